@@ -1,0 +1,64 @@
+"""Everything the engine raises on purpose. Each message is written for a planner."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One thing wrong with, or suspect about, the input. Rows count from 1, as in a spreadsheet."""
+
+    cause: str
+    file: str | None = None
+    row: int | None = None
+    column: str | None = None
+
+    def __str__(self) -> str:
+        where = [self.file, self.row and f"row {self.row}", self.column and f"column {self.column}"]
+        place = ", ".join(part for part in where if part)
+        return f"{place}: {self.cause}" if place else self.cause
+
+
+class TuapError(Exception):
+    """Base of the engine's errors."""
+
+
+class InputError(TuapError):
+    """Bad input or usage, with every problem found."""
+
+    def __init__(self, problems: str | Problem | Iterable[Problem]) -> None:
+        if isinstance(problems, str):
+            problems = Problem(problems)
+        self.problems: tuple[Problem, ...] = (problems,) if isinstance(problems, Problem) else tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class UnsupportedRuleError(InputError):
+    """A method was asked to plan under a rule that it cannot honour."""
+
+    def __init__(self, method: str, rule: str, advice: str) -> None:
+        super().__init__(f"The {method} cannot honour the rule '{rule}'. {advice}")
+        self.rule = rule
+
+
+class NoPlanError(TuapError):
+    """A solve ended without a plan."""
+
+
+class NoPlanExistsError(NoPlanError):
+    """It is proven that no plan exists. The message says why, and what would mend it."""
+
+
+class NoPlanFoundError(NoPlanError):
+    """A plan may exist, but none was found before the method ended, the time ran out or it was stopped."""
+
+
+class StorageError(TuapError):
+    """A file could not be written. Whatever stood there before is untouched."""
+
+
+class SolverError(TuapError):
+    """The solver failed, or produced a plan that the checker refused."""

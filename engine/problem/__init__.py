@@ -1,0 +1,1 @@
+"""The problem and its rules: instances, compositions and the station network."""

@@ -1,0 +1,97 @@
+"""Which trains may run a trip. Length, unit count, allowed types and families all live here."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.errors import InputError
+from engine.limits import MAX_COMPOSITIONS
+from engine.problem.instance import Instance, Trip
+
+Ints = NDArray[np.int64]
+LENGTH_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class TrainLimits:
+    """What bounds a train on one trip, or on all trips of a through train."""
+
+    max_length: float | None
+    max_units: int | None
+    allowed: tuple[int, ...]
+
+
+class Catalogue:
+    """Lists compositions as rows of counts per unit type. Trips with the same choice share one array."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.seats: Ints = np.array([(u.seats, u.seats_first) for u in instance.unit_types], dtype=np.int64)
+        self._fitting: dict[TrainLimits, Ints] = {}
+        self._by_demand: dict[tuple[TrainLimits, int, int], Ints] = {}
+        self._distinct: dict[bytes, Ints] = {}
+
+    def limits(self, trips: Sequence[Trip]) -> TrainLimits:
+        instance = self.instance
+        lengths = [length for trip in trips if (length := instance.max_length(trip)) is not None]
+        counts = [count for trip in trips if (count := instance.max_units(trip)) is not None]
+        allowed = range(len(instance.unit_types))
+        lists = [trip.types for trip in trips if trip.types]
+        return TrainLimits(
+            min(lengths, default=None),
+            min(counts, default=None),
+            tuple(k for k in allowed if all(instance.unit_types[k].name in names for names in lists))
+            if lists
+            else tuple(allowed),
+        )
+
+    def fitting(self, trips: Sequence[Trip]) -> Ints:
+        """Every train of at least one unit that may run all of `trips`, whatever its seats."""
+        return self._within(self.limits(trips), trips[0])
+
+    def serving(self, trips: Sequence[Trip]) -> Ints:
+        """The fitting trains that seat everyone, those longer than needed included."""
+        limits = self.limits(trips)
+        demands = [self.instance.demand(trip) for trip in trips]
+        key = (limits, max(d[0] for d in demands), max(d[1] for d in demands))
+        if key not in self._by_demand:
+            fitting = self._within(limits, trips[0])
+            rows = fitting[(fitting @ self.seats >= key[1:]).all(axis=1)]
+            self._by_demand[key] = self._distinct.setdefault(rows.tobytes(), rows)
+        return self._by_demand[key]
+
+    def missing_seats(self, trips: Sequence[Trip], compositions: Ints) -> Ints:
+        """For each composition, the seats it lacks, summed over both classes and over `trips`."""
+        seats = compositions @ self.seats
+        missing = np.zeros(len(compositions), dtype=np.int64)
+        for trip in trips:
+            missing += np.maximum(self.instance.demand(trip) - seats, 0).sum(axis=1)
+        return missing
+
+    def _within(self, limits: TrainLimits, example: Trip) -> Ints:
+        if limits not in self._fitting:
+            self._fitting[limits] = self._enumerate(limits, example)
+        return self._fitting[limits]
+
+    def _enumerate(self, limits: TrainLimits, example: Trip) -> Ints:
+        units = self.instance.unit_types
+        room = np.inf if limits.max_length is None else limits.max_length + LENGTH_TOLERANCE
+        most = np.inf if limits.max_units is None else limits.max_units
+        found: list[tuple[int, ...]] = []
+        for family in dict.fromkeys(units[k].family for k in limits.allowed):
+            trains = [((0,) * len(units), 0.0, 0)]
+            for k in (k for k in limits.allowed if units[k].family == family):
+                # The list grows while it is walked, so each train is extended until nothing more fits.
+                for counts, length, size in trains:
+                    if size < most and length + units[k].length <= room:
+                        longer = (*counts[:k], counts[k] + 1, *counts[k + 1 :])
+                        trains.append((longer, length + units[k].length, size + 1))
+                    if len(found) + len(trains) - 1 > MAX_COMPOSITIONS:
+                        raise InputError(
+                            f"Trip {example.name} can be formed in more than {MAX_COMPOSITIONS:,} ways, which is "
+                            "the limit. Set max_units, lower max_length or offer fewer unit types."
+                        )
+            found += [counts for counts, _, _ in trains[1:]]
+        return np.array(found, dtype=np.int64).reshape(-1, len(units))
