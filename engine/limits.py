@@ -7,3 +7,26 @@ MAX_COMPOSITIONS = 20_000
 MAX_EMPTY_RUN_LINKS = 3_000_000
 """Useful (arrival, empty run) choices in the network, times the number of unit types."""
 MAX_STUDY_CASES = 5_000
+
+# Numbers. Within these, a fleet's cost and its seats stay exact in float64 and in a MIP.
+MAX_COST = 10**10
+MAX_SEATS = 100_000
+MAX_DEMAND = 1_000_000
+MAX_DEMAND_FACTOR = 1_000
+MAX_UNIT_COUNT = 1_000_000
+MAX_LENGTH = 1_000_000
+MAX_KM = 100_000
+MAX_MINUTES = 24 * 60
+"""A turn or an empty run."""
+MAX_CLOCK_HOURS = 72
+
+# Files.
+MAX_TABLE_BYTES = 64 * 2**20
+MAX_TABLE_ROWS = 1_000_000
+"""For tables other than trips: empty runs between all pairs of stations, or loads with a row per stop."""
+MAX_WORKBOOK_BYTES = 256 * 2**20
+"""Unpacked."""
+MAX_SHEET_CELLS = 10_000_000
+"""The rectangle from A1 to a sheet's last filled row and column."""
+MAX_FEED_BYTES = 2**30
+"""The GTFS tables that the import reads, unpacked."""

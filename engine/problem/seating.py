@@ -1,0 +1,81 @@
+"""Whether some composition seats everyone on a train, and if none does, why not."""
+
+from collections.abc import Sequence
+
+from engine.problem.compositions import LENGTH_TOLERANCE, Catalogue, TrainLimits
+from engine.problem.instance import Instance, Trip
+
+
+class Seating:
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._catalogue = Catalogue(instance)
+        self._frontiers: dict[object, list[tuple[int, int]]] = {}
+
+    def is_servable(self, trips: Sequence[Trip]) -> bool:
+        standard, first = self._need(trips)
+        return any(seats >= standard and firsts >= first for seats, firsts in self._frontier(trips))
+
+    def explain(self, trips: Sequence[Trip]) -> tuple[str, str]:
+        """The column to blame and a message, for trips that cannot be served."""
+        subject = f"Trip {trips[0].name}"
+        if len(trips) > 1:
+            subject = f"The through train from trip {trips[0].name} to trip {trips[-1].name}"
+        limits = self._catalogue.limits(trips)
+        if not limits.allowed:
+            return "types", f"{subject} has no unit type that all its trips allow."
+        frontier = self._frontier(trips)
+        if not frontier:
+            shortest = min(self._instance.unit_types[k].length for k in limits.allowed)
+            return "max_length", (
+                f"{subject} has a max_length of {limits.max_length:g}, but the shortest unit allowed is "
+                f"{shortest:g} long, so 0 seats fit."
+            )
+        standard, first = self._need(trips)
+        factor = self._instance.rules.demand_factor
+        scaled = "" if factor == 1 else f" at demand_factor {factor:g}"
+        within = self._describe(limits)
+        beside_first = [seats for seats, firsts in frontier if firsts >= first]
+        if not beside_first:
+            return "demand_first", (
+                f"{subject} needs {first} first-class seats{scaled}, but at most {frontier[-1][1]} fit {within}."
+            )
+        beside = f" beside {first} in first class" if first else ""
+        return "demand", (
+            f"{subject} needs {standard} seats{beside}{scaled}, but at most {max(beside_first)} fit {within}."
+        )
+
+    def _need(self, trips: Sequence[Trip]) -> tuple[int, int]:
+        if len(trips) == 1:
+            return self._instance.demand(trips[0])
+        standard, first = zip(*map(self._instance.demand, trips), strict=True)
+        return max(standard), max(first)
+
+    def _frontier(self, trips: Sequence[Trip]) -> list[tuple[int, int]]:
+        """Standard and first-class seats of the fitting trains that no other beats in both."""
+        key = frozenset((trip.max_length, trip.max_units, tuple(trip.types)) for trip in trips)
+        if key not in self._frontiers:
+            frontier: list[tuple[int, int]] = []
+            offers = (self._catalogue.fitting(trips) @ self._catalogue.seats).tolist()
+            for seats, firsts in sorted(offers, reverse=True):
+                if not frontier or firsts > frontier[-1][1]:
+                    frontier.append((seats, firsts))
+            self._frontiers[key] = frontier
+        return self._frontiers[key]
+
+    def _describe(self, limits: TrainLimits) -> str:
+        """The limits that bind. One that the other already implies is left out."""
+        units = [self._instance.unit_types[k] for k in limits.allowed]
+        lengths = [unit.length for unit in units]
+        length, count = limits.max_length, limits.max_units
+        binding = []
+        if length is not None and (count is None or count * max(lengths) > length + LENGTH_TOLERANCE):
+            binding.append(f"max_length {length:g}")
+        if count is not None and (not binding or length is None or (count + 1) * min(lengths) <= length):
+            binding.append(f"max_units {count}")
+        text = "within " + " and ".join(binding)
+        if len(units) < len(self._instance.unit_types):
+            text += f" with the allowed types ({', '.join(unit.name for unit in units)})"
+        if len({unit.family for unit in units}) > 1:
+            text += ", coupling units of one family only"
+        return text

@@ -1,0 +1,46 @@
+"""Cell text, and the few things that a workbook knows about a cell beyond it."""
+
+import re
+import unicodedata
+
+_FORMULA = re.compile(r"'*[=+\-@]")
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
+
+
+class NumberCell(str):
+    """A number stored as such in a workbook: its point is a decimal point, whatever the locale."""
+
+
+class ErrorCell(str):
+    """A workbook cell that holds an error, such as #REF!, or a formula that was never calculated."""
+
+
+class CellError(ValueError):
+    """A value cannot be read. The message says why; the caller knows where."""
+
+
+def quoted(text: str) -> str:
+    """A value as it is shown in a message: short and on one line."""
+    text = " ".join(text.split())
+    return f"'{text[:40]}…'" if len(text) > 40 else f"'{text}'"
+
+
+def tidy(text: str) -> str:
+    """Text without padding or invisible marks, and with one way to write each accent."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE)).replace("\xa0", " ")
+    return text.strip()
+
+
+def guard_formula(text: str) -> str:
+    """Keeps a spreadsheet from running a name such as =1+1. `read_text` takes the guard off again."""
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def read_text(cell: str) -> str:
+    if cell.startswith("'") and _FORMULA.match(cell):
+        return cell[1:]
+    # ="007" is how exports make Excel keep leading zeros.
+    if len(cell) > 3 and cell.startswith('="') and cell.endswith('"') and '"' not in cell[2:-1]:
+        return cell[2:-1]
+    return str(cell)

@@ -1,0 +1,194 @@
+"""Reads every table of an instance, and reports all that is wrong with them at once."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from engine.bundled import bundled_folders
+from engine.errors import InputError, Problem
+from engine.problem.instance import THESIS_UNIT_TYPES, Instance, Rules, UnitType
+from engine.problem.validation import Fault, find_faults, unit_faults
+from engine.reading import records
+from engine.reading.headers import UnmatchedColumnsError, check_column_choices, choices_for
+from engine.reading.rules import Setting, apply_settings
+from engine.reading.schema import ABOUT, EMPTY_RUNS, INSTANCE_TABLES, RULES, STATIONS, TRIPS, UNITS, Schema
+from engine.reading.sources import WORKBOOK_SUFFIXES, Source, find_sources, tables_beside
+from engine.reading.tables import Table
+
+THESIS_TYPES_NOTE = "No unit types were given, so the thesis's three (T1, T2, T3) are used."
+
+
+def load_instance(
+    source: str | Path,
+    *,
+    units: Path | None = None,
+    overrides: Mapping[str, str] | None = None,
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    allow_unservable: bool = False,
+) -> Instance:
+    """Read a folder, a workbook, a lone trips table or a bundled instance's name.
+
+    `overrides` are `--set` pairs. `columns` maps a contract column (`demand`, `units.cost`) to the file's
+    header. Raises `InputError` with every problem, or `UnmatchedColumnsError` where headers need matching.
+    """
+    check_column_choices(columns or {}, INSTANCE_TABLES)
+    path = _locate(source)
+    reading = _Reading(columns or {}, encoding)
+    sources = find_sources(path, reading.notes)
+    if units is not None:
+        if UNITS.name in sources:
+            reading.notes.append(f"The unit types come from {Path(units).name}, not from the instance.")
+        sources[UNITS.name] = Source(Path(units))
+    elif UNITS.name not in sources:
+        reading.notes.append(THESIS_TYPES_NOTE)
+    if not path.is_dir() and path.suffix.lower() not in WORKBOOK_SUFFIXES:
+        beside = [name for name in tables_beside(path) if units is None or name != Path(units).name]
+        if beside:
+            reading.notes.append(
+                f"Did not read {', '.join(beside)} beside {path.name}. To use them, open the folder."
+            )
+    name = path.resolve().name if path.is_dir() else path.stem
+    return reading.instance(name, sources, overrides or {}, allow_unservable)
+
+
+def load_unit_types(
+    path: Path, columns: Mapping[str, str], encoding: str | None, notes: list[str]
+) -> tuple[UnitType, ...]:
+    """A units table on its own."""
+    table = Source(path).table(UNITS, choices_for(UNITS, columns, [UNITS]), encoding, notes)
+    unit_types = records.build_unit_types(table)
+    if problems := table.problems + _place(unit_faults(unit_types), {UNITS.name: table}):
+        raise InputError(problems)
+    return unit_types
+
+
+def _locate(source: str | Path) -> Path:
+    bundled = bundled_folders()
+    try:
+        path = Path(source).expanduser()
+        if str(source).strip() and path.exists():
+            return path
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(Problem(f"This path cannot be opened: {error}.", str(source)[:200])) from error
+    if str(source) in bundled:
+        return bundled[str(source)]
+    cause = f"There is no file, folder or bundled instance '{source}'. Bundled: {', '.join(bundled)}."
+    raise InputError(cause)
+
+
+def _place(faults: Iterable[Fault], tables: Mapping[str, Table]) -> list[Problem]:
+    """Gives faults their file and row, leaving out those that only echo an unreadable cell."""
+    problems = []
+    for fault in faults:
+        table = tables.get(fault.table)
+        if table is None:
+            problems.append(Problem(fault.cause))
+        elif (fault.index, fault.column) not in table.unread and (table.rows or not table.problems):
+            problems.append(table.problem(fault.cause, fault.index, fault.column))
+    return problems
+
+
+class _Reading:
+    def __init__(self, columns: Mapping[str, str], encoding: str | None) -> None:
+        self._columns = columns
+        self._encoding = encoding
+        self._failures: dict[str, InputError] = {}
+        self.notes: list[str] = []
+
+    def instance(
+        self, name: str, sources: Mapping[str, Source], overrides: Mapping[str, str], allow_unservable: bool
+    ) -> Instance:
+        tables = self._tables(sources)
+        settings = self._settings(sources, RULES)
+        rules, rule_problems = apply_settings(Rules(), settings)
+        rules, override_problems = apply_settings(
+            rules, (Setting(k, v, "--set") for k, v in overrides.items())
+        )
+        about = self._about(self._settings(sources, ABOUT))
+
+        records.unify_station_names(tables, self.notes)
+        absent = Table("")
+        unit_types = (
+            records.build_unit_types(tables[UNITS.name]) if UNITS.name in tables else THESIS_UNIT_TYPES
+        )
+        instance = Instance(
+            name,
+            records.build_trips(tables.get(TRIPS.name, absent), unit_types),
+            unit_types,
+            rules,
+            records.build_stations(tables.get(STATIONS.name, absent)),
+            records.build_empty_runs(tables.get(EMPTY_RUNS.name, absent)),
+            about.get("label", ""),
+            about.get("description", ""),
+        )
+        fleet_problems = [*rule_problems, *override_problems, *tables.get(UNITS.name, absent).problems]
+        faults = find_faults(
+            instance,
+            allow_unservable=allow_unservable,
+            unread_trips={index for index, _ in tables.get(TRIPS.name, absent).unread},
+            fleet_unread=bool(fleet_problems or self._failures.keys() & {UNITS.name, RULES.name}),
+        )
+        problems = [problem for table in tables.values() for problem in table.problems]
+        problems += _place((fault for fault in faults if not self._follows_from_failure(fault)), tables)
+        files = [table.file for table in tables.values()]
+        problems.sort(key=lambda p: (files.index(p.file) if p.file in files else 0, p.row or 0))
+        self._raise_any([*problems, *rule_problems, *override_problems])
+        return replace(instance, notes=tuple(self.notes))
+
+    def _tables(self, sources: Mapping[str, Source]) -> dict[str, Table]:
+        tables = {}
+        for schema in (TRIPS, UNITS, STATIONS, EMPTY_RUNS):
+            choices = choices_for(schema, self._columns, INSTANCE_TABLES)
+            try:
+                if schema.name in sources:
+                    tables[schema.name] = sources[schema.name].table(
+                        schema, choices, self._encoding, self.notes
+                    )
+                elif choices:
+                    raise InputError(
+                        f"--column names {', '.join(choices)}, but there is no {schema.name} table."
+                    )
+            except InputError as error:
+                self._failures[schema.name] = error
+        return tables
+
+    def _settings(self, sources: Mapping[str, Source], schema: Schema) -> list[Setting]:
+        try:
+            return (
+                sources[schema.name].settings(schema, self._encoding, self.notes)
+                if schema.name in sources
+                else []
+            )
+        except InputError as error:
+            self._failures[schema.name] = error
+            return []
+
+    def _about(self, settings: Iterable[Setting]) -> dict[str, str]:
+        about = {}
+        for setting in settings:
+            if setting.key.lower() in ("label", "description"):
+                about[setting.key.lower()] = str(setting.value)
+            else:
+                self.notes.append(
+                    f"{setting.file}: ignored '{setting.key}'. The keys are label and description."
+                )
+        return about
+
+    def _follows_from_failure(self, fault: Fault) -> bool:
+        failed = self._failures
+        return (
+            fault.table in failed
+            or (UNITS.name in failed and fault.column == "types")
+            or (RULES.name in failed and fault.column == "next_trip")
+            or (STATIONS.name in failed and fault.column in ("next_trip", "from", "to"))
+        )
+
+    def _raise_any(self, problems: list[Problem]) -> None:
+        failures = self._failures.values()
+        problems = list(dict.fromkeys([*(p for error in failures for p in error.problems), *problems]))
+        for error in failures:
+            if isinstance(error, UnmatchedColumnsError):
+                raise error.among(problems)
+        if problems:
+            raise InputError(problems)

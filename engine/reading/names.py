@@ -1,0 +1,27 @@
+"""One spelling for names that differ only in case or spaces."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+
+def name_key(name: str) -> str:
+    return "".join(name.casefold().split())
+
+
+def choose_spellings(names: Iterable[str]) -> dict[str, str]:
+    """Maps each name to the spelling to show: mixed case before all capitals or none, then the commonest."""
+    counts = Counter(names)
+    shown = {name: " ".join(name.split()) for name in counts}
+    votes: Counter[str] = Counter()
+    for name, count in counts.items():
+        votes[shown[name]] += count
+
+    def merit(name: str) -> tuple[bool, bool, int]:
+        return not name.islower(), not name.isupper(), votes[name]
+
+    best: dict[str, str] = {}
+    for name in votes:
+        key = name_key(name)
+        if key not in best or merit(name) > merit(best[key]):
+            best[key] = name
+    return {name: best[name_key(name)] for name in counts}
