@@ -98,7 +98,7 @@ class HeaderMatch:
         return [position for position, header in enumerate(self._headers) if header and position not in taken]
 
     def _flag(self, name: str, header: str = "HEADER") -> str:
-        prefix = "" if self.schema.name in ("trips", "loads") else f"{self._schema.name}."
+        prefix = "" if self.schema.name in ("trips", "loads") else f"{self.schema.name}."
         choice = f"{prefix}{name}={header}"
         return f"--column {choice}" if re.fullmatch(r"[\w.=]+", choice) else f'--column "{choice}"'
 
