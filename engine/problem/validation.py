@@ -210,7 +210,8 @@ def _run_faults(instance: Instance) -> Iterator[Fault]:
 def link_complaint(instance: Instance, trip: Trip, following: Trip) -> str | None:
     """Why the train of `trip` cannot run on as `following`, if it cannot."""
     if instance.place(trip.destination) != instance.place(following.origin):
-        return f"arrives at {trip.destination}, but its next_trip {following.name} leaves from {following.origin}"
+        elsewhere = f"its next_trip {following.name} leaves from {following.origin}"
+        return f"arrives at {trip.destination}, but {elsewhere}"
     wait = following.departure - trip.arrival
     if wait >= 0 or (instance.rules.cyclic and wait % DAY < LONGEST_OVERNIGHT_WAIT):
         return None

@@ -60,8 +60,8 @@ class Schema:
 
 
 _TRIP = (
-    "trip id, trip name, trip number, trip no, trip nr, train, train id, train number, train no, train nr, "
-    "rit, ritnummer, rit nr, rit id, trein, treinnummer, trein nr"
+    "trip id, trip name, trip number, trip no, trip nr, train, train id, train number, "
+    "train no, train nr, rit, ritnummer, rit nr, rit id, trein, treinnummer, trein nr"
 )
 _FROM = Column(
     "from",
@@ -122,8 +122,9 @@ TRIPS = Schema(
         Column(
             "max_length",
             "number",
-            "maximum length, max len, max train length, maximum train length, length limit, platform length, "
-            "max lengte, maximale lengte, maximum lengte, max treinlengte, maximale treinlengte, perronlengte",
+            "maximum length, max len, max train length, maximum train length, length limit, "
+            "platform length, max lengte, maximale lengte, maximum lengte, max treinlengte, "
+            "maximale treinlengte, perronlengte",
             units=METRES,
         ),
         Column(
@@ -158,8 +159,8 @@ UNITS = Schema(
         Column(
             "seats",
             "count",
-            "capacity, seat capacity, seating, seats second, seats standard, capaciteit, zitplaatsen, stoelen, "
-            "zitplaatsen 2e klas",
+            "capacity, seat capacity, seating, seats second, seats standard, capaciteit, zitplaatsen, "
+            "stoelen, zitplaatsen 2e klas",
             required=True,
             units=_PEOPLE,
         ),

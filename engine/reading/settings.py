@@ -31,7 +31,7 @@ def settings_from_toml(text: str, file: str, section: str) -> list[Setting]:
 
 
 def settings_from_grid(grid: Grid, notes: list[str]) -> list[Setting]:
-    """A key and its value on each row. Titles, a header row and further columns of remarks are passed over."""
+    """A key and its value on each row. Titles, a header row and columns of remarks are passed over."""
     rows = [
         (number, [tidy(cell) for cell in cells])
         for number, cells in islice(filled_rows(grid.rows), _MOST_ROWS)

@@ -63,7 +63,7 @@ def is_instance(path: str | Path) -> bool:
     try:
         if path.is_dir():
             files = _visible_files(path)
-            return not _is_feed(files) and any(table_of(file) is TRIPS for file in files)
+            return not is_feed(files) and any(table_of(file) is TRIPS for file in files)
         return path.is_file() and path.suffix.lower() in TABLE_SUFFIXES
     except (OSError, ValueError):
         return False
@@ -105,7 +105,7 @@ def _visible_files(folder: Path) -> list[Path]:
     return sorted(f for f in folder.iterdir() if not f.name.startswith((".", "~$")) and not f.is_dir())
 
 
-def _is_feed(files: Iterable[Path]) -> bool:
+def is_feed(files: Iterable[Path]) -> bool:
     return any(file.name.lower() == "stop_times.txt" for file in files)
 
 
@@ -122,7 +122,7 @@ def _in_folder(folder: Path, notes: list[str]) -> dict[str, Source]:
         files = _visible_files(folder)
     except OSError as error:
         raise InputError(Problem(f"The folder cannot be read: {error.strerror}.", str(folder))) from error
-    if _is_feed(files):
+    if is_feed(files):
         raise InputError(
             Problem("This is a GTFS feed. Make an instance of it with import-gtfs.", str(folder))
         )

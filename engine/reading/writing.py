@@ -1,0 +1,201 @@
+"""Instances, empty runs and the template, written so that they read back unchanged."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from pathlib import Path
+
+from engine.errors import InputError, Problem, StorageError
+from engine.files import write_atomically
+from engine.problem.instance import EmptyRun, Instance, Trip, clock
+from engine.reading.cells import guard_formula
+from engine.reading.schema import ABOUT, EMPTY_RUNS, RULES, STATIONS, TRIPS, UNITS, Schema
+from engine.reading.sources import is_feed, table_of
+
+Value = str | float | None
+Rows = list[list[Value]]
+
+_TEMPLATE = Instance(
+    "template",
+    (
+        Trip("101", "Hilltop", "Central", 25_500, 28_200, 820, 300, "A", 52),
+        Trip("102", "Central", "Hilltop", 28_800, 31_500, 240, 300, "A", 52),
+        Trip("201", "Harbour", "Central", 27_000, 28_800, 450, 200, "B", 31),
+        Trip("202", "Central", "Harbour", 61_200, 63_000, 610, 200, "B", 31),
+    ),
+)
+
+
+def write_instance(instance: Instance, out: Path, *, overwrite: bool = False) -> None:
+    """Write a folder of CSV tables, or one workbook where `out` ends in .xlsx.
+
+    With `overwrite`, the instance tables that were in the folder are replaced or removed; other files stay.
+    """
+    _write(instance, Path(out), overwrite, every_column=False)
+
+
+def write_template(out: Path, overwrite: bool = False) -> None:
+    """Write a tiny valid instance with every table and column, to fill in."""
+    _write(_TEMPLATE, Path(out), overwrite, every_column=True)
+
+
+def write_empty_runs(runs: Iterable[EmptyRun], path: Path, overwrite: bool = False) -> None:
+    path = Path(path)
+    _check_file(path, overwrite)
+    rows = _table(EMPTY_RUNS, _run_records(runs), every_column=False)
+    write_atomically(path, _workbook({EMPTY_RUNS.name: rows}) if _is_workbook(path) else _csv(rows))
+
+
+def _write(instance: Instance, out: Path, overwrite: bool, *, every_column: bool) -> None:
+    tables = _tables(instance, every_column)
+    rules = {key: value for key, value in asdict(instance.rules).items() if value is not None}
+    about = {"label": instance.label, "description": instance.description}
+    settings = {RULES.name: rules, ABOUT.name: {key: text for key, text in about.items() if text}}
+    settings = {name: pairs for name, pairs in settings.items() if pairs}
+    if _is_workbook(out):
+        _check_file(out, overwrite)
+        for name, pairs in settings.items():
+            tables[name] = [["key", "value"], *([key, value] for key, value in pairs.items())]
+        write_atomically(out, _workbook(tables))
+        return
+    files = {f"{name}.csv": _csv(rows) for name, rows in tables.items()}
+    for name, pairs in settings.items():
+        files[f"{name}.toml"] = "".join(f"{key} = {_toml(value)}\n" for key, value in pairs.items()).encode()
+    _write_folder(out, files, overwrite)
+
+
+def _is_workbook(path: Path) -> bool:
+    return path.suffix.lower() == ".xlsx"
+
+
+def _check_file(path: Path, overwrite: bool) -> None:
+    try:
+        if path.is_dir():
+            raise InputError(Problem("This is a folder, not a file.", str(path)))
+        if path.exists() and not overwrite:
+            raise InputError(Problem("The file exists already. Choose another, or overwrite it.", str(path)))
+    except OSError as error:
+        raise StorageError(f"Could not write {path}: {error.strerror or error}.") from error
+
+
+def _write_folder(folder: Path, files: dict[str, bytes], overwrite: bool) -> None:
+    try:
+        if folder.exists() and not folder.is_dir():
+            raise InputError(Problem("This is a file, not a folder.", str(folder)))
+        present = list(folder.iterdir()) if folder.exists() else []
+        if is_feed(present):
+            raise InputError(Problem("The folder holds a GTFS feed. Choose another.", str(folder)))
+        if present and not overwrite:
+            raise InputError(
+                Problem("The folder is not empty. Choose another, or overwrite it.", str(folder))
+            )
+        # Trips go last, so that a new folder is not an instance until it is whole.
+        for name, content in reversed(files.items()):
+            write_atomically(folder / name, content)
+        for old in present:
+            # Where file names ignore case, Trips.CSV is the file that was just written.
+            fresh = folder / old.name.lower()
+            if table_of(old) and old.is_file() and not (fresh.name in files and fresh.samefile(old)):
+                old.unlink()
+    except OSError as error:
+        raise StorageError(f"Could not write {folder}: {error.strerror or error}.") from error
+
+
+def _tables(instance: Instance, every_column: bool) -> dict[str, Rows]:
+    records: list[tuple[Schema, list[dict[str, Value]]]] = [
+        (TRIPS, [_trip_record(trip) for trip in instance.trips]),
+        (
+            UNITS,
+            [asdict(u) | {"type": u.name, "seats_first": u.seats_first or None} for u in instance.unit_types],
+        ),
+        (STATIONS, [asdict(station) | {"station": station.name} for station in instance.stations]),
+        (EMPTY_RUNS, _run_records(instance.empty_runs)),
+    ]
+    return {
+        schema.name: _table(schema, rows, every_column=every_column)
+        for schema, rows in records
+        if rows or every_column or schema in (TRIPS, UNITS)
+    }
+
+
+def _trip_record(trip: Trip) -> dict[str, Value]:
+    return {
+        "trip": trip.name,
+        "line": trip.line,
+        "from": trip.origin,
+        "departure": clock(trip.departure),
+        "to": trip.destination,
+        "arrival": clock(trip.arrival),
+        "demand": trip.demand,
+        "demand_first": trip.demand_first or None,
+        "max_length": trip.max_length,
+        "max_units": trip.max_units,
+        "km": trip.km,
+        "types": "|".join(trip.types),
+        "next_trip": trip.next_trip,
+    }
+
+
+def _run_records(runs: Iterable[EmptyRun]) -> list[dict[str, Value]]:
+    return [{"from": run.origin, "to": run.destination, "minutes": run.minutes, "km": run.km} for run in runs]
+
+
+def _table(schema: Schema, records: Sequence[dict[str, Value]], *, every_column: bool) -> Rows:
+    names = [
+        column.name
+        for column in schema.columns
+        if every_column or column.required or any(record[column.name] not in (None, "") for record in records)
+    ]
+    return [[*names], *([record[name] for name in names] for record in records)]
+
+
+def _number(value: float) -> str:
+    return str(int(value)) if value == int(value) else repr(float(value))
+
+
+def _toml(value: Value) -> str:
+    if isinstance(value, str | bool):
+        return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    return _number(value or 0)
+
+
+def _csv(rows: Rows) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        [
+            value if value is None else guard_formula(value) if isinstance(value, str) else _number(value)
+            for value in row
+        ]
+        for row in rows
+    )
+    # Excel takes a file without a byte-order mark for a local code page, and garbles its accents.
+    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def _workbook(sheets: dict[str, Rows]) -> bytes:
+    import xlsxwriter
+
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        bold, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
+        text_columns = {
+            c.name for s in (TRIPS, UNITS, STATIONS) for c in s.columns if c.kind in ("text", "time")
+        }
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            sheet.freeze_panes(1, 0)
+            for column, header in enumerate(rows[0]):
+                # As text, what is typed in later stays as typed: 007, 25:10.
+                sheet.set_column(column, column, 16, text if header in text_columns else None)
+            sheet.write_row(0, 0, rows[0], bold)
+            for number, row in enumerate(rows[1:], 1):
+                for column, value in enumerate(row):
+                    if isinstance(value, str) and value:
+                        # A text cell is never run. Only what the reader would take for a guard needs one.
+                        guarded = value.startswith(("'", '="'))
+                        sheet.write_string(number, column, guard_formula(value) if guarded else value)
+                    elif value is not None:
+                        sheet.write(number, column, value)
+    return content.getvalue()
