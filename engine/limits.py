@@ -29,4 +29,6 @@ MAX_WORKBOOK_BYTES = 256 * 2**20
 MAX_SHEET_CELLS = 10_000_000
 """The rectangle from A1 to a sheet's last filled row and column."""
 MAX_FEED_BYTES = 2**30
-"""The GTFS tables that the import reads, unpacked."""
+"""A GTFS feed's stop_times.txt, unpacked."""
+MAX_FEED_TABLE_BYTES = 128 * 2**20
+"""Each other GTFS table that the import reads, unpacked."""

@@ -16,6 +16,10 @@ class Seating:
         standard, first = self._need(trips)
         return any(seats >= standard and firsts >= first for seats, firsts in self._frontier(trips))
 
+    def most_seats(self, trips: Sequence[Trip]) -> int:
+        """The most standard seats that fit."""
+        return max((seats for seats, _ in self._frontier(trips)), default=0)
+
     def explain(self, trips: Sequence[Trip]) -> tuple[str, str]:
         """The column to blame and a message, for trips that cannot be served."""
         subject = f"Trip {trips[0].name}"

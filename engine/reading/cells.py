@@ -4,7 +4,9 @@ import re
 import unicodedata
 
 _FORMULA = re.compile(r"'*[=+\-@]")
+_TERMINAL_CODES = re.compile(r"\x1b\[[0-9;]*[A-Za-z]|[\x00-\x08\x0e-\x1f\x7f]")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 
 class NumberCell(str):
@@ -26,10 +28,17 @@ def quoted(text: str) -> str:
 
 
 def tidy(text: str) -> str:
-    """Text without padding or invisible marks, and with one way to write each accent."""
+    """Text on one line, without padding or invisible marks, and with one way to write each accent."""
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE)).replace("\xa0", " ")
+    if not text.isprintable():
+        text = " ".join(_TERMINAL_CODES.sub("", text).split())
     return text.strip()
+
+
+def fold(text: str) -> str:
+    """A number or time in lower case, with single spaces and with full-width digits as plain ones."""
+    return " ".join(text.translate(_FULL_WIDTH).lower().split())
 
 
 def guard_formula(text: str) -> str:

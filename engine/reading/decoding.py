@@ -18,7 +18,7 @@ _MARKS = (
 _CODE_PAGES = [*(f"cp{page}" for page in range(1250, 1259)), "cp932", "cp936", "cp949", "cp950", "cp874"]
 _OLD_WESTERN_PAGES = ["cp850", "mac_roman"]
 # What other scripts look like when read as Western European: runs of accents, or symbols inside words.
-_NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[A-Za-z][¡-©«-¬®-±³µ¶¸¹¼-¿‚ƒ„†‡ˆ‰‹˜™›Ÿ][A-Za-z]|\ufffd")
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[A-Za-z][¡-©«-¬®-±³µ¶¸¹¼-¿‚ƒ„†‡ˆ‰‹˜™›Ÿ][A-Za-z]|\ufffd")
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 

@@ -46,13 +46,13 @@ def split_text(text: str, file: str, header_score: Callable[[Sequence[str]], int
     else:
         start = text[:100_000]
         separator = max(_SEPARATORS, key=lambda candidate: _merit(start, candidate, header_score))
-    return Grid(file, _rows(text, separator, file), separator)
+    return Grid(file, split_rows(text, separator, file), separator)
 
 
 def _merit(text: str, separator: str, header_score: Callable[[Sequence[str]], int]) -> tuple[int, bool, int]:
     rows: list[Sequence[str]] = []
     try:
-        for _, cells in islice(filled_rows(_rows(text, separator, "")), HEADER_SEARCH_ROWS):
+        for _, cells in islice(filled_rows(split_rows(text, separator, "")), HEADER_SEARCH_ROWS):
             rows.append(cells)
     except InputError:
         # Quotes break under the wrong separator, and where the sample was cut.
@@ -70,7 +70,7 @@ def filled_rows(rows: Iterator[Row]) -> Iterator[Row]:
     return (row for row in rows if "".join(row[1]).strip())
 
 
-def _rows(text: str, separator: str, file: str) -> Iterator[Row]:
+def split_rows(text: str, separator: str, file: str) -> Iterator[Row]:
     lines = io.StringIO(text, newline=None)
     if separator == _ALIGNED:
         yield from enumerate((re.split(r"\s{2,}|\t", line.strip()) for line in lines), 1)

@@ -101,6 +101,8 @@ class _Reading:
     ) -> Instance:
         tables = self._tables(sources)
         settings = self._settings(sources, RULES)
+        if RULES.name in sources and not settings:
+            self.notes.append("The rules are empty, so the defaults apply.")
         rules, rule_problems = apply_settings(Rules(), settings)
         rules, override_problems = apply_settings(
             rules, (Setting(k, v, "--set") for k, v in overrides.items())

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
-from engine.reading.cells import CellError, NumberCell, quoted, read_text
+from engine.reading.cells import CellError, NumberCell, fold, quoted, read_text
 
 CURRENCIES = frozenset(
     ["€", "$", "£", "¥", "₹", "us$", "eur", "euro", "euros", "usd", "gbp", "chf", "fr", "kr", "sek", "nok"]
@@ -30,7 +30,7 @@ class _Written:
 
 
 def _split(cell: str) -> _Written | None:
-    text = " ".join(read_text(cell).removeprefix("'").lower().translate(_SPELLINGS).split())
+    text = fold(read_text(cell).removeprefix("'").translate(_SPELLINGS))
     match = _NUMBER.fullmatch(text) if len(text) < 60 else None
     if not match:
         return None

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -36,6 +36,8 @@ class Column:
     required: bool = False
     units: frozenset[str] = frozenset()
     """What may stand beside its numbers, or after its header."""
+    gaps: bool = False
+    """Whether cells of a required column may be blank."""
 
     @cached_property
     def spellings(self) -> frozenset[str]:
@@ -81,9 +83,9 @@ _KM = Column("km", "number", "distance, kilometres, kilometers, afstand", units=
 _DEMAND = Column(
     "demand",
     "load",
-    "passengers, pax, load, peak load, max load, seats needed, seats required, seat demand, passenger demand, "
-    "ridership, demand second, demand standard, second class, standard class, vraag, reizigers, passagiers, "
-    "aantal reizigers, aantal passagiers, bezetting, vraag 2e klas, tweede klas",
+    "passengers, pax, load, peak load, max load, seats needed, seats required, seat demand, "
+    "passenger demand, ridership, demand second, demand standard, second class, standard class, vraag, "
+    "reizigers, passagiers, aantal reizigers, aantal passagiers, bezetting, vraag 2e klas, tweede klas",
     required=True,
     units=_PEOPLE,
 )
@@ -209,7 +211,13 @@ EMPTY_RUNS = Schema(
 RULES = Schema("rules", "rule, regels")
 ABOUT = Schema("about", "")
 LOADS = Schema(
-    "loads", "", (Column("trip", "text", f"{_TRIP}, trip short name", required=True), _DEMAND, _DEMAND_FIRST)
+    "loads",
+    "",
+    (
+        Column("trip", "text", f"{_TRIP}, trip short name", required=True),
+        replace(_DEMAND, gaps=True),
+        _DEMAND_FIRST,
+    ),
 )
 
 INSTANCE_TABLES = (TRIPS, UNITS, STATIONS, EMPTY_RUNS, RULES, ABOUT)

@@ -15,7 +15,7 @@ _MOST_ROWS = 1000
 
 
 def settings_from_toml(text: str, file: str, section: str) -> list[Setting]:
-    lines = re.split(r"\r\n|\r|\n", text)
+    lines = re.split(r"\r\n|\r|\n", text.replace("\xa0", " "))
     try:
         document = tomllib.loads("\n".join(lines))
     except (ValueError, RecursionError) as error:

@@ -18,7 +18,7 @@ from engine.reading.times import TimeReader
 
 _NUMERIC = ("number", "count", "load")
 _NOTHING = frozenset(["-", "–", "—", "n/a", "na", "n.v.t.", "nvt", "none", "null"])
-_RULED_LINE = re.compile(r"[-=:+| ]{3,}")
+_RULED_LINE = re.compile(r"[-=:+| ]{3,}|```\w*")
 _TOTAL = re.compile(r"(grand |sub|eind)?(total|totals|totaal|sum|som):?", re.IGNORECASE)
 _ERROR_VALUE = re.compile(r"#(N/A|N/B|REF!|VERW!|VALUE!|WAARDE!|NAME\?|NAAM\?|DIV/0!|NUM!|NULL!)")
 
@@ -121,6 +121,8 @@ def _body(
         filled = [cell for cell in cells if cell]
         if not filled or cells == headers or all(_RULED_LINE.fullmatch(cell) for cell in filled):
             continue
+        if not table.rows and _only_units(cells, match):
+            continue
         incomplete = not all(position < len(cells) and cells[position] for position in required)
         # Summed costs, seats and lengths would pass for one more unit type.
         is_total = (incomplete or schema is UNITS) and _TOTAL.fullmatch(filled[0])
@@ -141,6 +143,15 @@ def _body(
         notes.append(f"{grid.file}: ignored the total or comment in row {', '.join(map(str, skipped[:10]))}.")
     if stray:
         notes.append(f"{grid.file}: ignored values in a column without a header, first in row {stray[0]}.")
+
+
+def _only_units(cells: Sequence[str], match: HeaderMatch) -> bool:
+    """Whether this is a row such as 'hh:mm, seats, m' under the header. A unit we do not know fails it."""
+    return all(
+        cells[position].strip("()[] ").lower() in {"", *_NOTHING, *column.units}
+        for column in match.schema.columns
+        if (position := match.positions.get(column.name, len(cells))) < len(cells)
+    ) and len(cells) > max(match.positions.values())
 
 
 def _read_values(
@@ -180,12 +191,14 @@ def _read_values(
 
 
 def _read_column(table: Table, column: Column, cells: Sequence[str], read: Callable[[str], object]) -> None:
+    may_be_blank = column.gaps or not column.required
+
     def outcome(cell: str) -> object:
         if isinstance(cell, ErrorCell) or _ERROR_VALUE.fullmatch(cell):
             return CellError(f"The cell holds {cell} instead of a value.")
         if not cell:
-            return CellError("The cell is empty.") if column.required else None
-        if not column.required and column.kind != "text" and cell.lower() in _NOTHING:
+            return None if may_be_blank else CellError("The cell is empty.")
+        if may_be_blank and column.kind != "text" and cell.lower() in _NOTHING:
             return None
         try:
             return read(cell)

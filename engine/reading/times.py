@@ -7,7 +7,7 @@ from datetime import date
 from engine.errors import InputError
 from engine.limits import MAX_CLOCK_HOURS
 from engine.problem.instance import DAY
-from engine.reading.cells import CellError, NumberCell, quoted, read_text
+from engine.reading.cells import CellError, NumberCell, fold, quoted, read_text
 
 _CLOCK = re.compile(
     r"(?P<hours>\d{1,2})(?: ?[:.hu] ?(?P<minutes>\d\d)(?:[:.](?P<seconds>\d\d)(?P<part>[.,]\d+)?)?)?"
@@ -32,7 +32,7 @@ def parse_time(text: str) -> int:
 
 
 def read_clock(text: str) -> int:
-    plain = " ".join(text.lower().split())
+    plain = fold(text)
     if digits := _DIGITS.fullmatch(plain):
         plain = f"{digits[1]}:{digits[2]}"
     match = _CLOCK.fullmatch(plain)

@@ -1,0 +1,85 @@
+"""Which services run on which dates, from calendar.txt, calendar_dates.txt or both."""
+
+from datetime import date, timedelta
+
+import numpy as np
+import polars as pl
+
+from engine.gtfs.archive import Archive
+from engine.gtfs.checks import converted, one_row_each
+
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_EPOCH = date(1970, 1, 1)
+_EPOCH_WEEKDAY = _EPOCH.weekday()
+_DAYS_LISTED_AFTER_LAST_CHANGE = 5 * 366
+
+
+class Calendar:
+    """Dates are held as days since 1970."""
+
+    def __init__(self, archive: Archive) -> None:
+        file = "calendar.txt"
+        weekly = archive.table(file, ("service_id", *_WEEKDAYS, "start_date", "end_date"))
+        for weekday in _WEEKDAYS:
+            weekly = _flags(weekly, file, weekday, "1", "0")
+        weekly = _days(_days(weekly, file, "start_date"), file, "end_date")
+        self._weekly = one_row_each(weekly, file, "service_id")
+
+        file = "calendar_dates.txt"
+        dated = archive.table(file, ("service_id", "date", "exception_type"))
+        dated = _flags(_days(dated, file, "date"), file, "exception_type", "1", "2")
+        dated = one_row_each(dated, file, "service_id", "date").join(self._weekly, "service_id", "left")
+        change = pl.col("exception_type").cast(pl.Int64) - _runs_weekly(pl.col("date")).cast(pl.Int64)
+        # Kept as +1 or -1 against the weekly pattern, so that an exception which changes nothing drops out.
+        self._changes = dated.select("service_id", "date", change=change).filter(pl.col("change") != 0)
+
+    def services(self, day: date) -> set[str]:
+        number = (day - _EPOCH).days
+        weekly = self._weekly.filter(
+            _WEEKDAYS[day.weekday()], pl.col("start_date") <= number, pl.col("end_date") >= number
+        )
+        return set(weekly["service_id"]) ^ set(self._changes.filter(date=number)["service_id"])
+
+    def trips_by_date(self, per_service: pl.DataFrame) -> dict[date, int]:
+        """The dates with service, in order, given the `trips` of each `service_id`."""
+        weekly = self._weekly.join(per_service, "service_id").filter(
+            pl.col("start_date") <= pl.col("end_date")
+        )
+        changes = self._changes.join(per_service, "service_id")
+        starts, ends, changed = (
+            column.to_numpy() for column in (weekly["start_date"], weekly["end_date"], changes["date"])
+        )
+        events = np.concatenate([starts, changed])
+        if not len(events):
+            return {}
+        # Some feeds run "until 9999".
+        ends = np.minimum(ends, events.max() + _DAYS_LISTED_AFTER_LAST_CHANGE)
+        first = int(events.min())
+        days = np.arange(first, np.concatenate([events, ends]).max() + 2)
+        counts = np.zeros(len(days), dtype=np.int64)
+        for number, weekday in enumerate(_WEEKDAYS):
+            trips = weekly["trips"].to_numpy() * weekly[weekday].to_numpy()
+            steps = np.zeros_like(counts)
+            np.add.at(steps, starts - first, trips)
+            np.add.at(steps, ends + 1 - first, -trips)
+            counts += steps.cumsum() * ((days + _EPOCH_WEEKDAY) % 7 == number)
+        np.add.at(counts, changed - first, (changes["change"] * changes["trips"]).to_numpy())
+        return {_EPOCH + timedelta(int(days[k])): int(counts[k]) for k in np.flatnonzero(counts)}
+
+
+def _runs_weekly(day: pl.Expr) -> pl.Expr:
+    weekday = (day + _EPOCH_WEEKDAY) % 7
+    on_weekday = pl.any_horizontal(pl.col(name) & (weekday == k) for k, name in enumerate(_WEEKDAYS))
+    return (on_weekday & day.is_between(pl.col("start_date"), pl.col("end_date"))).fill_null(False)
+
+
+def _flags(frame: pl.DataFrame, file: str, column: str, yes: str, no: str) -> pl.DataFrame:
+    flag = pl.when(pl.col(column).is_in([yes, no])).then(pl.col(column) == yes)
+    return converted(frame, file, column, flag, " or ".join(sorted([yes, no])))
+
+
+def _days(frame: pl.DataFrame, file: str, column: str) -> pl.DataFrame:
+    digits = pl.col(column).str.replace_all("-", "", literal=True)
+    day = digits.str.to_date("%Y%m%d", strict=False).cast(pl.Int64)
+    plausible = digits.str.contains(r"^(19|[2-9][0-9])[0-9]{6}$")
+    return converted(frame, file, column, pl.when(plausible).then(day), "a date written as YYYYMMDD")

@@ -1,0 +1,29 @@
+from engine.bundled import bundled_instances
+from engine.generator.showcase import synthetic_instances
+from engine.reading import load_instance
+
+
+def test_the_listing_agrees_with_the_instances():
+    listed = bundled_instances()
+    assert [bundled.trips for bundled in listed] == [99, 120, 200, 318, 668, 1010]
+    for bundled in listed:
+        instance = load_instance(bundled.name)
+        assert (len(instance.trips), instance.label, instance.notes) == (bundled.trips, bundled.label, ())
+    assert "Schrijver" in listed[0].description
+
+
+def test_the_synthetic_ones_are_what_the_generator_gives():
+    for instance in synthetic_instances():
+        assert load_instance(instance.name) == instance
+
+
+def test_regional_rules_uses_every_rule():
+    instance = load_instance("regional-rules")
+    assert instance.rules.cyclic
+    assert instance.empty_runs
+    for records, fields in (
+        (instance.trips, ("types", "max_units", "next_trip")),
+        (instance.unit_types, ("family", "available")),
+        (instance.stations, ("turn_minutes", "same_as")),
+    ):
+        assert all(any(getattr(record, field) for record in records) for field in fields)
