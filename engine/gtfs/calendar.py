@@ -27,6 +27,7 @@ class Calendar:
 
         file = "calendar_dates.txt"
         dated = archive.table(file, ("service_id", "date", "exception_type"))
+        self.service_ids = pl.concat([weekly["service_id"], dated["service_id"]]).unique()
         dated = _flags(_days(dated, file, "date"), file, "exception_type", "1", "2")
         dated = one_row_each(dated, file, "service_id", "date").join(self._weekly, "service_id", "left")
         change = pl.col("exception_type").cast(pl.Int64) - _runs_weekly(pl.col("date")).cast(pl.Int64)

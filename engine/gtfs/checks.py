@@ -19,6 +19,12 @@ def refuse(rows: pl.DataFrame, file: str, column: str, cause: str) -> None:
     raise InputError(problems)
 
 
+def note_strays(rows: pl.DataFrame, column: str, what: str, notes: list[str]) -> None:
+    """Notes rows that refer to nothing. Published feeds have them, but so has a feed that lost a file."""
+    if not rows.is_empty():
+        notes.append(f"Ignored {what}: {rows.height:,}, such as {quoted(rows[column].sort()[0])}.")
+
+
 def converted(frame: pl.DataFrame, file: str, column: str, value: pl.Expr, expected: str) -> pl.DataFrame:
     """`frame` with `column` replaced by `value`, which is null where the text is not what is `expected`."""
     refuse(frame.filter(value.is_null()), file, column, f"{{}} is not {expected}.")

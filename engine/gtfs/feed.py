@@ -11,7 +11,7 @@ import polars as pl
 from engine.errors import InputError, Problem
 from engine.gtfs.archive import Archive, open_archive
 from engine.gtfs.calendar import Calendar
-from engine.gtfs.checks import one_row_each, refuse, whole_numbers
+from engine.gtfs.checks import note_strays, one_row_each, refuse, whole_numbers
 from engine.gtfs.schedule import read_frequencies, read_trips
 from engine.gtfs.stops import Stops
 
@@ -76,6 +76,8 @@ class Feed:
         self._trips = read_trips(archive, self.frequencies)
         strays = self._trips.filter(~pl.col("route_id").is_in([route.id for route in self.routes]))
         refuse(strays, "trips.txt", "route_id", "The route {} is not in routes.txt.")
+        undated = self._trips.filter(~pl.col("service_id").is_in(self._calendar.service_ids.implode()))
+        note_strays(undated, "trip_id", "trips whose service is in no calendar", archive.notes)
         self.notes = tuple(dict.fromkeys(archive.notes))
 
     def dates(self, routes: Sequence[str] = ()) -> list[ServiceDay]:

@@ -3,7 +3,7 @@
 import polars as pl
 
 from engine.gtfs.archive import Archive
-from engine.gtfs.checks import converted, one_row_each, refuse, seconds, whole_numbers
+from engine.gtfs.checks import converted, note_strays, one_row_each, refuse, seconds, whole_numbers
 
 STOP_TIMES = "stop_times.txt"
 _FREQUENCIES = "frequencies.txt"
@@ -14,10 +14,14 @@ def read_trips(archive: Archive, frequencies: pl.DataFrame) -> pl.DataFrame:
     optional = ("trip_short_name", "trip_headsign", "block_id")
     trips = archive.table("trips.txt", ("trip_id", "route_id", "service_id"), optional)
     refuse(trips.filter(trip_id=""), "trips.txt", "trip_id", "The trip has no id.")
+    ends = _ends(archive)
+    for table, file in ((ends, STOP_TIMES), (frequencies, _FREQUENCIES)):
+        strays = table.join(trips, "trip_id", "anti")
+        note_strays(strays, "trip_id", f"trips in {file} that are not in trips.txt", archive.notes)
     runs = frequencies.group_by("trip_id").agg(pl.col("runs").sum())
     return (
         one_row_each(trips, "trips.txt", "trip_id")
-        .join(_ends(archive), "trip_id", "left", maintain_order="left")
+        .join(ends, "trip_id", "left", maintain_order="left")
         .join(runs, "trip_id", "left", maintain_order="left")
         .with_columns(pl.col("runs").fill_null(1))
     )

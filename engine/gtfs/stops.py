@@ -52,6 +52,8 @@ class Stops:
             if site is None:
                 sites[name].append(top)
             found[stop_id] = (name, site or top)
+        if nameless := sorted({top.id for top in tops.values() if not top.name}):
+            notes.append(f"Stops without a name go by their id: {', '.join(nameless[:10])}.")
         if namesakes := [name for name in sites if len(sites[name]) > 1]:
             notes.append(
                 f"Stops of one name that lie over {_SAME_STATION_KM} km apart are kept apart, by their stop "

@@ -113,6 +113,13 @@ def test_blocks_become_through_trains_where_they_connect(zip_feed):
     assert not any(trip.next_trip for trip in preview(zip_feed()).instance.trips)
 
 
+def test_rows_that_refer_to_nothing_are_noted(zip_feed, feed_files):
+    path = zip_feed(calendar_dates=None, trips=feed_files["trips.txt"].replace("down", "renamed"))
+    notes = preview(path).report.notes
+    assert "Ignored trips in stop_times.txt that are not in trips.txt: 1, such as 'down'." in notes
+    assert "Ignored trips whose service is in no calendar: 1, such as 'late'." in notes
+
+
 def test_trips_left_out_are_reported(zip_feed, feed_files):
     report = preview(zip_feed(trips=feed_files["trips.txt"] + "ghost,r,week,,\n"), exclude_stops="h2").report
     assert (report.trips_without_stops, report.trips_at_excluded_stops) == (("ghost",), ("down",))
