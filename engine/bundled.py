@@ -28,7 +28,5 @@ def bundled_instances() -> list[BundledInstance]:
         about_file = folder / "about.toml"
         about = tomllib.loads(about_file.read_text(encoding="utf-8")) if about_file.is_file() else {}
         trips = len((folder / "trips.csv").read_bytes().splitlines()) - 1
-        found.append(
-            BundledInstance(name, folder, about.get("label", ""), about.get("description", ""), trips)
-        )
+        found.append(BundledInstance(name, folder, about.get("label", ""), about.get("description", ""), trips))
     return sorted(found, key=lambda bundled: bundled.trips)

@@ -32,3 +32,6 @@ MAX_FEED_BYTES = 2**30
 """A GTFS feed's stop_times.txt, unpacked."""
 MAX_FEED_TABLE_BYTES = 128 * 2**20
 """Each other GTFS table that the import reads, unpacked."""
+MAX_UNITS_OF_A_TYPE = 100_000
+MAX_SIMULATED_DAYS = 20_000
+MAX_SWEEP_VALUES = 100

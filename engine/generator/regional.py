@@ -107,6 +107,4 @@ def _trip(line: _Line, number: int, start: int, random: Random, *, inbound: bool
     share = peak_share(arrival if inbound else departure, inbound=inbound)
     demand = min(round(line.peak_load * share * random.uniform(0.85, 1.15)), _MOST_SEATS[line.max_length])
     ends = (line.terminus, line.city) if inbound else (line.city, line.terminus)
-    return Trip(
-        f"{line.name}-{number:02}", *ends, departure, arrival, demand, line.max_length, line.name, line.km
-    )
+    return Trip(f"{line.name}-{number:02}", *ends, departure, arrival, demand, line.max_length, line.name, line.km)

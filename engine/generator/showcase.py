@@ -31,9 +31,7 @@ def regional_rules() -> Instance:
         if trip.line == second.line:
             # The tunnel to the low-level platforms is too low for double-deckers.
             ends = [low_level if end == city else end for end in (trip.origin, trip.destination)]
-            return replace(
-                trip, origin=ends[0], destination=ends[1], types=("T1", "T2"), demand=min(trip.demand, 1000)
-            )
+            return replace(trip, origin=ends[0], destination=ends[1], types=("T1", "T2"), demand=min(trip.demand, 1000))
         if trip.line == third.line:
             return replace(trip, max_units=2, demand=min(trip.demand, 1000))
         return trip

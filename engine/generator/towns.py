@@ -9,9 +9,7 @@ _STARTS = (
     "Heron Holly Iron Juniper Kestrel Lark Linden Maple Marsh Nettle Oak Otter Pine Quarry Raven Rush Salt "
     "Sorrel Stone Thorn Umber Violet Willow Wren Yew"
 )
-_ENDS = (
-    "bridge bury by combe croft dale field ford gate ham haven hurst mere minster mouth stead ton wick worth"
-)
+_ENDS = "bridge bury by combe croft dale field ford gate ham haven hurst mere minster mouth stead ton wick worth"
 
 
 def town_names(random: Random) -> Iterator[str]:

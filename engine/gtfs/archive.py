@@ -95,9 +95,7 @@ class Archive:
         members = [m for m in members if m.path.name.lower() in _USED and "__MACOSX" not in m.path.parts]
         homes = sorted({m.path.parent for m in members if m.path.name.lower() == "stop_times.txt"})
         if len(homes) > 1 and homes[0].parts:
-            raise InputError(
-                Problem(f"There are several feeds, in {', '.join(map(str, homes))}. Give one.", name)
-            )
+            raise InputError(Problem(f"There are several feeds, in {', '.join(map(str, homes))}. Give one.", name))
         self._members = {m.path.name.lower(): m for m in members if not homes or m.path.parent == homes[0]}
         missing = [file for file in REQUIRED if file not in self._members]
         if not any(file in self._members for file in CALENDARS):
@@ -108,16 +106,12 @@ class Archive:
             # Only stop times are thinned out while they are read, so only they may be huge.
             limit = MAX_FEED_BYTES if file == "stop_times.txt" else MAX_FEED_TABLE_BYTES
             if member.size > limit:
-                raise InputError(
-                    Problem(f"{file} unpacks to more than the limit of {limit >> 20:,} MB.", name)
-                )
+                raise InputError(Problem(f"{file} unpacks to more than the limit of {limit >> 20:,} MB.", name))
 
     def table(self, file: str, required: Sequence[str], optional: Sequence[str] = ()) -> pl.DataFrame:
         return pl.concat(self.chunks(file, required, optional))
 
-    def chunks(
-        self, file: str, required: Sequence[str], optional: Sequence[str] = ()
-    ) -> Iterator[pl.DataFrame]:
+    def chunks(self, file: str, required: Sequence[str], optional: Sequence[str] = ()) -> Iterator[pl.DataFrame]:
         """The wanted columns and `row`, a part of the file at a time. Blanks are empty text, never null."""
         wanted = [*required, *optional]
         yield pl.DataFrame(schema={"row": pl.Int64, **dict.fromkeys(wanted, pl.String)})
@@ -134,9 +128,7 @@ class Archive:
             positions = {name: header.index(name) for name in wanted if name in header}
             frame = _parse(data, len(header), positions, file, row)
             values = [pl.col(name) if name in positions else pl.lit("") for name in wanted]
-            cleaned = (
-                v.fill_null("").str.strip_chars().alias(n) for n, v in zip(wanted, values, strict=True)
-            )
+            cleaned = (v.fill_null("").str.strip_chars().alias(n) for n, v in zip(wanted, values, strict=True))
             numbered = frame.with_columns(row=pl.int_range(pl.len(), dtype=pl.Int64) + row)
             yield numbered.select("row", *cleaned).filter(pl.any_horizontal(pl.col(wanted) != ""))
             row += frame.height

@@ -43,9 +43,7 @@ class Calendar:
 
     def trips_by_date(self, per_service: pl.DataFrame) -> dict[date, int]:
         """The dates with service, in order, given the `trips` of each `service_id`."""
-        weekly = self._weekly.join(per_service, "service_id").filter(
-            pl.col("start_date") <= pl.col("end_date")
-        )
+        weekly = self._weekly.join(per_service, "service_id").filter(pl.col("start_date") <= pl.col("end_date"))
         changes = self._changes.join(per_service, "service_id")
         starts, ends, changed = (
             column.to_numpy() for column in (weekly["start_date"], weekly["end_date"], changes["date"])

@@ -33,9 +33,7 @@ def converted(frame: pl.DataFrame, file: str, column: str, value: pl.Expr, expec
 
 def whole_numbers(frame: pl.DataFrame, file: str, column: str, least: int = 0) -> pl.DataFrame:
     number = pl.col(column).str.strip_suffix(".0").cast(pl.Int64, strict=False)
-    return converted(
-        frame, file, column, pl.when(number >= least).then(number), f"a whole number from {least}"
-    )
+    return converted(frame, file, column, pl.when(number >= least).then(number), f"a whole number from {least}")
 
 
 def one_row_each(frame: pl.DataFrame, file: str, *key: str) -> pl.DataFrame:

@@ -95,9 +95,7 @@ def _by_number(journeys: Sequence[Journey], peaks: Mapping[str, Seats]) -> Match
         return journey.short_name, *digits
 
     # Spreadsheets drop leading zeros.
-    return _match(
-        journeys, peaks, numbers, lambda name: "".join(name.casefold().split()).lstrip("0"), "train number"
-    )
+    return _match(journeys, peaks, numbers, lambda name: "".join(name.casefold().split()).lstrip("0"), "train number")
 
 
 def _match(

@@ -122,9 +122,7 @@ class Feed:
     def _named(self, wanted: str) -> list[Route]:
         name = wanted.strip().casefold()
         routes = [
-            r
-            for r in self.routes
-            if name in map(str.casefold, filter(None, (r.id, r.short_name, r.long_name, r.name)))
+            r for r in self.routes if name in map(str.casefold, filter(None, (r.id, r.short_name, r.long_name, r.name)))
         ]
         # Bus 1 is not meant where there is also a metro line 1.
         return [route for route in routes if route.is_rail] or routes
@@ -132,9 +130,7 @@ class Feed:
     def _unknown_route(self, wanted: str) -> Problem:
         names = sorted({name for route in self.routes for name in (route.id, route.short_name) if name})
         examples = get_close_matches(wanted, names, n=5) or names[:10]
-        return Problem(
-            f"There is no route '{wanted}'. Some that exist: {', '.join(examples)}.", self.path.name
-        )
+        return Problem(f"There is no route '{wanted}'. Some that exist: {', '.join(examples)}.", self.path.name)
 
 
 def _read_routes(archive: Archive) -> tuple[Route, ...]:

@@ -140,9 +140,7 @@ def _no_service(feed: Feed, day: datetime.date, routes: Sequence[str]) -> InputE
 def _check_size(trips: pl.DataFrame, day: datetime.date) -> None:
     count = trips["runs"].sum()
     if count > MAX_TRIPS:
-        raise InputError(
-            f"There are {count:,} trips on {day}; the limit is {MAX_TRIPS:,}. Choose fewer routes."
-        )
+        raise InputError(f"There are {count:,} trips on {day}; the limit is {MAX_TRIPS:,}. Choose fewer routes.")
     if not count:
         raise InputError(f"Every trip on {day} starts or ends at an excluded stop.")
 
@@ -171,17 +169,13 @@ def _unit_types(options: ImportOptions, notes: list[str]) -> tuple[UnitType, ...
     return load_unit_types(Path(options.units), options.columns, options.encoding, notes)
 
 
-def _demand(
-    instance: Instance, journeys: Sequence[Journey], options: ImportOptions, notes: list[str]
-) -> _Demand:
+def _demand(instance: Instance, journeys: Sequence[Journey], options: ImportOptions, notes: list[str]) -> _Demand:
     trips = instance.trips
     if options.loads is not None:
         path = Path(options.loads)
         loads = match_loads(journeys, path, options.columns, options.encoding, notes)
         covered = f"{len(loads.seats):,} of {len(trips):,} trips"
-        return _Demand(
-            loads.seats, f"Loads from {path.name} match {covered} by {loads.matched_by}.", "", loads.unused
-        )
+        return _Demand(loads.seats, f"Loads from {path.name} match {covered} by {loads.matched_by}.", "", loads.unused)
     if options.demand is not None:
         seats = {trip.name: (options.demand, 0) for trip in trips}
         return _Demand(seats, f"Demand is modelled, not counted: {options.demand:,} seats on every trip.")

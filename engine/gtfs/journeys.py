@@ -42,9 +42,7 @@ def build_journeys(feed: Feed, trips: pl.DataFrame, max_length: float, notes: li
         raise InputError(sorted(problems, key=lambda problem: problem.row or 0))
     stations = feed.stops.station_names({end["stop_id"] for end in ends}, notes)
     periods: dict[str, list[range]] = defaultdict(list)
-    for trip_id, *period in feed.frequencies.select(
-        "trip_id", "start_time", "end_time", "headway_secs"
-    ).rows():
+    for trip_id, *period in feed.frequencies.select("trip_id", "start_time", "end_time", "headway_secs").rows():
         periods[trip_id].append(range(*period))
 
     def journeys() -> Iterator[Journey]:

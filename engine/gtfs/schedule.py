@@ -31,9 +31,7 @@ def read_frequencies(archive: Archive) -> pl.DataFrame:
     table = archive.table(_FREQUENCIES, ("trip_id", "start_time", "end_time", "headway_secs"))
     table = whole_numbers(table, _FREQUENCIES, "headway_secs", least=1)
     backwards = table.filter(seconds("end_time") < seconds("start_time"))
-    refuse(
-        backwards, _FREQUENCIES, "end_time", "{} is before start_time. Write times after midnight past 24:00."
-    )
+    refuse(backwards, _FREQUENCIES, "end_time", "{} is before start_time. Write times after midnight past 24:00.")
     for column in ("start_time", "end_time"):
         table = converted(table, _FREQUENCIES, column, seconds(column), "a time written as HH:MM:SS")
     # No run starts at end_time itself: that moment belongs to the next period.
@@ -45,8 +43,7 @@ def _ends(archive: Archive) -> pl.DataFrame:
     columns = ("trip_id", "stop_sequence", "stop_id", "arrival_time", "departure_time")
     # Thinned out chunk by chunk, so that memory follows the trips and not their stops.
     ends = pl.concat(
-        _outermost(whole_numbers(chunk, STOP_TIMES, "stop_sequence"))
-        for chunk in archive.chunks(STOP_TIMES, columns)
+        _outermost(whole_numbers(chunk, STOP_TIMES, "stop_sequence")) for chunk in archive.chunks(STOP_TIMES, columns)
     )
     ends = one_row_each(_outermost(ends), STOP_TIMES, "trip_id", "stop_sequence")
     stop = pl.struct("row", "stop_id", "arrival_time", "departure_time").sort_by("stop_sequence")

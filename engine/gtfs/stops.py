@@ -60,8 +60,7 @@ class Stops:
                 f"id: {', '.join(namesakes[:10])}."
             )
         return {
-            stop_id: f"{name} ({site.id})" if len(sites[name]) > 1 else name
-            for stop_id, (name, site) in found.items()
+            stop_id: f"{name} ({site.id})" if len(sites[name]) > 1 else name for stop_id, (name, site) in found.items()
         }
 
     def _top(self, stop_id: str) -> _Stop:

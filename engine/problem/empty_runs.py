@@ -34,9 +34,7 @@ def derive_empty_runs(instance: Instance) -> tuple[EmptyRun, ...]:
             so_far, leg = km[before[place][0]], track[before[place][0]][place]["km"]
             km[place] = None if so_far is None or leg is None else round(so_far + leg, 3)
         runs += [
-            EmptyRun(origin, place, _minutes(seconds[place]), km[place])
-            for place in sorted(seconds)
-            if place != origin
+            EmptyRun(origin, place, _minutes(seconds[place]), km[place]) for place in sorted(seconds) if place != origin
         ]
     return tuple(runs)
 

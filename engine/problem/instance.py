@@ -1,5 +1,6 @@
 """An instance as the planner wrote it. Times are seconds after the service day's midnight."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -101,6 +102,10 @@ class Instance:
     @cached_property
     def type_by_name(self) -> dict[str, UnitType]:
         return {unit.name: unit for unit in self.unit_types}
+
+    def by_type(self, counts: Iterable[int]) -> dict[str, int]:
+        """Counts in the order of `unit_types`, by name."""
+        return {unit.name: int(count) for unit, count in zip(self.unit_types, counts, strict=True)}
 
     def demand(self, trip: Trip) -> tuple[int, int]:
         """Standard and first-class seats needed, after `demand_factor`."""

@@ -42,8 +42,7 @@ class Seating:
         beside_first = [seats for seats, firsts in frontier if firsts >= first]
         if not beside_first:
             return "demand_first", (
-                f"{subject} needs {first} first-class seats{scaled}, "
-                f"but at most {frontier[-1][1]} fit {within}."
+                f"{subject} needs {first} first-class seats{scaled}, but at most {frontier[-1][1]} fit {within}."
             )
         beside = f" beside {first} in first class" if first else ""
         return "demand", (

@@ -93,9 +93,7 @@ def find_faults(
 ) -> list[Fault]:
     """Every fault. A reader names what it could not read, so that one mistake is not reported twice."""
     if len(instance.trips) > limits.MAX_TRIPS:
-        return [
-            Fault(f"There are {len(instance.trips):,} trips; the limit is {limits.MAX_TRIPS:,}.", "trips")
-        ]
+        return [Fault(f"There are {len(instance.trips):,} trips; the limit is {limits.MAX_TRIPS:,}.", "trips")]
     fleet_faults = [*rule_faults(instance.rules), *unit_faults(instance.unit_types)]
     trip_faults = list(_trip_faults(instance))
     unsound = {*unread_trips, *(fault.index for fault in trip_faults if fault.index is not None)}
@@ -284,9 +282,7 @@ def _unlimited_trips(instance: Instance, unsound: Collection[int]) -> list[Fault
     if len(found) > 1 and not any(_is_limited(instance, trip) for trip in trips):
         return [Fault(f"No trip has a max_length or max_units. {advice}", "trips", column="max_length")]
     return [
-        Fault(
-            f"Trip {trips[i].name} has neither max_length nor max_units. {advice}", "trips", i, "max_length"
-        )
+        Fault(f"Trip {trips[i].name} has neither max_length nor max_units. {advice}", "trips", i, "max_length")
         for i in found
     ]
 

@@ -42,19 +42,13 @@ def _one_way_stations(instance: Instance) -> Iterator[Problem]:
         (arriving, leaving.keys() | run_from, "Units only arrive, and so are not used again, at"),
         (leaving, arriving.keys() | run_to, "Units only leave, so each trip needs units of its own, at"),
     ):
-        cases = [
-            f"{place} ({n} trip{'s' * (n > 1)})" for place, n in trips.most_common() if place not in relieved
-        ]
+        cases = [f"{place} ({n} trip{'s' * (n > 1)})" for place, n in trips.most_common() if place not in relieved]
         if cases:
-            yield Problem(
-                f"{text}: {_listing(cases)}. Check the names, or add the missing trips or empty runs."
-            )
+            yield Problem(f"{text}: {_listing(cases)}. Check the names, or add the missing trips or empty runs.")
 
 
 def _plain_words(name: str) -> list[str]:
-    letters = "".join(
-        c for c in unicodedata.normalize("NFKD", name.casefold()) if not unicodedata.combining(c)
-    )
+    letters = "".join(c for c in unicodedata.normalize("NFKD", name.casefold()) if not unicodedata.combining(c))
     words = re.findall(r"[^\W_]+", letters)
     return [_ABBREVIATIONS.get(word, word) for word in words if word not in _FILLER_WORDS] or words
 

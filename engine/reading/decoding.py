@@ -82,9 +82,7 @@ def _decode_as(data: bytes, encoding: str, file: str) -> str:
         cause = f"The text is not valid {encoding}. Save it as UTF-8, or name its --encoding."
         raise InputError(Problem(cause, file, row)) from error
     except (LookupError, ValueError) as error:
-        raise InputError(
-            f"Unknown encoding '{encoding}'. Usual ones are utf-8, cp1252 and cp1250."
-        ) from error
+        raise InputError(f"Unknown encoding '{encoding}'. Usual ones are utf-8, cp1252 and cp1250.") from error
 
 
 def _guess_code_page(data: bytes, file: str, notes: list[str]) -> str:

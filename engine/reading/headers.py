@@ -39,18 +39,14 @@ class UnmatchedColumnsError(InputError):
 
     def among(self, problems: Iterable[Problem]) -> "UnmatchedColumnsError":
         """The same question, with the problems of the other tables too."""
-        return UnmatchedColumnsError(
-            problems, self.table, self.file, self.missing, self.samples, self.matched
-        )
+        return UnmatchedColumnsError(problems, self.table, self.file, self.missing, self.samples, self.matched)
 
 
 def check_column_choices(columns: Mapping[str, str], schemas: Sequence[Schema]) -> None:
     known = {key for s in schemas for c in s.columns for key in (c.name, f"{s.name}.{c.name}")}
     names = ", ".join(dict.fromkeys(column.name for schema in schemas for column in schema.columns))
     if unknown := [key for key in columns if key not in known]:
-        raise InputError(
-            Problem(f"--column: there is no column '{key}'. The columns are {names}.") for key in unknown
-        )
+        raise InputError(Problem(f"--column: there is no column '{key}'. The columns are {names}.") for key in unknown)
 
 
 def choices_for(schema: Schema, columns: Mapping[str, str], schemas: Sequence[Schema]) -> dict[str, str]:
@@ -157,8 +153,6 @@ def _likeness(header: str, column: Column) -> float:
     simple, name = simplify(header[:100]), simplify(column.name)
     likeness = SequenceMatcher(None, simple, name).ratio()
     aliases = (simplify(alias) for alias in column.aliases.split(","))
-    if (len(name) > 3 and name in simple) or any(
-        SequenceMatcher(None, simple, a).ratio() > 0.87 for a in aliases
-    ):
+    if (len(name) > 3 and name in simple) or any(SequenceMatcher(None, simple, a).ratio() > 0.87 for a in aliases):
         return max(likeness, 0.8)
     return likeness

@@ -45,9 +45,7 @@ def load_instance(
     if not path.is_dir() and path.suffix.lower() not in WORKBOOK_SUFFIXES:
         beside = [name for name in tables_beside(path) if units is None or name != Path(units).name]
         if beside:
-            reading.notes.append(
-                f"Did not read {', '.join(beside)} beside {path.name}. To use them, open the folder."
-            )
+            reading.notes.append(f"Did not read {', '.join(beside)} beside {path.name}. To use them, open the folder.")
     name = path.resolve().name if path.is_dir() else path.stem
     return reading.instance(name, sources, overrides or {}, allow_unservable)
 
@@ -104,16 +102,12 @@ class _Reading:
         if RULES.name in sources and not settings:
             self.notes.append("The rules are empty, so the defaults apply.")
         rules, rule_problems = apply_settings(Rules(), settings)
-        rules, override_problems = apply_settings(
-            rules, (Setting(k, v, "--set") for k, v in overrides.items())
-        )
+        rules, override_problems = apply_settings(rules, (Setting(k, v, "--set") for k, v in overrides.items()))
         about = self._about(self._settings(sources, ABOUT))
 
         records.unify_station_names(tables, self.notes)
         absent = Table("")
-        unit_types = (
-            records.build_unit_types(tables[UNITS.name]) if UNITS.name in tables else THESIS_UNIT_TYPES
-        )
+        unit_types = records.build_unit_types(tables[UNITS.name]) if UNITS.name in tables else THESIS_UNIT_TYPES
         instance = Instance(
             name,
             records.build_trips(tables.get(TRIPS.name, absent), unit_types),
@@ -144,24 +138,16 @@ class _Reading:
             choices = choices_for(schema, self._columns, INSTANCE_TABLES)
             try:
                 if schema.name in sources:
-                    tables[schema.name] = sources[schema.name].table(
-                        schema, choices, self._encoding, self.notes
-                    )
+                    tables[schema.name] = sources[schema.name].table(schema, choices, self._encoding, self.notes)
                 elif choices:
-                    raise InputError(
-                        f"--column names {', '.join(choices)}, but there is no {schema.name} table."
-                    )
+                    raise InputError(f"--column names {', '.join(choices)}, but there is no {schema.name} table.")
             except InputError as error:
                 self._failures[schema.name] = error
         return tables
 
     def _settings(self, sources: Mapping[str, Source], schema: Schema) -> list[Setting]:
         try:
-            return (
-                sources[schema.name].settings(schema, self._encoding, self.notes)
-                if schema.name in sources
-                else []
-            )
+            return sources[schema.name].settings(schema, self._encoding, self.notes) if schema.name in sources else []
         except InputError as error:
             self._failures[schema.name] = error
             return []
@@ -172,9 +158,7 @@ class _Reading:
             if setting.key.lower() in ("label", "description"):
                 about[setting.key.lower()] = str(setting.value)
             else:
-                self.notes.append(
-                    f"{setting.file}: ignored '{setting.key}'. The keys are label and description."
-                )
+                self.notes.append(f"{setting.file}: ignored '{setting.key}'. The keys are label and description.")
         return about
 
     def _follows_from_failure(self, fault: Fault) -> bool:

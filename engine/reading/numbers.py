@@ -35,9 +35,7 @@ def _split(cell: str) -> _Written | None:
     if not match:
         return None
     units = tuple(unit for part in (match["before"], match["after"]) if (unit := part.strip().rstrip(".")))
-    return _Written(
-        "-" in match["sign"] + match["inner_sign"], match["digits"], int(match["power"] or 0), units
-    )
+    return _Written("-" in match["sign"] + match["inner_sign"], match["digits"], int(match["power"] or 0), units)
 
 
 def _decimal_mark(digits: str) -> str | None:
@@ -80,9 +78,7 @@ class NumberReader:
         doubtful = (_split(c) for c in cells if "€" in units and not isinstance(c, NumberCell))
         # Nobody writes money with three decimals, least of all three zeros.
         self._money_in_thousands = any(
-            number
-            and _EITHER_WAY.fullmatch(number.digits)
-            and (number.units or number.digits.endswith("000"))
+            number and _EITHER_WAY.fullmatch(number.digits) and (number.units or number.digits.endswith("000"))
             for number in doubtful
         )
         self.assumed: tuple[str, float] | None = None

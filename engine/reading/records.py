@@ -48,9 +48,7 @@ def build_unit_types(table: Table) -> tuple[UnitType, ...]:
 
 def build_trips(table: Table, unit_types: Sequence[UnitType]) -> tuple[Trip, ...]:
     allowed = {cell: _allowed_types(cell, unit_types) for cell in set(table.column("types"))}
-    rest = table.records(
-        "demand", "max_length", "line", "km", "demand_first", "max_units", "types", "next_trip"
-    )
+    rest = table.records("demand", "max_length", "line", "km", "demand_first", "max_units", "types", "next_trip")
     return tuple(
         Trip(
             name or "",

@@ -41,9 +41,7 @@ def is_rule(key: str) -> bool:
 
 def apply_overrides(rules: Rules, overrides: Mapping[str, str]) -> Rules:
     """`rules` with `--set KEY=VALUE` pairs applied. `none` lifts `max_units` or `max_length`."""
-    changed, problems = apply_settings(
-        rules, (Setting(key, value, "--set") for key, value in overrides.items())
-    )
+    changed, problems = apply_settings(rules, (Setting(key, value, "--set") for key, value in overrides.items()))
     if problems:
         raise InputError(problems)
     return changed

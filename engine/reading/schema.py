@@ -43,9 +43,7 @@ class Column:
     def spellings(self) -> frozenset[str]:
         names = {simplify(name) for name in (self.name, *self.aliases.split(","))} - {""}
         units = {"", *(simplify(unit) for unit in self.units)}
-        return frozenset(
-            name + link + unit for name in names for unit in units for link in ("", "in" if unit else "")
-        )
+        return frozenset(name + link + unit for name in names for unit in units for link in ("", "in" if unit else ""))
 
 
 @dataclass(frozen=True)

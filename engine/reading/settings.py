@@ -20,9 +20,7 @@ def settings_from_toml(text: str, file: str, section: str) -> list[Setting]:
         document = tomllib.loads("\n".join(lines))
     except (ValueError, RecursionError) as error:
         place = re.search(r"line (\d+)", str(error))
-        cause = (
-            f"This is not valid TOML: {error}. Write one 'key = value' a line, such as turn_minutes = 7.5."
-        )
+        cause = f"This is not valid TOML: {error}. Write one 'key = value' a line, such as turn_minutes = 7.5."
         raise InputError(Problem(cause, file, int(place[1]) if place else None)) from error
     if list(document) == [section] and isinstance(document[section], dict):
         document = document[section]
@@ -32,10 +30,7 @@ def settings_from_toml(text: str, file: str, section: str) -> list[Setting]:
 
 def settings_from_grid(grid: Grid, notes: list[str]) -> list[Setting]:
     """A key and its value on each row. Titles, a header row and columns of remarks are passed over."""
-    rows = [
-        (number, [tidy(cell) for cell in cells])
-        for number, cells in islice(filled_rows(grid.rows), _MOST_ROWS)
-    ]
+    rows = [(number, [tidy(cell) for cell in cells]) for number, cells in islice(filled_rows(grid.rows), _MOST_ROWS)]
     settings: list[Setting] = []
     for number, cells in rows:
         at = next((position for position, cell in enumerate(cells) if cell), 0)

@@ -28,9 +28,7 @@ class Source:
     workbook: Workbook | None = None
     sheet: str = ""
 
-    def table(
-        self, schema: Schema, choices: Mapping[str, str], encoding: str | None, notes: list[str]
-    ) -> Table:
+    def table(self, schema: Schema, choices: Mapping[str, str], encoding: str | None, notes: list[str]) -> Table:
         grid = self._grid(schema, lambda row: count_recognised(row, schema, choices), encoding, notes)
         return read_table(grid, schema, choices, notes)
 
@@ -123,9 +121,7 @@ def _in_folder(folder: Path, notes: list[str]) -> dict[str, Source]:
     except OSError as error:
         raise InputError(Problem(f"The folder cannot be read: {error.strerror}.", str(folder))) from error
     if is_feed(files):
-        raise InputError(
-            Problem("This is a GTFS feed. Make an instance of it with import-gtfs.", str(folder))
-        )
+        raise InputError(Problem("This is a GTFS feed. Make an instance of it with import-gtfs.", str(folder)))
     chosen = _one_each({file.name: table_of(file) for file in files}, str(folder))
     others = [file for file in files if table_of(file) is None]
     if TRIPS.name not in chosen:
@@ -136,8 +132,7 @@ def _in_folder(folder: Path, notes: list[str]) -> dict[str, Source]:
     unread = [
         file
         for file in others
-        if (file.suffix.lower() in tabular or _named(file.stem))
-        and file.stem.lower() not in ("readme", "license")
+        if (file.suffix.lower() in tabular or _named(file.stem)) and file.stem.lower() not in ("readme", "license")
     ]
     _account_for({file.name: file.stem for file in unread}, chosen, "file", folder.name, notes)
     return {table: Source(folder / name) for table, name in chosen.items()}
@@ -163,17 +158,13 @@ def _one_each(tables: Mapping[str, Schema | None], where: str) -> dict[str, str]
             names.setdefault(schema.name, []).append(name)
     if doubles := {table: found for table, found in names.items() if len(found) > 1}:
         raise InputError(
-            Problem(
-                f"{' and '.join(found)} could each be the {table} table. Keep one, or rename the rest.", where
-            )
+            Problem(f"{' and '.join(found)} could each be the {table} table. Keep one, or rename the rest.", where)
             for table, found in doubles.items()
         )
     return {table: found[0] for table, found in names.items()}
 
 
-def _account_for(
-    unread: Mapping[str, str], chosen: Mapping[str, str], kind: str, where: str, notes: list[str]
-) -> None:
+def _account_for(unread: Mapping[str, str], chosen: Mapping[str, str], kind: str, where: str, notes: list[str]) -> None:
     """Notes what is not read, and refuses what looks meant as a table that is otherwise absent."""
     problems = []
     for name, stem in unread.items():
@@ -191,9 +182,7 @@ def _account_for(
     if unread:
         tables = ", ".join(schema.name for schema in INSTANCE_TABLES)
         names = ", ".join(f"'{name}'" for name in unread)
-        notes.append(
-            f"{where}: did not read the {kind}{'s' * (len(unread) > 1)} {names}. The tables are {tables}."
-        )
+        notes.append(f"{where}: did not read the {kind}{'s' * (len(unread) > 1)} {names}. The tables are {tables}.")
 
 
 def _sheet_for(workbook: Workbook, schema: Schema, file: str, notes: list[str]) -> str:
@@ -215,8 +204,6 @@ def _sheet_by_content(workbook: Workbook, sheets: Sequence[str], schema: Schema,
         required = sum(column.required for column in schema.columns)
         found = [s for s in found if any(count_recognised(c, schema, {}) >= required for _, c in starts[s])]
     if len(found) != 1:
-        cause = (
-            f"No sheet is named '{schema.name}'. Give that name to one of: {', '.join(workbook.sheet_names)}."
-        )
+        cause = f"No sheet is named '{schema.name}'. Give that name to one of: {', '.join(workbook.sheet_names)}."
         raise InputError(Problem(cause, file))
     return found[0]

@@ -68,9 +68,7 @@ def read_table(grid: Grid, schema: Schema, choices: Mapping[str, str], notes: li
             {name: headers[position] for name, position in match.positions.items()},
         )
     if match.ignored:
-        ignored = (
-            f"ignored the column{'s' * (len(match.ignored) > 1)} {', '.join(map(quoted, match.ignored))}."
-        )
+        ignored = f"ignored the column{'s' * (len(match.ignored) > 1)} {', '.join(map(quoted, match.ignored))}."
         notes.append(" ".join([f"{grid.file}: {ignored}", *match.hints]))
     width = len(match.positions)
     if above := [number for number, cells in start[:at] if sum(map(bool, cells)) >= max(width, 3)]:
@@ -80,9 +78,7 @@ def read_table(grid: Grid, schema: Schema, choices: Mapping[str, str], notes: li
     body = _body(chain(start[at + 1 :], grid.rows), headers, match, grid, table, notes)
     records = list(islice(body, schema.max_rows + 1))
     if len(records) > schema.max_rows:
-        cause = (
-            f"There are more than {schema.max_rows:,} {schema.name.replace('_', ' ')}, which is the limit."
-        )
+        cause = f"There are more than {schema.max_rows:,} {schema.name.replace('_', ' ')}, which is the limit."
         raise InputError(Problem(cause, grid.file))
     cells = {name: [record[k] for record in records] for k, name in enumerate(match.positions)}
     _read_values(table, [column for column in schema.columns if column.name in cells], cells, grid, notes)
@@ -177,13 +173,9 @@ def _read_values(
         _read_column(table, column, own, numbers.read)
         where = f"{grid.file}, column {table.headers[column.name]}"
         if numbers.assumed:
-            notes.append(
-                f"{where}: read {quoted(numbers.assumed[0])} as {numbers.assumed[1]}, and others alike."
-            )
+            notes.append(f"{where}: read {quoted(numbers.assumed[0])} as {numbers.assumed[1]}, and others alike.")
         values = table.values[column.name]
-        if column.kind == "load" and (
-            parts := [k for k, v in enumerate(values) if type(v) is float and v > 0]
-        ):
+        if column.kind == "load" and (parts := [k for k, v in enumerate(values) if type(v) is float and v > 0]):
             example = f"{quoted(own[parts[0]])} to {ceil(values[parts[0]])}"
             notes.append(f"{where}: rounded up to whole seats, such as {example}.")
             for index in parts:

@@ -59,9 +59,7 @@ class Workbook:
         return Grid(self.label(sheet), known.rows(frame.iter_rows(), frame.width))
 
     def _damaged(self) -> InputError:
-        cause = (
-            "This is not a readable .xlsx workbook. It may be damaged, password-protected or an older format."
-        )
+        cause = "This is not a readable .xlsx workbook. It may be damaged, password-protected or an older format."
         return InputError(Problem(cause, self._file))
 
     def _sheet_parts(self) -> dict[str, str]:

@@ -88,9 +88,7 @@ def _write_folder(folder: Path, files: dict[str, bytes], overwrite: bool) -> Non
         if is_feed(present):
             raise InputError(Problem("The folder holds a GTFS feed. Choose another.", str(folder)))
         if present and not overwrite:
-            raise InputError(
-                Problem("The folder is not empty. Choose another, or overwrite it.", str(folder))
-            )
+            raise InputError(Problem("The folder is not empty. Choose another, or overwrite it.", str(folder)))
         # Trips go last, so that a new folder is not an instance until it is whole.
         for name, content in reversed(files.items()):
             write_atomically(folder / name, content)
@@ -180,9 +178,7 @@ def _workbook(sheets: dict[str, Rows]) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         bold, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
-        text_columns = {
-            c.name for s in (TRIPS, UNITS, STATIONS) for c in s.columns if c.kind in ("text", "time")
-        }
+        text_columns = {c.name for s in (TRIPS, UNITS, STATIONS) for c in s.columns if c.kind in ("text", "time")}
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
             sheet.freeze_panes(1, 0)

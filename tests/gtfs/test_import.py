@@ -68,10 +68,7 @@ def test_a_calendar_without_end_lists_a_few_years_and_serves_any_date(zip_feed, 
     ],
 )
 def test_files_as_they_are_published(zip_feed, feed_files, save):
-    assert (
-        timetable(zip_feed("export/", **{name[:-4]: save(text) for name, text in feed_files.items()}))
-        == BUSIEST
-    )
+    assert timetable(zip_feed("export/", **{name[:-4]: save(text) for name, text in feed_files.items()})) == BUSIEST
 
 
 def test_a_folder_and_small_chunks_give_the_same(tmp_path, feed_files, monkeypatch):

@@ -5,9 +5,7 @@ from engine.problem.warnings import find_warnings
 
 
 def warnings(*legs, **changes):
-    trips = tuple(
-        Trip(f"t{k}", a, b, leaves * 60, arrives * 60, 1) for k, (a, leaves, b, arrives) in enumerate(legs)
-    )
+    trips = tuple(Trip(f"t{k}", a, b, leaves * 60, arrives * 60, 1) for k, (a, leaves, b, arrives) in enumerate(legs))
     return [problem.cause for problem in find_warnings(Instance("test", trips, **changes))]
 
 

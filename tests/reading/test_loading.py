@@ -22,8 +22,7 @@ EVERYTHING = {
         "trip,from,departure,to,arrival,demand,line,km,demand_first,max_units,types,next_trip\n"
         "a,Hill,06:00,Town,07:00,100,L,12.5,10,2,x | Y,b\nb,town east,07:00,Hill,08:00,100,,,,,,\n"
     ),
-    "units.csv": "type,cost,seats,length,seats_first,available,family\n"
-    "X,1.5,90,50,10,4,Old\nY,2,90,50,,,old\n",
+    "units.csv": "type,cost,seats,length,seats_first,available,family\nX,1.5,90,50,10,4,Old\nY,2,90,50,,,old\n",
     "stations.csv": "station,turn_minutes,same_as\nTOWN EAST,7.5,town\n",
     "empty_runs.csv": "from,to,minutes,km\nhill,Town,50,12\n",
     "rules.toml": "cyclic = true\nmax_length = 200.0\n",
@@ -66,9 +65,7 @@ def test_messy_forms_equal_the_clean_one(shared, name):
 
 def test_every_table_and_column(folder):
     instance = load_instance(folder(EVERYTHING), overrides={"turn_minutes": "3"})
-    assert instance.trips[0] == Trip(
-        "a", "Hill", "Town", 21_600, 25_200, 100, None, "L", 12.5, 10, 2, ("X", "Y"), "b"
-    )
+    assert instance.trips[0] == Trip("a", "Hill", "Town", 21_600, 25_200, 100, None, "L", 12.5, 10, 2, ("X", "Y"), "b")
     assert instance.unit_types == (
         UnitType("X", 1.5, 90, 50, 10, 4, "Old"),
         UnitType("Y", 2, 90, 50, family="Old"),
@@ -90,9 +87,7 @@ def test_a_lone_table_says_what_it_assumes(folder):
 
 
 def test_code_pages_are_noted_or_given(folder):
-    home = folder(
-        {"trips.csv": TRIPS.replace("Liège", "Plzeň").replace("Zürich Süd", "Łódź").encode("cp1250")}
-    )
+    home = folder({"trips.csv": TRIPS.replace("Liège", "Plzeň").replace("Zürich Süd", "Łódź").encode("cp1250")})
     assert any("--encoding" in note for note in load_instance(home).notes)
     assert load_instance(home, encoding="cp1250").trips[0].origin == "Łódź"
     assert "Unknown encoding" in problems_of(home, encoding="klingon")[0].cause
@@ -105,9 +100,7 @@ def test_other_scripts_are_not_taken_for_western(folder, page, station):
 
 
 def test_all_problems_come_at_once_with_file_row_and_column(folder):
-    rows = (
-        "a,A,soon,B,07:00,5,300\n\na,A,06:00,B,07:00,-5,300\nc,A,09:00,B,08:00,5,\nd,A,06:00,,07:00,x,300\n"
-    )
+    rows = "a,A,soon,B,07:00,5,300\n\na,A,06:00,B,07:00,-5,300\nc,A,09:00,B,08:00,5,\nd,A,06:00,,07:00,x,300\n"
     files = {
         "trips.csv": HEADER + rows,
         "units.csv": "Type,Kosten,seats,length\nX,0,1.5,10\n",
@@ -185,12 +178,8 @@ def test_a_file_with_no_known_header_can_be_matched(folder):
 
 def test_what_is_ignored_is_noted(folder):
     trips = TRIPS.replace("max_length", "max_length,Remark,Type,max_unit")
-    notes = " ".join(
-        load_instance(folder({"trips.csv": trips, "fares.csv": ""}), columns={"max_units": ""}).notes
-    )
-    assert all(
-        text in notes for text in ("'Remark'", "'Type' looks like 'types'", "'max_unit'", "'fares.csv'")
-    )
+    notes = " ".join(load_instance(folder({"trips.csv": trips, "fares.csv": ""}), columns={"max_units": ""}).notes)
+    assert all(text in notes for text in ("'Remark'", "'Type' looks like 'types'", "'max_unit'", "'fares.csv'"))
 
 
 def test_is_instance(folder):

@@ -87,15 +87,11 @@ def test_what_is_not_a_number(text):
 
 def test_overrides():
     pairs = {"turn-minutes": "7,5", "cyclic": "Yes", "max_units": "none", "max_length": "300 m"}
-    assert apply_overrides(Rules(max_units=2), pairs | {"demand_factor": "110%"}) == Rules(
-        7.5, True, None, 300, 1.1
-    )
+    assert apply_overrides(Rules(max_units=2), pairs | {"demand_factor": "110%"}) == Rules(7.5, True, None, 300, 1.1)
 
 
 def test_bad_overrides_are_all_refused_by_name():
     with pytest.raises(InputError) as raised:
-        apply_overrides(
-            Rules(), {"turn_minuts": "5", "cyclic": "maybe", "max_units": "2.5", "max_length": "-1"}
-        )
+        apply_overrides(Rules(), {"turn_minuts": "5", "cyclic": "maybe", "max_units": "2.5", "max_length": "-1"})
     names = ["Did you mean turn_minutes", "cyclic", "max_units", "max_length"]
     assert all(name in problem.cause for name, problem in zip(names, raised.value.problems, strict=True))

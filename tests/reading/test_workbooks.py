@@ -30,9 +30,7 @@ def workbook(tmp_path):
 
 def test_typed_cells_away_from_the_corner(workbook):
     rules = [["Settings"], ["key", "value"], ["Turn time", 7.5, "agreed"], ["cyclic", True]]
-    instance = load_instance(
-        workbook(Ritten=[[], [], [None, None, *HEADER], [None, None, *ROW]], Rules=rules, Memo=[])
-    )
+    instance = load_instance(workbook(Ritten=[[], [], [None, None, *HEADER], [None, None, *ROW]], Rules=rules, Memo=[]))
     assert instance.trips == (Trip("101", "A", "B", 22_200, 87_600, 820, 300, km=1.125),)
     assert instance.rules == Rules(7.5, True)
     assert "'Memo'" in instance.notes[0]
@@ -55,9 +53,7 @@ def test_time_cells(workbook, departure):
 )
 def test_doubtful_cells_are_refused_where_they_stand(workbook, column, value, message):
     row = [*ROW[:column], value, *ROW[column + 1 :]]
-    with pytest.raises(
-        InputError, match=f"plan.xlsx, sheet trips, row 3, column {HEADER[column]}: .*{message}"
-    ):
+    with pytest.raises(InputError, match=f"plan.xlsx, sheet trips, row 3, column {HEADER[column]}: .*{message}"):
         load_instance(workbook(trips=[[], [None, *HEADER], [None, *row]]))
 
 

@@ -1,0 +1,84 @@
+"""A breakdown during the day: what has run stands, and the rest is replanned with few changes."""
+
+import threading
+
+from engine.breakdowns.rest_of_day import RestOfDay
+from engine.breakdowns.results import Incident, TripChange, UnitChange
+from engine.breakdowns.session import Session
+from engine.errors import InputError
+from engine.optimiser.search import Part
+from engine.optimiser.task import Solution
+from engine.plan.checker import require_valid
+from engine.plan.measures import trip_loads
+from engine.plan.plan import Plan
+from engine.problem.instance import Instance
+from engine.results import OnProgress, Run
+
+
+def breakdown(
+    run: Run,
+    unit: str,
+    time: int,
+    stop: threading.Event | None = None,
+    on_progress: OnProgress | None = None,
+    *,
+    time_limit: float | None = 60,
+    seed: int = 0,
+) -> Incident:
+    """Takes `unit`, named as in `run.plan.unit_names`, out of service at `time`, in seconds after midnight.
+
+    It finishes the train it is on. The replan has the fewest missing seats, and then the fewest changes.
+    """
+    instance, base = run.instance, run.plan
+    session = Session(instance, time_limit, seed, stop, on_progress)
+    if unit not in base.unit_names:
+        ranges = ", ".join(f"{name}-1 to {name}-{count}" for name, count in run.fleet.items() if count)
+        raise InputError(f"The plan has no unit '{unit}'. Its units are {ranges}.")
+    if time < 0:
+        raise InputError("The time of the breakdown cannot be negative.")
+    rest = RestOfDay(instance, session.trains, base, base.unit_names.index(unit), time)
+    plan = rest.plan(rest.unchanged)
+    part = Part(rest.task, rest.limits)
+    part.offer(Solution(_shortage(instance, plan), rest.unchanged))
+    unchanged = part.standing.best
+    with session.working():
+        session.phase = "Replanning the rest of the day"
+        for _ in session.search.run([part], session.share(0.6)):
+            session.report()
+        if part.standing.best is not unchanged:
+            session.phase = "Keeping the changes few"
+            session.report()
+            session.search.tidy([part], session.budget.portion(15, overrun=1))
+    if part.standing.best and part.standing.best is not unchanged:
+        plan = rest.plan(part.standing.best.assignment)
+    trip_changes = tuple(
+        TripChange(load.trip, base.composition(load.trip), load.composition, load.missing)
+        for load in sorted(trip_loads(instance, plan), key=lambda load: instance.trip_by_name[load.trip].departure)
+        if load.composition != base.composition(load.trip)
+    )
+    unit_changes = tuple(
+        UnitChange(
+            name,
+            tuple(t for t in old.trips if t not in new.trips),
+            tuple(t for t in new.trips if t not in old.trips),
+        )
+        for name, old, new in zip(base.unit_names, base.duties, plan.duties, strict=True)
+        if (old.trips, old.empty_runs) != (new.trips, new.empty_runs)
+    )
+    incident = Incident(
+        unit=unit,
+        time=time,
+        shortage=_shortage(instance, plan),
+        lower_bound=int(part.standing.bound),
+        plan=plan,
+        base=base,
+        trip_changes=trip_changes,
+        unit_changes=unit_changes,
+        **session.common(finished=part.standing.closed),
+    )
+    require_valid(incident.faults())
+    return incident
+
+
+def _shortage(instance: Instance, plan: Plan) -> int:
+    return sum(load.missing for load in trip_loads(instance, plan))

@@ -1,0 +1,53 @@
+"""What a given fleet can carry."""
+
+import math
+import threading
+from collections.abc import Mapping
+
+from engine.breakdowns.casebook import Casebook, Remedy, Units
+from engine.breakdowns.fleets import checked_fleet
+from engine.breakdowns.results import Shortage
+from engine.breakdowns.session import Session, units_of
+from engine.budget import Budget
+from engine.heuristic.method import FIRST_PASS_OVERRUN
+from engine.plan.duties import with_idle_units
+from engine.problem.instance import Instance
+from engine.results import OnProgress
+
+_TIDY_SECONDS = 3.0
+
+
+def shortage(
+    instance: Instance,
+    fleet: Mapping[str, int],
+    stop: threading.Event | None = None,
+    on_progress: OnProgress | None = None,
+    *,
+    time_limit: float | None = 60,
+    seed: int = 0,
+) -> Shortage:
+    """The plan for `fleet` with the fewest missing seats. Trips may run short or be cancelled."""
+    session = Session(instance, time_limit, seed, stop, on_progress)
+    fleet = checked_fleet(instance, fleet)
+    units = units_of(fleet)
+    book = Casebook(instance, session.trains, session.budget)
+    tidied: Remedy | None = None
+    with session.working():
+        solve_fleet(session, book, units, session.share(0.95))
+        session.phase = "Cutting unit-km"
+        session.report()
+        tidied = book.tidy(session.search, units, session.budget.portion(_TIDY_SECONDS, overrun=1))
+    remedy, bound = tidied or book.best(units), int(book.lower([units])[0])
+    return Shortage(
+        fleet=fleet,
+        shortage=remedy.shortage,
+        lower_bound=bound,
+        plan=with_idle_units(instance, remedy.plan, fleet),
+        **session.common(finished=bound == remedy.shortage),
+    )
+
+
+def solve_fleet(session: Session, book: Casebook, units: Units, budget: Budget) -> None:
+    session.phase = "Planning the fleet"
+    list(session.reassign(book, [units], budget.portion(math.inf, overrun=FIRST_PASS_OVERRUN)))
+    session.solve_cases(book, [units], budget)

@@ -1,0 +1,116 @@
+"""What every study does around its cases: keep time, report, and survive a stop or a solver crash."""
+
+import contextlib
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+from engine.breakdowns.casebook import Casebook, Remedy, Units
+from engine.budget import Budget, StoppedError
+from engine.errors import SolverError
+from engine.heuristic.jobs import Reassigned, reassign
+from engine.methods import checked_trains, solve
+from engine.optimiser.search import Search
+from engine.plan.assignment import Assignment
+from engine.problem.instance import Instance
+from engine.record import ending_of
+from engine.results import Method, OnProgress, Progress, Run
+from engine.solver.crew import Crew
+
+_PARTIAL_SECONDS = 0.5
+_BASE_RUN_SHARE = 0.4
+
+
+class Session:
+    def __init__(
+        self,
+        instance: Instance,
+        time_limit: float | None,
+        seed: int,
+        stop: threading.Event | None,
+        on_progress: OnProgress | None,
+    ) -> None:
+        self.budget = Budget(time_limit, stop)
+        self.instance, self.seed = instance, seed
+        self.trains = checked_trains(instance, self.budget, allow_unservable=True)
+        self.crew = Crew()
+        self.search = Search(self.crew, seed)
+        self.notes: list[str] = []
+        self.phase = "Starting"
+        self.snapshot: Callable[[], Any] = lambda: None
+        """The study as it stands."""
+        self._crashed = False
+        self._on_progress = on_progress
+        self._shown: tuple[object, float] = (None, 0.0)
+
+    @contextlib.contextmanager
+    def working(self) -> Iterator[None]:
+        """What has been found by a stop or a crash is kept."""
+        try:
+            with self.crew:
+                yield
+        except StoppedError:
+            pass
+        except SolverError as error:
+            self._crashed = True
+            self.notes.append(f"{error} These are the best results found before that.")
+
+    def share(self, fraction: float) -> Budget:
+        return self.budget.portion(fraction * self.budget.remaining)
+
+    def base_run(self, method: Method) -> Run:
+        self.phase = "Finding the base fleet"
+        time_limit = _BASE_RUN_SHARE * self.budget.remaining
+        return solve(
+            self.instance,
+            method,
+            self.budget.stop,
+            lambda _: self.report(),
+            time_limit=time_limit,
+            seed=self.seed,
+        )
+
+    def report(self, book: Casebook | None = None, case: Units | None = None) -> None:
+        if self._on_progress is None:
+            return
+        now, partial = self.budget.elapsed, None
+        if book and self._shown[0] != (id(book), book.version) and now >= self._shown[1]:
+            partial = self.snapshot()
+            took = self.budget.elapsed - now
+            self._shown = ((id(book), book.version), now + max(_PARTIAL_SECONDS, 5 * took))
+        best = book.best(case).shortage if book and case else None
+        bound = int(book.lower([case])[0]) if book and case else None
+        fraction = min(1.0, now / max(self.budget.time_limit, 1e-9))
+        self._on_progress(Progress(self.phase, fraction, now, best=best, lower_bound=bound, partial=partial))
+
+    def seed_cases(self, book: Casebook, cases: Sequence[Units], budget: Budget) -> None:
+        for units in cases:
+            if budget.spent:
+                return
+            book.seed(units)
+            self.report(book)
+
+    def solve_cases(
+        self, book: Casebook, cases: Sequence[Units], budget: Budget, weights: Sequence[float] = ()
+    ) -> None:
+        for _ in book.solve(self.search, cases, budget, weights):
+            self.report(book, cases[0] if len(cases) == 1 else None)
+
+    def reassign(self, book: Casebook, fleets: Sequence[Units], budget: Budget) -> Iterator[tuple[Units, Remedy]]:
+        """Algorithm 1's plan for each fleet, checked and added to `book`."""
+        if not fleets or self.instance.rules.cyclic:
+            return
+        for message in self.crew.stream(budget, reassign, self.instance, fleets):
+            if isinstance(message, Reassigned):
+                yield message.fleet, book.admit(Assignment(message.counts))
+            self.report(book)
+
+    def common(self, *, finished: bool) -> dict[str, Any]:
+        """The fields that every result has."""
+        ending = "crashed" if self._crashed else ending_of(self.budget, finished=finished)
+        seconds = round(self.budget.elapsed, 3)
+        return {"instance": self.instance, "seconds": seconds, "ending": ending, "notes": tuple(self.notes)}
+
+
+def units_of(fleet: Mapping[str, int]) -> Units:
+    return tuple(fleet.values())

@@ -1,0 +1,165 @@
+"""How many spares? The thesis's breakdown study (chapter 5), with three kinds of recovery."""
+
+import itertools
+import math
+import threading
+from collections.abc import Callable, Mapping
+
+from engine.breakdowns.casebook import Casebook, Remedy, Units
+from engine.breakdowns.fleets import checked_fleet, room_for_spares
+from engine.breakdowns.in_place import InPlace
+from engine.breakdowns.least_shortage import solve_fleet
+from engine.breakdowns.options import Failure, StockCases, tabulate
+from engine.breakdowns.results import RECOVERIES, Recovery, SparesStudy
+from engine.breakdowns.session import Session, units_of
+from engine.errors import InputError, NoPlanFoundError
+from engine.heuristic.method import FIRST_PASS_OVERRUN, thesis_caveats
+from engine.limits import MAX_STUDY_CASES
+from engine.plan.checker import check_plan
+from engine.problem.instance import Instance
+from engine.results import OnProgress, Run
+
+_BASE_PLAN_SHARE = 0.3
+
+
+def spares(
+    instance: Instance,
+    base: Run | Mapping[str, int] | None = None,
+    stop: threading.Event | None = None,
+    on_progress: OnProgress | None = None,
+    *,
+    max_spares: int | Mapping[str, int] = 2,
+    recovery: Recovery = "replan",
+    time_limit: float | None = 60,
+    seed: int = 0,
+) -> SparesStudy:
+    """For each stock of up to `max_spares` a type, the seats lost when one unit fails before the day begins.
+
+    `base` is a run or a fleet. By default it is the `cost` version's under `thesis`, else the cheapest.
+    """
+    session = Session(instance, time_limit, seed, stop, on_progress)
+    if recovery not in RECOVERIES:
+        raise InputError(f"There is no recovery '{recovery}'. Choose from {', '.join(RECOVERIES)}.")
+    if recovery == "thesis":
+        session.notes += thesis_caveats(instance, "thesis recovery")
+    most = _most_spares(instance, max_spares)
+    if base is None:
+        _refuse_if_too_many(most, len(most))
+        base = session.base_run("cost" if recovery == "thesis" else "optimal")
+    fleet = base_fleet(instance, base)
+    room = [min(pair) for pair in zip(most, room_for_spares(instance, fleet, max(most)), strict=True)]
+    if room != most:
+        session.notes.append("Stocks with more units than are available are left out.")
+    _refuse_if_too_many(room, sum(map(bool, fleet.values())))
+    study = _Study(session, fleet, list(itertools.product(*(range(n + 1) for n in room))), recovery, max(most))
+    session.snapshot = study.result
+    with session.working():
+        study.run(base if isinstance(base, Run) else None)
+    result = study.result()
+    if not result.options:
+        raise NoPlanFoundError(" ".join([*session.notes, "The study ended before its first stock was done."]))
+    return result
+
+
+def base_fleet(instance: Instance, base: Run | Mapping[str, int]) -> dict[str, int]:
+    if isinstance(base, Run) and (faults := check_plan(instance, base.plan)):
+        raise InputError(f"The run is not a plan for {instance.name} as it stands: {faults[0]}")
+    fleet = checked_fleet(instance, base.fleet if isinstance(base, Run) else base)
+    if not any(fleet.values()):
+        raise InputError("The fleet has no units, so none can fail.")
+    return fleet
+
+
+def _most_spares(instance: Instance, max_spares: int | Mapping[str, int]) -> list[int]:
+    if unknown := [] if isinstance(max_spares, int) else [n for n in max_spares if n not in instance.type_by_name]:
+        raise InputError(f"There is no unit type '{unknown[0]}'. The types are {', '.join(instance.type_by_name)}.")
+    most = [max_spares if isinstance(max_spares, int) else max_spares.get(u.name, 0) for u in instance.unit_types]
+    if min(most) < 0:
+        raise InputError(f"The most spares of a type cannot be negative: {min(most)}.")
+    return most
+
+
+def _refuse_if_too_many(most: list[int], failing_types: int) -> None:
+    stocks = math.prod(n + 1 for n in most)
+    if stocks * failing_types > MAX_STUDY_CASES:
+        raise InputError(
+            f"The study has {stocks * failing_types:,} cases ({stocks:,} stocks, {failing_types} types that can "
+            f"fail), and the limit is {MAX_STUDY_CASES:,}. Lower --max-spares, or name only the types to keep "
+            "spares of, as in --max-spares A=2,B=1."
+        )
+
+
+class _Study:
+    def __init__(
+        self, session: Session, fleet: dict[str, int], stocks: list[Units], recovery: Recovery, most: int
+    ) -> None:
+        self._session, self._fleet, self._stocks = session, fleet, stocks
+        self._recovery, self._most = recovery, most
+        self._book = Casebook(session.instance, session.trains, session.budget)
+        self._cases = {
+            stock: {
+                name: tuple(n + s - (other == name) for (other, n), s in zip(fleet.items(), stock, strict=True))
+                for name, count in fleet.items()
+                if count
+            }
+            for stock in stocks
+        }
+        self._distinct = sorted(
+            {units for cases in self._cases.values() for units in cases.values()}, key=lambda u: (sum(u), u)
+        )
+        self._by_thesis: dict[Units, Remedy] = {}
+        self._in_place: InPlace | None = None
+        self._started = False
+        self._done = False
+
+    def run(self, base: Run | None) -> None:
+        session, book = self._session, self._book
+        patient = session.budget.portion(math.inf, overrun=FIRST_PASS_OVERRUN)
+        if self._recovery == "thesis":
+            session.phase = "Assigning again, case by case"
+            in_stock_order = list(dict.fromkeys(u for cases in self._cases.values() for u in cases.values()))
+            for units, remedy in session.reassign(book, in_stock_order, patient):
+                self._by_thesis[units] = remedy
+            self._done = len(self._by_thesis) == len(in_stock_order)
+            return
+        if base:
+            book.admit_plan(base.plan)
+        else:
+            solve_fleet(session, book, units_of(self._fleet), session.share(_BASE_PLAN_SHARE))
+        if self._recovery == "in-place":
+            plan = base.plan if base else book.best(units_of(self._fleet)).plan
+            self._in_place = InPlace(session, self._fleet, plan, self._stocks)
+            self._in_place.run()
+            self._done = not session.budget.spent
+            return
+        session.phase = "First plans"
+        self._started = True
+        session.seed_cases(book, self._distinct, patient)
+        # Starting from Algorithm 1's plans means that no case ends worse than under `thesis`.
+        list(session.reassign(book, [units for units in self._distinct if book.best(units).shortage], patient))
+        session.phase = "Replanning each case"
+        session.solve_cases(book, self._distinct, session.budget)
+
+    def result(self) -> SparesStudy:
+        stocks = self._in_place.stock_cases() if self._in_place else self._stock_cases()
+        options, plans = tabulate(self._session.instance, self._fleet, stocks)
+        finished = self._done or (len(options) == len(self._stocks) and all(option.proven for option in options))
+        return SparesStudy(
+            fleet=self._fleet,
+            recovery=self._recovery,
+            max_spares=self._most,
+            stabling=self._in_place.stabling if self._in_place else {},
+            options=options,
+            plans=plans,
+            **self._session.common(finished=finished),
+        )
+
+    def _stock_cases(self) -> list[StockCases]:
+        remedy: Callable[[Units], Remedy | None] = self._book.best if self._started else self._by_thesis.get
+        bounds = dict(zip(self._distinct, self._book.lower(self._distinct).tolist(), strict=True))
+        stocks = []
+        for stock, cases in self._cases.items():
+            failures = [Failure(name, None, r, bounds[units]) for name, units in cases.items() if (r := remedy(units))]
+            if len(failures) == len(cases):
+                stocks.append(StockCases(stock, failures))
+        return stocks

@@ -1,0 +1,94 @@
+"""What-ifs: an instance with some values changed. The planner's files are never touched."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from engine.errors import InputError
+from engine.problem.empty_runs import derive_empty_runs
+from engine.problem.instance import Instance, Station
+from engine.problem.validation import validate
+from engine.reading import apply_overrides
+
+UNIT_KEYS = ("cost", "seats", "seats_first", "length", "available")
+_OFF = ("", "none")
+
+
+def is_rule_change(key: str) -> bool:
+    """Whether `key` belongs in `rules.toml`, rather than to the unit types, stations or empty runs."""
+    return key not in ("types", "empty_runs") and key.partition(".")[0] not in (*UNIT_KEYS, "turn")
+
+
+def apply_changes(instance: Instance, changes: Mapping[str, str], *, allow_unservable: bool = False) -> Instance:
+    """The instance with each `KEY: VALUE` applied, and validated.
+
+    A key is a rule (`turn_minutes`, `demand_factor`, ...), `cost.TYPE`, `seats.TYPE`, `seats_first.TYPE`,
+    `length.TYPE`, `available.TYPE`, `turn.STATION`, `types` (those on offer, as `A|B`), or `empty_runs`
+    (`derive` or `none`).
+    """
+    rules = apply_overrides(instance.rules, {key: value for key, value in changes.items() if is_rule_change(key)})
+    instance = replace(instance, rules=rules)
+    # Types go last, so that a change to a type that is also withdrawn is no error.
+    for key, value in sorted(changes.items(), key=lambda change: change[0] == "types"):
+        field, _, name = key.partition(".")
+        if key == "types":
+            instance = _offering(instance, [part.strip() for part in value.split("|") if part.strip()])
+        elif key == "empty_runs":
+            if value.lower() not in ("derive", "none"):
+                raise InputError(f"empty_runs can be set to derive or none, not '{value}'.")
+            instance = replace(instance, empty_runs=derive_empty_runs(instance) if value.lower() == "derive" else ())
+        elif field == "turn":
+            instance = with_turn(instance, name, _number(key, value))
+        elif field in UNIT_KEYS:
+            _require_types(instance, [name])
+            lifted = field == "available" and value.strip().lower() in _OFF
+            change: dict[str, Any] = {
+                field: None if lifted else _number(key, value, whole=field not in ("cost", "length"))
+            }
+            units = tuple(replace(unit, **change) if unit.name == name else unit for unit in instance.unit_types)
+            instance = replace(instance, unit_types=units)
+    validate(instance, allow_unservable=allow_unservable)
+    return instance
+
+
+def describe_changes(changes: Mapping[str, str]) -> tuple[str, ...]:
+    return tuple(f"{key} = {value}" for key, value in changes.items())
+
+
+def with_turn(instance: Instance, station: str, minutes: float) -> Instance:
+    if not any(station in (trip.origin, trip.destination) for trip in instance.trips):
+        raise InputError(f"No trip starts or ends at a station named '{station}'.")
+    listed = {entry.name: entry for entry in instance.stations}
+    # Other names of the place would inherit the new time, so each keeps the one it has now.
+    for other in {name for trip in instance.trips for name in (trip.origin, trip.destination)} - {station}:
+        if instance.place(other) == instance.place(station):
+            listed[other] = replace(listed.get(other, Station(other)), turn_minutes=instance.turn_seconds(other) / 60)
+    listed[station] = replace(listed.get(station, Station(station)), turn_minutes=minutes)
+    return replace(instance, stations=tuple(sorted(listed.values(), key=lambda entry: entry.name)))
+
+
+def _offering(instance: Instance, names: list[str]) -> Instance:
+    _require_types(instance, names)
+    trips = []
+    for trip in instance.trips:
+        allowed = tuple(name for name in trip.types if name in names)
+        if trip.types and not allowed:
+            raise InputError(f"Trip {trip.name} allows only {', '.join(trip.types)}, which would not be on offer.")
+        trips.append(replace(trip, types=allowed) if allowed != trip.types else trip)
+    return replace(instance, trips=tuple(trips), unit_types=tuple(u for u in instance.unit_types if u.name in names))
+
+
+def _require_types(instance: Instance, names: list[str]) -> None:
+    for name in names:
+        if name not in instance.type_by_name:
+            raise InputError(f"There is no unit type '{name}'. The types are {', '.join(instance.type_by_name)}.")
+
+
+def _number(key: str, text: str, *, whole: bool = False) -> float:
+    try:
+        number = float(text.replace("_", ""))
+    except ValueError:
+        raise InputError(f"{key} must be a plain number such as 1250 or 7.5, not '{text}'.") from None
+    if whole and not number.is_integer():
+        raise InputError(f"{key} must be a whole number, not '{text}'.")
+    return int(number) if number.is_integer() else number

@@ -1,0 +1,157 @@
+"""One value over a range, with the cheapest fleet at each step."""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+from engine.budget import Budget
+from engine.errors import InputError, NoPlanError, NoPlanExistsError
+from engine.insight.changes import apply_changes, describe_changes
+from engine.limits import MAX_SWEEP_VALUES
+from engine.methods import solve
+from engine.plan.checker import check_plan
+from engine.problem.costs import fleet_cost
+from engine.problem.instance import Instance
+from engine.results import HistoryPoint, OnProgress, Progress, Run
+
+DEMAND_COVERED = ("1", "0.95", "0.9")
+
+
+@dataclass(frozen=True)
+class SweepPoint:
+    value: str
+    run: Run | None
+    reason: str = ""
+    """Why there is no run."""
+    impossible: bool = False
+    """No plan exists at this value, as opposed to none being found."""
+
+
+@dataclass(frozen=True)
+class Sweep:
+    instance: Instance = field(repr=False)
+    key: str
+    points: tuple[SweepPoint, ...]
+    seconds: float
+
+    @property
+    def headline(self) -> str:
+        solved = [(point.value, point.run) for point in self.points if point.run]
+        if len(solved) < 2:
+            return f"{self.key}: {len(solved)} of {len(self.points)} values have a plan."
+        (first, start), (last, end) = solved[0], solved[-1]
+        change = end.cost - start.cost
+        if not change:
+            return f"From {self.key} {first} to {last}, the fleet costs the same: {end.cost:,.0f} a year."
+        verb = "costs {:,.0f} more" if change > 0 else "saves {:,.0f}"
+        return f"Taking {self.key} from {first} to {last} {verb.format(abs(change))} a year ({abs(change) / start.cost:.1%})."
+
+    def as_json(self) -> dict[str, Any]:
+        points = []
+        for point in self.points:
+            figures = {
+                name: getattr(point.run, name, None) for name in ("status", "cost", "lower_bound", "gap", "fleet")
+            }
+            if point.run is None:
+                figures |= {"status": "infeasible" if point.impossible else "unknown", "reason": point.reason}
+            points.append({"value": _json_value(point.value), **figures})
+        about = {"instance": self.instance.name, "label": self.instance.label}
+        return about | {"key": self.key, "seconds": self.seconds, "points": points}
+
+
+def parse_values(text: str) -> list[str]:
+    """`1,0.95,0.9`, `100%,95%` or `FROM:TO:STEP`, as the values of a sweep."""
+    if text.count(":") == 2:
+        try:
+            first, last, step = (Decimal(_plain(part)) for part in text.split(":"))
+            count = int(abs(last - first) / abs(step)) + 1
+        except (InvalidOperation, ArithmeticError, ValueError):
+            raise InputError(
+                f"Write a range as FROM:TO:STEP with a step above 0, as in 5:20:5, not '{text}'."
+            ) from None
+        _require_count(count)
+        return [f"{(first + n * step.copy_sign(last - first)).normalize():f}" for n in range(count)]
+    return [_plain(part) for part in text.split(",") if part.strip()]
+
+
+def sweep(
+    instance: Instance,
+    key: str = "demand_factor",
+    values: Sequence[str] = DEMAND_COVERED,
+    stop: threading.Event | None = None,
+    on_progress: OnProgress | None = None,
+    *,
+    time_limit: float | None = 60,
+    seed: int = 0,
+) -> Sweep:
+    """Solves `instance` with `key`, any that `apply_changes` takes, at each of `values`, within one time limit."""
+    budget = Budget(time_limit, stop)
+    values = list(dict.fromkeys(map(str, values)))
+    _require_count(len(values))
+    variants = [apply_changes(instance, {key: value}, allow_unservable=True) for value in values]
+    points: list[SweepPoint] = []
+    for position, (value, variant) in enumerate(zip(values, variants, strict=True)):
+
+        def report(progress: Progress, position: int = position, value: str = value) -> None:
+            if on_progress:
+                fraction = (position + progress.fraction) / len(values)
+                on_progress(Progress(f"{key} = {value}", fraction, budget.elapsed, partial=progress.partial))
+
+        if budget.stopped or (points and budget.spent):
+            points.append(
+                SweepPoint(value, None, "Stopped before its turn." if budget.stopped else "No time was left.")
+            )
+            continue
+        start = _cheapest_valid(variant, points)
+        share = budget.remaining / (len(values) - position)
+        try:
+            run = solve(
+                variant, "optimal", stop, report, time_limit=share, seed=seed, start=start.plan if start else None
+            )
+            points.append(SweepPoint(value, replace(run, changes=describe_changes({key: value}))))
+        except (NoPlanError, InputError) as error:
+            cause = str(error.problems[0]) if isinstance(error, InputError) else str(error)
+            points.append(SweepPoint(value, None, cause, isinstance(error, NoPlanExistsError | InputError)))
+        report(Progress("", 1, 0, partial=Sweep(instance, key, tuple(points), round(budget.elapsed, 3))))
+    return Sweep(instance, key, tuple(_with_best_plan(point, points) for point in points), round(budget.elapsed, 3))
+
+
+def _cheapest_valid(instance: Instance, points: Sequence[SweepPoint], under: float = float("inf")) -> Run | None:
+    """The run, of any value, whose plan is the cheapest that holds for `instance`."""
+    runs = [(fleet_cost(instance, point.run.fleet), n, point.run) for n, point in enumerate(points) if point.run]
+    return next((run for cost, _, run in sorted(runs) if cost < under and not check_plan(instance, run.plan)), None)
+
+
+def _with_best_plan(point: SweepPoint, points: Sequence[SweepPoint]) -> SweepPoint:
+    """A plan for more demand also serves less, so an unproven point never costs more than a harder one."""
+    run = point.run
+    if run is None or run.status == "optimal" or not (other := _cheapest_valid(run.instance, points, run.cost)):
+        return point
+    fleet = other.plan.fleet(run.instance)
+    cost = fleet_cost(run.instance, fleet)
+    last = HistoryPoint(len(run.history) + 1, run.seconds, cost, cost, run.lower_bound)
+    run = replace(run, plan=other.plan, fleet=fleet, cost=cost, history=(*run.history, last))
+    return replace(point, run=replace(run, status="optimal") if cost == run.lower_bound else run)
+
+
+def _require_count(count: int) -> None:
+    if not 1 <= count <= MAX_SWEEP_VALUES:
+        raise InputError(f"A sweep takes from 1 to {MAX_SWEEP_VALUES} values, not {count:,}.")
+
+
+def _plain(text: str) -> str:
+    text = text.strip()
+    try:
+        return f"{(Decimal(text[:-1]) / 100).normalize():f}" if text.endswith("%") else text
+    except ArithmeticError:
+        return text
+
+
+def _json_value(text: str) -> float | str:
+    try:
+        number = float(text)
+    except ValueError:
+        return text
+    return int(number) if number.is_integer() else number

@@ -1,0 +1,105 @@
+"""`solve` and `compare`: the way in to every method."""
+
+import math
+import threading
+from dataclasses import replace
+
+from engine.budget import Budget, StoppedError
+from engine.errors import InputError, NoPlanError, NoPlanExistsError, NoPlanFoundError, UnsupportedRuleError
+from engine.heuristic.method import run_heuristic
+from engine.optimiser.cheapest import run_optimal
+from engine.plan.plan import Plan
+from engine.problem.instance import Instance
+from engine.problem.trains import Train, trains_of
+from engine.problem.validation import validate
+from engine.record import Record, ending_of
+from engine.results import METHODS, Comparison, Method, OnProgress, Progress, Refusal, Run, Settings
+
+
+def solve(
+    instance: Instance,
+    method: Method = "optimal",
+    stop: threading.Event | None = None,
+    on_progress: OnProgress | None = None,
+    *,
+    time_limit: float | None = 60,
+    gap: float = 0,
+    iterations: int = 20,
+    seed: int = 0,
+    start: Plan | None = None,
+    tidy: bool = True,
+) -> Run:
+    """Plan `instance` by `method`. Setting `stop`, from any thread, returns the best plan so far.
+
+    `gap` is in percent. `optimal` starts from `start` if that plan is valid for `instance`, and ends by
+    cutting unit-km unless `tidy` is off. Raises InputError, NoPlanExistsError or NoPlanFoundError.
+    """
+    budget = Budget(time_limit, stop)
+    if method not in METHODS:
+        raise InputError(f"There is no method '{method}'. Choose from {', '.join(METHODS)}.")
+    if iterations < 1:
+        raise InputError(f"The number of iterations must be 1 or more, not {iterations}.")
+    if not 0 <= gap < math.inf:
+        raise InputError(f"The gap must be 0 percent or more, not {gap}.")
+    settings = Settings(None if budget.time_limit == math.inf else time_limit, gap, iterations, seed)
+    record = Record(instance, checked_trains(instance, budget), method, settings, budget, on_progress)
+    return run_optimal(record, start, tidy=tidy) if method == "optimal" else run_heuristic(record, method)
+
+
+def checked_trains(instance: Instance, budget: Budget, *, allow_unservable: bool = False) -> list[Train]:
+    def prepare() -> list[Train]:
+        validate(instance, allow_unservable=allow_unservable)
+        return trains_of(instance)
+
+    try:
+        return budget.unless_stopped(prepare)
+    except StoppedError:
+        raise NoPlanFoundError("No plan was found before the stop.") from None
+
+
+def compare(
+    instance: Instance,
+    stop: threading.Event | None = None,
+    on_progress: OnProgress | None = None,
+    *,
+    methods: tuple[Method, ...] = METHODS,
+    time_limit: float | None = 60,
+    gap: float = 0,
+    iterations: int = 20,
+    seed: int = 0,
+) -> Comparison:
+    """Run `methods` in turn within one time limit. A method that has no plan gives its reason instead."""
+    budget = Budget(time_limit, stop)
+    comparison = Comparison(instance=instance, runs=(), seconds=0)
+    failure: NoPlanError | UnsupportedRuleError | None = None
+    for position, method in enumerate(methods):
+        if budget.stopped:
+            break
+        # The heuristics rarely need their share, and leave what they do not use to those after them.
+        share = budget.remaining / (1 if position == len(methods) - 1 else len(methods) - position + 2)
+        try:
+            if method != "optimal" and position < len(methods) - 1 and budget.spent:
+                raise NoPlanFoundError("The time limit was reached before its turn.")
+            run = solve(
+                instance,
+                method,
+                stop,
+                on_progress,
+                time_limit=share,
+                gap=gap,
+                iterations=iterations,
+                seed=seed,
+            )
+            comparison = replace(comparison, runs=(*comparison.runs, run))
+        except NoPlanExistsError:
+            raise
+        except (NoPlanError, UnsupportedRuleError) as error:
+            failure = error
+            refusal = Refusal(method, str(error), getattr(error, "rule", None))
+            comparison = replace(comparison, refusals=(*comparison.refusals, refusal))
+        if on_progress:
+            on_progress(Progress("Done", 1, budget.elapsed, method, partial=comparison))
+    if not comparison.runs:
+        raise failure or NoPlanFoundError("No plan was found before the stop.")
+    finished = not budget.stopped and all(run.ending in ("finished", "gap") for run in comparison.runs)
+    return replace(comparison, seconds=round(budget.elapsed, 3), ending=ending_of(budget, finished=finished))

@@ -1,0 +1,1 @@
+"""The exact method: one flow model, and a search that closes the gap between plans and bounds."""

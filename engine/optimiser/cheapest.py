@@ -1,0 +1,158 @@
+"""The method `optimal`: a plan at once, then better plans and bounds until they meet."""
+
+import math
+
+import numpy as np
+
+from engine.errors import SolverError
+from engine.heuristic.jobs import Iteration, iterate
+from engine.heuristic.method import FIRST_PASS_OVERRUN
+from engine.heuristic.peak import Peak
+from engine.optimiser.diagnosis import explain_no_plan
+from engine.optimiser.search import Part, Search
+from engine.optimiser.task import Solution, Task
+from engine.plan.assignment import Assignment
+from engine.plan.checker import check_plan
+from engine.plan.duties import assignment_of
+from engine.plan.plan import Plan
+from engine.problem.compositions import Catalogue
+from engine.problem.trains import connected_groups
+from engine.record import Record, ending_of
+from engine.results import Ending, Run
+from engine.solver.crew import Crew
+
+_TIDY_SHARE = 0.08
+_TIDY_SECONDS = 15.0
+
+
+def run_optimal(record: Record, start: Plan | None = None, *, tidy: bool = True) -> Run:
+    solve = _Solve(record)
+    ending: Ending = "crashed"
+    try:
+        with Crew() as crew:
+            solve.open(crew, start)
+            search = Search(crew, record.settings.seed)
+            ending = solve.search(search)
+            if tidy and record.best and not record.budget.stopped:
+                solve.tidy(search)
+    except SolverError as error:
+        record.failure = error
+    for part in solve.parts:
+        if part.standing.bound == math.inf and record.best is None:
+            impossible = [j for p, g in zip(solve.parts, solve.groups, strict=True) if not p.standing.best for j in g]
+            raise explain_no_plan(record.instance, [record.trains[j] for j in sorted(impossible)], record.budget)
+    return record.finish(ending)
+
+
+class _Solve:
+    """Networks that share no unit are solved apart: their costs add up, and so do their rounded bounds."""
+
+    def __init__(self, record: Record) -> None:
+        self._record = record
+        self.groups: list[list[int]] = []
+        self.parts: list[Part] = []
+        self._weights = np.array(record.scale.weights)
+        self._admitted = math.inf
+        self._admitted_at = 0.0
+
+    def open(self, crew: Crew, start: Plan | None) -> None:
+        """The first plans and bounds: each trip's cheapest train, the PPLB, and a pass of the `cost` version."""
+        record = self._record
+        instance, trains = record.instance, record.trains
+        record.report("First plan", 0)
+        catalogue = Catalogue(instance)
+        options = [catalogue.serving(train.trips) for train in trains]
+        cheapest_of = {id(o): o[(o @ self._weights).argmin()] for o in {id(o): o for o in options}.values()}
+        cheapest = np.array([cheapest_of[id(o)] for o in options])
+        record.bound = record.scale.money(int((cheapest @ self._weights).max()))
+        scarce = any(unit.available is not None for unit in instance.unit_types)
+        if start is not None and not check_plan(instance, start):
+            record.admit(assignment_of(instance, trains, start))
+        elif not instance.rules.cyclic:
+            record.admit(Assignment(cheapest), may_exceed=True)
+        record.note_point()
+        passes = 0 if instance.rules.cyclic else 1
+        patient = record.budget.portion(math.inf, overrun=FIRST_PASS_OVERRUN)
+        for message in crew.stream(patient, iterate, instance, "cost", passes, record.settings.seed):
+            if isinstance(message, Peak):
+                record.peak = message
+                record.bound = max(record.bound, record.pplb or 0)
+            elif isinstance(message, Iteration) and message.counts is not None:
+                record.admit(Assignment(message.counts))
+            elif message is None and not self.groups:
+                self.groups = [list(range(len(trains)))] if scarce else connected_groups(instance, trains)
+            record.note_point()
+            record.report("Peak period", self._fraction)
+        if self.groups and not record.budget.stopped:
+            self._make_parts()
+
+    def search(self, search: Search) -> Ending:
+        record = self._record
+        budget = record.budget
+        reserve = min(_TIDY_SECONDS, _TIDY_SHARE * budget.time_limit) / 2
+        if self.parts:
+            for _ in search.run(self.parts, budget.portion(budget.remaining - reserve), self._enough):
+                # Checking a very large plan takes a while, so it gets at most a fifth of the time.
+                self._publish(budget.elapsed - self._admitted_at >= 5 * record.check_seconds)
+                record.report("Improving and proving", self._fraction)
+            self._publish(True)
+        proven = record.best is not None and record.bound >= record.best.cost
+        if proven or (self.parts and all(part.standing.closed for part in self.parts)):
+            return "finished"
+        return "gap" if self.parts and self._enough() else ending_of(budget, finished=False)
+
+    def tidy(self, search: Search) -> None:
+        record = self._record
+        if self.parts:
+            record.report("Cutting unit-km", self._fraction)
+            seconds = min(_TIDY_SECONDS, max(1.0, _TIDY_SHARE * record.budget.time_limit))
+            search.tidy(self.parts, record.budget.portion(seconds, overrun=seconds / 2))
+            record.admit(self._joined())
+            record.note_point()
+
+    def _make_parts(self) -> None:
+        record = self._record
+        self.parts = [Part(Task(record.instance, tuple(record.trains[j] for j in g), "fleet")) for g in self.groups]
+        if record.peak:
+            peak = record.peak.compositions
+            for group, part in zip(self.groups, self.parts, strict=True):
+                costs = (int(self._weights @ peak[j]) for j in group if j in peak) if peak is not None else [math.inf]
+                part.raise_bound(sum(costs))
+        if record.best:
+            number = {record.trains[j].trips[0].name: n for n, group in enumerate(self.groups) for j in group}
+            weight = record.instance.by_type(record.scale.weights)
+            values = [0] * len(self.groups)
+            plan = record.best.plan
+            for cycle in plan.rotations() or [[index] for index in range(len(plan.duties))]:
+                first = next(plan.duties[index].trips[0] for index in cycle if plan.duties[index].trips)
+                values[number[first]] += len(cycle) * weight[plan.duties[cycle[0]].unit_type]
+            for group, part, value in zip(self.groups, self.parts, values, strict=True):
+                part.offer(Solution(value, record.best.assignment.part(group)))
+            self._admitted = sum(values)
+
+    @property
+    def _value(self) -> float:
+        return sum(part.standing.best.value if part.standing.best else math.inf for part in self.parts)
+
+    @property
+    def _bound(self) -> float:
+        return sum(part.standing.bound for part in self.parts)
+
+    @property
+    def _fraction(self) -> float:
+        return self._record.budget.elapsed / max(self._record.budget.time_limit, 1e-9)
+
+    def _enough(self) -> bool:
+        return self._bound == math.inf or self._value <= self._bound * (1 + self._record.settings.gap / 100)
+
+    def _joined(self) -> Assignment:
+        return Assignment.join(self.groups, [p.standing.best.assignment for p in self.parts if p.standing.best])
+
+    def _publish(self, may_check: bool) -> None:
+        record = self._record
+        if may_check and (value := self._value) < self._admitted:
+            record.admit(self._joined())
+            self._admitted, self._admitted_at = value, record.budget.elapsed
+        if self._bound < math.inf:
+            record.bound = max(record.bound, record.scale.money(int(self._bound)))
+        record.note_point()

@@ -1,0 +1,73 @@
+"""What the parent and the solver processes say to each other."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from engine.plan.assignment import Assignment
+from engine.problem.compositions import Ints
+from engine.problem.instance import Instance
+from engine.problem.trains import Train
+
+Goal = Literal["fleet", "shortage", "diagnosis"]
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """A model to build: the cheapest fleet for `trains`, their least shortage, or why they have no plan."""
+
+    instance: Instance
+    trains: tuple[Train, ...]
+    goal: Goal
+    given: Mapping[int, Ints] = field(default_factory=dict)
+    """The compositions of trains without trips, which stand for a unit that enters or leaves the day."""
+    owed: tuple[tuple[int, ...], int] = ((), 0)
+    """Trains that together must have at least so many units."""
+    keep: Ints | None = None
+    """Compositions to stay close to. Without them, tidying cuts unit-km."""
+
+    def __post_init__(self) -> None:
+        # The trains hold their own trips, so a task for a small part of a timetable stays small.
+        object.__setattr__(self, "instance", replace(self.instance, trips=()))
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The units to be had, per type: in all, and at each place as the day begins."""
+
+    fleet: tuple[int, ...] | None = None
+    stock: Mapping[str, tuple[int, ...]] | None = None
+
+
+@dataclass(frozen=True)
+class Solution:
+    value: int
+    """Fleet cost in steps of the cost scale, or missing seats."""
+    assignment: Assignment
+
+
+@dataclass(frozen=True)
+class Bound:
+    value: float
+    """A whole number, or infinite where no solution exists."""
+
+
+@dataclass(frozen=True)
+class Target:
+    """A whole-numbered fleet that suffices once compositions may be fractional: a fleet to aim for."""
+
+    fleet: tuple[int, ...]
+    value: int
+
+
+@dataclass(frozen=True)
+class Standing:
+    """What is known about a problem so far."""
+
+    best: Solution | None = None
+    bound: float = 0
+    target: Target | None = None
+
+    @property
+    def closed(self) -> bool:
+        return self.bound >= (self.best.value if self.best else float("inf"))

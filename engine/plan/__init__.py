@@ -1,0 +1,1 @@
+"""Plans: what the methods yield, the duties formed from that, the checker and the measures."""

@@ -1,0 +1,41 @@
+"""What every method yields: a composition for each train, and the empty runs that go with them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.problem.compositions import Ints
+from engine.problem.instance import EmptyRun
+
+
+class Move(NamedTuple):
+    """One unit that runs empty after a train."""
+
+    train: int
+    unit_type: int
+    run: EmptyRun
+
+
+@dataclass(frozen=True, eq=False)
+class Assignment:
+    counts: Ints
+    """A row for each train, a column for each unit type."""
+    moves: tuple[Move, ...] = ()
+
+    def part(self, trains: Sequence[int]) -> "Assignment":
+        """The share of `trains`, numbered in that order."""
+        number = {j: n for n, j in enumerate(trains)}
+        moves = tuple(move._replace(train=number[move.train]) for move in self.moves if move.train in number)
+        return Assignment(self.counts[list(trains)], moves)
+
+    @staticmethod
+    def join(groups: Sequence[Sequence[int]], parts: Sequence["Assignment"]) -> "Assignment":
+        """The inverse of `part`, for groups that together hold every train."""
+        counts = np.zeros((sum(map(len, groups)), parts[0].counts.shape[1]), dtype=np.int64)
+        moves: list[Move] = []
+        for group, part in zip(groups, parts, strict=True):
+            counts[list(group)] = part.counts
+            moves += [move._replace(train=group[move.train]) for move in part.moves]
+        return Assignment(counts, tuple(moves))

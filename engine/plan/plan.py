@@ -1,0 +1,85 @@
+"""A plan: one duty for each unit of the fleet."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+from engine.problem.instance import Instance
+
+
+@dataclass(frozen=True, slots=True)
+class EmptyLeg:
+    """An empty run that a unit makes after one of its trips. `departure` is on that trip's clock."""
+
+    after: str
+    origin: str
+    destination: str
+    departure: int
+    minutes: float
+    km: float | None = None
+
+    @property
+    def arrival(self) -> int:
+        return self.departure + round(self.minutes * 60)
+
+
+@dataclass(frozen=True, slots=True)
+class Duty:
+    """What one unit does in a day."""
+
+    unit_type: str
+    trips: tuple[str, ...]
+    empty_runs: tuple[EmptyLeg, ...] = ()
+    next_duty: int | None = None
+    """In a cyclic plan, the index of the duty that this unit works the day after."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    duties: tuple[Duty, ...]
+
+    @cached_property
+    def unit_names(self) -> tuple[str, ...]:
+        """`T1-1`, `T1-2`, ...: a name for each duty's unit."""
+        seen: Counter[str] = Counter()
+        names = []
+        for duty in self.duties:
+            seen[duty.unit_type] += 1
+            names.append(f"{duty.unit_type}-{seen[duty.unit_type]}")
+        return tuple(names)
+
+    @cached_property
+    def duties_of_trip(self) -> dict[str, list[int]]:
+        """A cancelled trip has no entry."""
+        duties: dict[str, list[int]] = {}
+        for index, duty in enumerate(self.duties):
+            for trip in duty.trips:
+                duties.setdefault(trip, []).append(index)
+        return duties
+
+    def fleet(self, instance: Instance) -> dict[str, int]:
+        counts = Counter(duty.unit_type for duty in self.duties)
+        return {unit.name: counts[unit.name] for unit in instance.unit_types}
+
+    def composition(self, trip: str) -> dict[str, int]:
+        return dict(Counter(self.duties[index].unit_type for index in self.duties_of_trip.get(trip, ())))
+
+    def rotations(self) -> list[list[int]]:
+        """The cycles of duties that a unit works on consecutive days. Empty unless the plan is cyclic."""
+        seen: set[int] = set()
+        rotations = []
+        for first in range(len(self.duties)):
+            rotation: list[int] = []
+            index: int | None = first
+            while index is not None and index not in seen and self.duties[index].next_duty is not None:
+                seen.add(index)
+                rotation.append(index)
+                index = self.duties[index].next_duty
+            if rotation:
+                rotations.append(rotation)
+        return rotations
+
+
+def describe_units(counts: dict[str, int]) -> str:
+    """`2 T1 + 1 T3`, or `none`."""
+    return " + ".join(f"{count} {name}" for name, count in counts.items() if count) or "none"

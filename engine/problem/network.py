@@ -1,0 +1,173 @@
+"""Where a unit can go next: a timeline of departures at each place, and the empty runs between places.
+
+Turn times, `same_as`, `cyclic` and empty runs all live here. The size is linear in the trips for a
+given number of stations, since no trip is ever joined to another trip directly.
+"""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from engine.errors import InputError
+from engine.limits import MAX_EMPTY_RUN_LINKS
+from engine.problem.instance import DAY, EmptyRun, Instance
+from engine.problem.trains import Train, run_seconds, trains_of
+
+OUTSIDE = -1
+"""The tail of an arc that starts a duty, and the head of one that ends it."""
+
+
+class Arc(NamedTuple):
+    tail: int
+    head: int
+    days: int = 0
+    """Units that a flow of one ties up: 1 where a duty starts, and in a cyclic day the days it crosses."""
+
+
+class Landing(NamedTuple):
+    node: int
+    days: int
+
+
+@dataclass(frozen=True)
+class Link:
+    """An empty run after `last_train`, or after an earlier arrival at the same place."""
+
+    arc: int
+    run: EmptyRun
+    last_train: int
+
+
+class Network:
+    """A time-space network. Arc `j` is train `j`; the later arcs wait, start duties or run empty.
+
+    Units enter a place's timeline at the first departure they are ready for. Departures with no such
+    entry between them share a node. Where empty runs leave a place, its arrivals first join a second
+    timeline, from which a unit either stays or makes one run: so two runs can never follow each other.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        trains: Sequence[Train] | None = None,
+        *,
+        cyclic: bool | None = None,
+        empty_runs: bool = True,
+    ) -> None:
+        self.instance = instance
+        self.trains = list(trains_of(instance) if trains is None else trains)
+        self.cyclic = instance.rules.cyclic if cyclic is None else cyclic
+        self._day_start = min((train.departure for train in self.trains), default=0)
+        times: dict[str, set[int]] = defaultdict(set)
+        for train in self.trains:
+            times[train.origin].add(train.departure)
+        self._times = {place: sorted(times[place]) for place in times}
+        self.runs = self._quickest_runs() if empty_runs else {}
+        """From a place, to a place: the empty run that makes a unit ready there soonest."""
+        self.node_place: list[str] = []
+        self.timeline: dict[str, range] = {}
+        self.arcs: list[Arc] = []
+        self.links: list[Link] = []
+        self.stand: dict[str, int] = {}
+        """The arc of the units that stand at a place as the day begins."""
+        self.stay: dict[int, int] = {}
+        """Train to the arc of its units that make no empty run; only where they could make one."""
+        self.queue: dict[str, list[int]] = {}
+        """The trains that arrive at a place with empty runs, in the order of its arrival timeline."""
+        self._build()
+
+    @property
+    def node_count(self) -> int:
+        return len(self.node_place)
+
+    def landing(self, train: Train, place: str | None = None) -> Landing:
+        """Where the train's units can next depart: at its destination, or at `place` after an empty run."""
+        place = place or train.destination
+        slot, days = self._slot(train, place)
+        return Landing(OUTSIDE if slot == OUTSIDE else self._node_of_slot[place][slot], days)
+
+    def _slot(self, train: Train, place: str) -> tuple[int, int]:
+        times = self._times.get(place)
+        if not times:
+            return OUTSIDE, 0
+        ready = train.ready
+        if place != train.destination:
+            ready = train.ready_after(self.runs[train.destination][place], self.instance)
+        if not self.cyclic:
+            slot = bisect_left(times, ready)
+            return (slot if slot < len(times) else OUTSIDE), 0
+        days, rest = divmod(ready - self._day_start, DAY)
+        slot = bisect_left(times, self._day_start + rest)
+        return (slot, days) if slot < len(times) else (0, days + 1)
+
+    def _quickest_runs(self) -> dict[str, dict[str, EmptyRun]]:
+        runs: dict[str, dict[str, EmptyRun]] = defaultdict(dict)
+        for run in sorted(self.instance.empty_runs, key=lambda run: run_seconds(run, self.instance)):
+            origin, destination = self.instance.place(run.origin), self.instance.place(run.destination)
+            if origin != destination and destination in self._times:
+                runs[origin].setdefault(destination, run)
+        return dict(runs)
+
+    def _useful_runs(self, origin: str) -> Iterator[tuple[int, str]]:
+        """Of the arrivals that reach the same departure by one run, only the last needs an arc."""
+        for place in self.runs[origin]:
+            later = None
+            for j in reversed(self.queue[origin]):
+                slot = self._slot(self.trains[j], place)
+                if slot != later and slot[0] != OUTSIDE:
+                    yield j, place
+                later = slot
+
+    def _build(self) -> None:
+        trains = self.trains
+        for j in sorted(range(len(trains)), key=lambda j: (trains[j].arrival, trains[j].departure)):
+            if trains[j].destination in self.runs and trains[j].may_run_empty:
+                self.queue.setdefault(trains[j].destination, []).append(j)
+        useful: list[tuple[int, str]] = []
+        for origin in self.queue:
+            useful += self._useful_runs(origin)
+            if len(useful) * len(self.instance.unit_types) > MAX_EMPTY_RUN_LINKS:
+                raise InputError(
+                    f"The empty runs give more than {MAX_EMPTY_RUN_LINKS:,} choices, which is the limit. "
+                    "List only the runs that the railway would make, such as those under an hour."
+                )
+        self._lay_timelines(useful)
+        arrival_node = {}
+        for place, queue in self.queue.items():
+            for j in queue:
+                arrival_node[j] = self.node_count
+                self.node_place.append(place)
+        for j, train in enumerate(trains):
+            tail = self._node_of_slot[train.origin][bisect_left(self._times[train.origin], train.departure)]
+            self.arcs.append(Arc(tail, arrival_node[j]) if j in arrival_node else Arc(tail, *self.landing(train)))
+        for place, nodes in self.timeline.items():
+            self.stand[place] = len(self.arcs)
+            self.arcs.append(Arc(nodes[-1] if self.cyclic else OUTSIDE, nodes[0], 1))
+            self.arcs += [Arc(node, node + 1) for node in nodes[:-1]]
+            if not self.cyclic:
+                self.arcs.append(Arc(nodes[-1], OUTSIDE))
+        for queue in self.queue.values():
+            self.arcs += [Arc(arrival_node[j], arrival_node[j] + 1) for j in queue[:-1]]
+            for j in queue:
+                self.stay[j] = len(self.arcs)
+                self.arcs.append(Arc(arrival_node[j], *self.landing(trains[j])))
+        for j, place in useful:
+            self.links.append(Link(len(self.arcs), self.runs[trains[j].destination][place], j))
+            self.arcs.append(Arc(arrival_node[j], *self.landing(trains[j], place)))
+
+    def _lay_timelines(self, useful_runs: list[tuple[int, str]]) -> None:
+        entries: dict[str, set[int]] = {place: {0} for place in self._times}
+        for j, place in [*enumerate(train.destination for train in self.trains), *useful_runs]:
+            if place in entries:
+                entries[place].add(self._slot(self.trains[j], place)[0])
+        self._node_of_slot: dict[str, list[int]] = {}
+        for place, times in self._times.items():
+            first, nodes = self.node_count, []
+            for slot in range(len(times)):
+                if slot in entries[place]:
+                    self.node_place.append(place)
+                nodes.append(self.node_count - 1)
+            self._node_of_slot[place] = nodes
+            self.timeline[place] = range(first, self.node_count)

@@ -1,0 +1,200 @@
+"""What a solve returns, and what it reports on the way."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from typing import Any, ClassVar, Literal
+
+from engine.plan.checker import check_plan
+from engine.plan.measures import Measures, measure
+from engine.plan.plan import Plan, describe_units
+from engine.problem.costs import fleet_cost
+from engine.problem.instance import Instance
+from engine.storage.codec import encode
+
+Method = Literal["optimal", "capacity", "cost", "pplb"]
+METHODS: tuple[Method, ...] = ("capacity", "cost", "pplb", "optimal")
+Ending = Literal["finished", "gap", "time", "stopped", "crashed"]
+"""Why the work ended: it was done, reached the gap asked for, ran out of time, was stopped, or the solver died."""
+
+
+def relative_gap(cost: float, bound: float) -> float | None:
+    """(cost - bound) / bound, as in the thesis. None where the bound is 0."""
+    return (cost - bound) / bound if bound else (None if cost else 0.0)
+
+
+@dataclass(frozen=True)
+class Settings:
+    time_limit: float | None = 60
+    gap: float = 0
+    """`optimal` stops once proven within this many percent."""
+    iterations: int = 20
+    seed: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class HistoryPoint:
+    """An iteration of the heuristic, or a better plan or bound of `optimal`."""
+
+    iteration: int
+    seconds: float
+    cost: float
+    best: float
+    lower_bound: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """Anything that can be saved, reopened, verified and exported."""
+
+    kind: ClassVar[str]
+    instance: Instance = field(repr=False)
+    seconds: float
+    ending: Ending = "finished"
+    notes: tuple[str, ...] = ()
+    """What the engine has to say: a rule it made no use of, a solver crash."""
+    name: str = ""
+    comment: str = ""
+    """The planner's own words."""
+    created: str = field(default_factory=lambda: datetime.now().astimezone().isoformat(timespec="seconds"))
+
+    @property
+    def headline(self) -> str:
+        """The answer, in one sentence."""
+        raise NotImplementedError
+
+    def faults(self) -> list[str]:
+        """What the checker finds wrong with the plans, or with the figures stated for them."""
+        raise NotImplementedError
+
+    def as_json(self) -> dict[str, Any]:
+        """What the command prints with `--json`."""
+        shown: dict[str, Any] = encode(self, without=("instance", "name", "comment", "created"))
+        return {"instance": self.instance.name, "label": self.instance.label} | shown | self.derived()
+
+    def derived(self) -> dict[str, Any]:
+        """Figures that follow from the fields, for whoever reads the JSON."""
+        return {}
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Sent to `on_progress` several times a second, from the thread that called the engine."""
+
+    phase: str
+    fraction: float
+    seconds: float
+    method: Method | None = None
+    best: float | None = None
+    """The best checked plan's cost, or in a replan its missing seats."""
+    lower_bound: float | None = None
+    history: tuple[HistoryPoint, ...] = ()
+    partial: Any = None
+    """In a study, a sweep or a comparison: the result as it stands, whenever it has changed."""
+
+
+OnProgress = Callable[[Progress], None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run(Result):
+    """A checked plan for an instance, and how far from the cheapest it can be at most."""
+
+    kind: ClassVar[str] = "run"
+    method: Method
+    status: Literal["optimal", "feasible"]
+    cost: float
+    lower_bound: float
+    pplb: float | None
+    """None, like `peak_demand`, only if the run ended before the peak was found."""
+    peak_demand: int | None
+    fleet: dict[str, int]
+    settings: Settings
+    changes: tuple[str, ...] = ()
+    """In a what-if: how the instance differs from the planner's files."""
+    history: tuple[HistoryPoint, ...] = field(repr=False)
+    peak_trips: tuple[str, ...] = field(repr=False)
+    plan: Plan = field(repr=False)
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.cost, self.lower_bound)
+
+    @cached_property
+    def measures(self) -> Measures:
+        return measure(self.instance, self.plan)
+
+    @property
+    def headline(self) -> str:
+        proof = "no bound is known" if self.gap is None else f"at most {self.gap:.2%} above the cheapest"
+        if self.status == "optimal":
+            proof = "proven cheapest"
+        return f"Buy {describe_units(self.fleet)} for {self.cost:,.0f} a year: {proof}."
+
+    def faults(self) -> list[str]:
+        faults = check_plan(self.instance, self.plan, fleet=self.fleet)
+        if (cost := fleet_cost(self.instance, self.plan.fleet(self.instance))) != self.cost:
+            faults.append(f"The units cost {cost:,}, not {self.cost:,}.")
+        if max(self.lower_bound, self.pplb or 0) > self.cost:
+            faults.append("A lower bound is above the cost.")
+        if (self.status == "optimal") != (self.lower_bound == self.cost):
+            faults.append(f"The status is {self.status}, with a bound of {self.lower_bound:,} on {self.cost:,}.")
+        faults += [
+            f"The peak holds the unknown trip {t}." for t in self.peak_trips if t not in self.instance.trip_by_name
+        ]
+        return faults
+
+    def derived(self) -> dict[str, Any]:
+        return {"gap": self.gap, **encode(self.measures), "rotations": self.plan.rotations()}
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """A method that gave no plan, and why."""
+
+    method: Method
+    reason: str
+    rule: str | None = None
+    """The rule that it cannot honour, if that is why."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison(Result):
+    """The thesis's Table 2, with `optimal` beside it."""
+
+    kind: ClassVar[str] = "comparison"
+    runs: tuple[Run, ...]
+    refusals: tuple[Refusal, ...] = ()
+
+    @property
+    def best_bound(self) -> float:
+        return max((run.lower_bound for run in self.runs), default=0)
+
+    @property
+    def saving(self) -> float | None:
+        """What `optimal` saves a year on the best of the thesis's versions."""
+        exact = [run.cost for run in self.runs if run.method == "optimal"]
+        heuristic = [run.cost for run in self.runs if run.method != "optimal"]
+        return min(heuristic) - min(exact) if exact and heuristic else None
+
+    @property
+    def headline(self) -> str:
+        if not self.runs:
+            return "No method has a plan."
+        best = min(self.runs, key=lambda run: (run.cost, run.method != "optimal"))
+        if self.saving and self.saving > 0:
+            share = self.saving / (best.cost + self.saving)
+            return f"{best.headline} That saves {self.saving:,.0f} a year ({share:.1%}) on the best heuristic."
+        return best.headline
+
+    def faults(self) -> list[str]:
+        return [f"{run.method}: {fault}" for run in self.runs for fault in run.faults()]
+
+    def as_json(self) -> dict[str, Any]:
+        bound = self.best_bound
+        runs = [run.as_json() | {"gap_to_best_bound": relative_gap(run.cost, bound)} for run in self.runs]
+        return super().as_json() | {"runs": runs}
+
+    def derived(self) -> dict[str, Any]:
+        return {"best_bound": self.best_bound, "saving": self.saving}

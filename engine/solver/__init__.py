@@ -1,0 +1,1 @@
+"""PuLP models solved by HiGHS, in child processes that can be ended at any moment."""

@@ -1,0 +1,214 @@
+"""The one place that talks to HiGHS.
+
+PuLP's own interface calls a time limit "Optimal" and drops warm starts, so statuses, bounds and starting
+solutions go through highspy directly.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+
+from engine.solver.matrix import Floats, Indices, Matrix
+
+_Status = highspy.HighsModelStatus
+# Objectives here never fall below zero, so "unbounded or infeasible" can only be the second.
+_INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
+_PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1
+_INTERIOR_POINT_FROM_ROWS = 1500
+_NO_HEURISTICS = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    values: Floats | None
+    bound: float
+    """No solution is better: infinite where none exists, minus infinite where nothing is known."""
+    finished: bool
+    """Solved to the end, so `values` is optimal or there is no solution."""
+
+
+@dataclass(frozen=True)
+class Watcher:
+    """Hooks into a running MIP."""
+
+    on_solution: Callable[[Floats], None] = lambda values: None
+    on_bound: Callable[[float], None] = lambda bound: None
+    should_stop: Callable[[], bool] = lambda: False
+    outside_solution: Callable[[], Floats | None] = lambda: None
+
+
+class _Loaded:
+    """A matrix handed to HiGHS without its fixed columns."""
+
+    def __init__(self, matrix: Matrix, *, integer: bool, options: dict[str, Any]) -> None:
+        self.whole = matrix
+        small, self.free = matrix.without_fixed()
+        self.small = small
+        self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self.set({"output_flag": False, "threads": 1} | options)
+        rows = len(small.row_lower)
+        self.highs.passModel(
+            len(small.cost),
+            rows,
+            len(small.value),
+            int(highspy.MatrixFormat.kRowwise),
+            int(highspy.ObjSense.kMinimize),
+            small.offset,
+            small.cost,
+            small.lower,
+            small.upper,
+            small.row_lower,
+            small.row_upper,
+            np.searchsorted(small.row, np.arange(rows)).astype(np.int32),
+            small.column.astype(np.int32),
+            small.value,
+            (small.integer & integer).astype(np.int32),
+        )
+
+    @property
+    def method(self) -> str:
+        return "ipm" if len(self.small.row_lower) > _INTERIOR_POINT_FROM_ROWS else "simplex"
+
+    def set(self, options: dict[str, Any]) -> None:
+        for name, value in options.items():
+            if self.highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+                raise ValueError(f"HiGHS refused the option {name}={value}")
+
+    def expand(self, values: Any) -> Floats:
+        whole = self.whole.lower.copy()
+        whole[self.free] = values
+        return whole
+
+    def run(self, *, mip: bool) -> Outcome:
+        if (self.small.lower > self.small.upper).any():
+            return Outcome(None, math.inf, True)
+        if not self.free.any():
+            broken = len(self.small.row_lower) > 0
+            return Outcome(None if broken else self.expand([]), math.inf if broken else self.small.offset, True)
+        self.highs.run()
+        status, info = self.highs.getModelStatus(), self.highs.getInfo()
+        if status in _INFEASIBLE:
+            return Outcome(None, math.inf, True)
+        finished = status == _Status.kOptimal
+        feasible = finished or (mip and info.primal_solution_status == highspy.kSolutionStatusFeasible)
+        values = self.expand(self.highs.getSolution().col_value) if feasible else None
+        if finished:
+            return Outcome(values, info.objective_function_value, True)
+        # After a solver error the dual bound means nothing.
+        limited = (_Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt, _Status.kObjectiveTarget)
+        trusted = mip and status in limited and math.isfinite(info.mip_dual_bound)
+        return Outcome(values, info.mip_dual_bound if trusted else -math.inf, False)
+
+
+class Relaxation:
+    """A matrix's LP, kept so that each solve after a change starts from the last basis."""
+
+    def __init__(self, matrix: Matrix, *, seed: int = 0) -> None:
+        self._loaded = _Loaded(matrix, integer=False, options={"random_seed": seed})
+        self._loaded.set({"solver": self._loaded.method})
+        self._position = np.cumsum(self._loaded.free) - 1
+        self._warm = False
+
+    def solve(self, *, afresh: bool = False) -> Outcome:
+        if afresh:
+            self._loaded.highs.clearSolver()
+            self._loaded.set({"solver": self._loaded.method})
+        outcome = self._loaded.run(mip=False)
+        if not outcome.finished:
+            # Crossover can stall on a degenerate LP that the simplex method then finishes.
+            self._loaded.set({"solver": "simplex", "simplex_strategy": _DUAL_SIMPLEX})
+            outcome = self._loaded.run(mip=False)
+        self._loaded.set({"solver": "simplex"})
+        return outcome
+
+    def set_cost(self, cost: Floats) -> None:
+        count = len(self._loaded.small.cost)
+        self._loaded.highs.changeColsCost(count, np.arange(count, dtype=np.int32), cost[self._loaded.free])
+        self._loaded.set({"simplex_strategy": _PRIMAL_SIMPLEX})
+
+    def set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
+        """Columns that were fixed from the start stay as they are."""
+        free = self._loaded.free[columns]
+        positions = self._position[columns[free]].astype(np.int32)
+        self._loaded.highs.changeColsBounds(len(positions), positions, lower[free], upper[free])
+        self._loaded.set({"simplex_strategy": _DUAL_SIMPLEX})
+
+    def reduced_costs(self) -> Floats:
+        costs = np.zeros(len(self._position))
+        costs[self._loaded.free] = self._loaded.highs.getSolution().col_dual
+        return costs
+
+
+def shadow_prices(matrix: Matrix) -> tuple[float, Floats]:
+    """The optimum of an LP with no fixed column and no empty row, and each row's dual value at a vertex."""
+    loaded = _Loaded(matrix, integer=False, options={"solver": "simplex"})
+    outcome = loaded.run(mip=False)
+    if outcome.values is None:
+        raise ValueError("the LP has no optimum")
+    return outcome.bound, np.array(loaded.highs.getSolution().row_dual)
+
+
+def solve_mip(
+    matrix: Matrix,
+    *,
+    start: Floats | None = None,
+    seconds: float = math.inf,
+    nodes: int | None = None,
+    target: float = -math.inf,
+    tolerance: float = 0.99,
+    relative_gap: float = 0.0,
+    heuristics: bool = True,
+    seed: int = 0,
+    watcher: Watcher | None = None,
+) -> Outcome:
+    """Solve until the bound is within `tolerance`, which proves a whole-numbered objective, or a limit."""
+    options: dict[str, Any] = {
+        "mip_rel_gap": relative_gap,
+        "mip_abs_gap": tolerance,
+        "time_limit": float(seconds),
+        "objective_target": float(target),
+        "random_seed": seed,
+        "mip_heuristic_run_feasibility_jump": False,
+    }
+    if nodes is not None:
+        options["mip_max_nodes"] = nodes
+    loaded = _Loaded(matrix, integer=True, options=options | ({} if heuristics else _NO_HEURISTICS))
+    if not loaded.small.integer.any():
+        return loaded.run(mip=False)
+    loaded.set({"mip_lp_solver": loaded.method})
+    if start is not None:
+        solution = highspy.HighsSolution()
+        solution.col_value = start[loaded.free].tolist()
+        loaded.highs.setSolution(solution)
+    if watcher:
+        _watch(loaded, watcher)
+    return loaded.run(mip=True)
+
+
+def _watch(loaded: _Loaded, watcher: Watcher) -> None:
+    def found(event: Any) -> None:
+        watcher.on_solution(loaded.expand(event.data_out.mip_solution))
+
+    def poll(event: Any) -> None:
+        if math.isfinite(event.data_out.mip_dual_bound):
+            watcher.on_bound(event.data_out.mip_dual_bound)
+        if watcher.should_stop():
+            event.interrupt()
+
+    def offer(event: Any) -> None:
+        if (values := watcher.outside_solution()) is not None:
+            event.data_in.setSolution(values[loaded.free])
+
+    loaded.highs.cbMipImprovingSolution.subscribe(found)
+    loaded.highs.cbMipInterrupt.subscribe(poll)
+    loaded.highs.cbMipUserSolution.subscribe(offer)

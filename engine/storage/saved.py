@@ -1,0 +1,110 @@
+"""One result in one JSON file. Its first line holds a summary, so a list of runs reads no further."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from engine.breakdowns.results import AvailabilityStudy, Incident, Shortage, SparesStudy
+from engine.errors import InputError, Problem
+from engine.files import write_atomically
+from engine.problem.validation import validate
+from engine.results import Comparison, Result, Run
+from engine.storage.codec import ShapeError, decode, encode
+from engine.storage.identity import instance_id, timetable_id
+
+FORMAT_VERSION = 1
+_KINDS = {kind.kind: kind for kind in (Run, Comparison, Shortage, SparesStudy, AvailabilityStudy, Incident)}
+_MAX_BYTES = 2**30
+_END = b"\n}\n"
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Enough of a saved result to list it."""
+
+    kind: str
+    name: str
+    comment: str
+    created: str
+    instance: str
+    """The instance's name, with its label."""
+    instance_id: str
+    timetable_id: str
+    headline: str
+    method: str | None = None
+    status: str | None = None
+    cost: float | None = None
+    lower_bound: float | None = None
+
+
+def summarise(result: Result) -> Summary:
+    instance = result.instance
+    identity = (instance.title, instance_id(instance), timetable_id(instance))
+    of_run = ("method", "status", "cost", "lower_bound") if isinstance(result, Run) else ()
+    figures = {name: getattr(result, name) for name in of_run}
+    return Summary(result.kind, result.name, result.comment, result.created, *identity, result.headline, **figures)
+
+
+def save(result: Result, path: Path | str) -> None:
+    """Write `result` atomically. Raises StorageError."""
+    head = {"format_version": FORMAT_VERSION, "kind": result.kind, "summary": encode(summarise(result))}
+    body = encode(result) | result.derived()
+    lines = [
+        json.dumps(head)[:-1],
+        *(f"{json.dumps(key)}: {json.dumps(value)}" for key, value in body.items()),
+    ]
+    write_atomically(Path(path), ",\n".join(lines).encode() + _END)
+
+
+def load(path: Path | str, *, check: bool = True) -> Result:
+    """Read a saved result. Unless `check` is off, one that the checker faults is refused."""
+    path = Path(path)
+    try:
+        if path.stat().st_size > _MAX_BYTES:
+            raise _refusal(path, "it is too large to be a saved run")
+        document = json.loads(path.read_bytes())
+    except OSError as error:
+        raise _refusal(path, f"it cannot be read ({error.strerror})") from error
+    except (ValueError, RecursionError) as error:
+        raise _refusal(path, f"it is damaged, or not a saved run ({error})") from error
+    try:
+        result: Result = decode(_kind(path, document), document)
+    except ShapeError as error:
+        raise _refusal(path, f"it is damaged: {error}") from error
+    try:
+        validate(result.instance, allow_unservable=True)
+    except InputError as error:
+        raise _refusal(path, f"its instance is damaged: {error.problems[0]}") from error
+    if check and (faults := result.faults()):
+        raise _refusal(path, f"it fails the check: {faults[0]}")
+    return result
+
+
+def read_summary(path: Path) -> Summary:
+    try:
+        with path.open("rb") as file:
+            head = json.loads(file.readline(2**20).rstrip(b",\n") + b"}")
+            file.seek(-len(_END), 2)
+            if file.read() == _END:
+                _kind(path, head)
+                summary: Summary = decode(Summary, head.get("summary"))
+                return summary
+    except (OSError, ValueError, RecursionError):
+        pass  # Reformatted or damaged: reading all of it will tell which.
+    return summarise(load(path))
+
+
+def _kind(path: Path, document: Any) -> type[Result]:
+    version = document.get("format_version") if isinstance(document, dict) else None
+    if type(version) is not int or version < 1:
+        raise _refusal(path, "it is not a saved run, since it has no format version")
+    if version > FORMAT_VERSION:
+        raise _refusal(path, f"a newer tuap-tui saved it (format {version}); update to open it")
+    if (kind := _KINDS.get(str(document.get("kind")))) is None:
+        raise _refusal(path, f"it holds an unknown kind of result ({document.get('kind')}); update to open it")
+    return kind
+
+
+def _refusal(path: Path, cause: str) -> InputError:
+    return InputError(Problem(f"{cause.rstrip('.')}.", file=str(path)))
