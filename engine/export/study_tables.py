@@ -1,0 +1,119 @@
+"""The tables that set methods, stocks of spares or replans side by side."""
+
+from collections.abc import Sequence
+
+from engine.breakdowns.results import AvailabilityStudy, Incident, Option, SparesStudy, StockOutlook
+from engine.export.table import Cell, Column, Table, numbers, sentences, texts, yes_no
+from engine.plan.plan import describe_units
+from engine.problem.instance import Instance
+from engine.results import Refusal, Run, relative_gap
+
+RECOMMENDED = "recommended"
+_RECOVERIES = {
+    "replan": "One unit fails before the day begins, and the day is planned afresh.",
+    "thesis": "One unit fails before the day begins, and units are assigned again by the thesis's Algorithm 1.",
+    "in-place": "One unit fails before the day begins, and the others start where they were stabled.",
+}
+
+
+def comparison_table(instance: Instance, runs: Sequence[Run], refusals: Sequence[Refusal] = ()) -> Table:
+    """The thesis's Table 2."""
+    bound = max((run.lower_bound for run in runs), default=0)
+    columns = [Column("Method"), *numbers("PPLB", "Lower bound", "Cost")]
+    columns += [Column("Gap", "gap"), Column("Gap to best bound", "gap"), Column("Seconds", "decimal")]
+    columns += [*numbers(*(f"{name} units" for name in instance.type_by_name)), Column("Result")]
+    rows: list[list[Cell]] = [
+        [
+            *(run.method, run.pplb, run.lower_bound, run.cost, run.gap, relative_gap(run.cost, bound), run.seconds),
+            *(run.fleet.get(name, 0) for name in instance.type_by_name),
+            "proven cheapest" if run.cost == bound else "not proven",
+        ]
+        for run in runs
+    ]
+    rows += [[refusal.method, *[None] * (len(columns) - 2), refusal.reason] for refusal in refusals]
+    note = sentences(
+        [
+            bool(runs) and "PPLB is the peak period lower bound. Gap is cost above the method's own bound.",
+            len(rows) < 2 and "To see every method here, compare them (tuap-tui compare) and export that too.",
+        ]
+    )
+    return Table("comparison", "Comparison", columns, rows, note)
+
+
+def history_table(runs: Sequence[Run]) -> Table:
+    rows: list[list[Cell]] = [
+        [run.method, p.iteration, p.seconds, p.cost, p.best, p.lower_bound, relative_gap(p.best, p.lower_bound)]
+        for run in runs
+        for p in run.history
+    ]
+    columns = [Column("Method"), *numbers("Iteration", "Seconds", "Cost", "Best", "Lower bound"), Column("Gap", "gap")]
+    return Table("history", "History", columns, rows, "Each iteration of a heuristic, and each better plan or bound.")
+
+
+def spares_table(study: SparesStudy | None) -> Table:
+    if study is None:
+        note = "No spares study is included. Run one (the Spares pane, or tuap-tui spares) and export that too."
+        return Table("spares", "Spares", [Column("Spares"), *numbers("Cost", "Weighted", "Worst")], [], note)
+    failing = [name for name, count in study.fleet.items() if count]
+    columns = [Column("Spares"), *numbers("Cost", *(f"{name} fails" for name in failing))]
+    columns += [Column("Weighted", "decimal"), *numbers("Worst", "Worst at least")]
+    columns += texts("Worst type", "Proven", "Verdict", "Spares stand at")
+    choice = study.recommended
+    rows: list[list[Cell]] = [
+        [
+            *(option.label, option.cost, *(option.shortage.get(name) for name in failing), option.weighted),
+            option.worst,
+            None if option.proven else max(option.lower_bound.values(), default=0),
+            option.worst_type if option.worst else None,
+            yes_no(option.proven),
+            RECOMMENDED if option is choice else "efficient" if option.efficient else None,
+            "; ".join(f"{describe_units(units)} at {place}" for place, units in option.placement.items()),
+        ]
+        for option in sorted(study.options, key=lambda option: (option.cost, option.weighted))
+    ]
+    reading = "Figures are missing seats; weighted is their mean over the fleet's units."
+    note = sentences([_stock_key(study), _RECOVERIES[study.recovery], reading, _unproven(study.options)])
+    return Table("spares", "Spares", columns, rows, note)
+
+
+def availability_table(study: AvailabilityStudy) -> Table:
+    columns = [Column("Spares"), *numbers("Cost")]
+    columns += [Column(header, "decimal") for header in ("Missing seats a day", "Seats from", "Seats to")]
+    columns += [Column(header, "share") for header in ("Full service", "Service from", "Service to")]
+    choice = study.recommended
+    rows: list[list[Cell]] = [
+        [
+            *(o.label, o.cost, o.expected_shortage, o.shortage_low, o.shortage_high),
+            *(o.full_service, o.full_service_low, o.full_service_high, yes_no(o.proven)),
+            RECOMMENDED if o is choice else "meets target" if o.full_service >= study.target else None,
+        ]
+        for o in study.options
+    ]
+    rates = ", ".join(f"{name} {rate * 100:g}%" for name, rate in study.availability.items())
+    reading = f"{study.days:,} simulated days at an availability of {rates}. Intervals are at 95%."
+    note = sentences([_stock_key(study), reading, _unproven(study.options)])
+    return Table("availability", "Availability", [*columns, *texts("Proven", "Verdict")], rows, note)
+
+
+def trip_changes_table(incident: Incident) -> Table:
+    rows: list[list[Cell]] = []
+    for change in incident.trip_changes:
+        trip = incident.instance.trip_by_name[change.trip]
+        after = describe_units(change.after) if change.after else "cancelled"
+        rows.append([trip.name, trip.origin, trip.departure, describe_units(change.before), after, change.missing])
+    columns = [*texts("Trip", "From"), Column("Departure", "time"), *texts("Planned", "Now"), *numbers("Missing")]
+    return Table("trip-changes", "Trip changes", columns, rows, "" if rows else "Every trip keeps its composition.")
+
+
+def unit_changes_table(incident: Incident) -> Table:
+    rows = [[change.unit, ", ".join(change.dropped), ", ".join(change.added)] for change in incident.unit_changes]
+    note = "" if rows else "Every unit keeps its duty."
+    return Table("unit-changes", "Unit changes", texts("Unit", "Drops trips", "Takes trips"), rows, note)
+
+
+def _stock_key(study: SparesStudy | AvailabilityStudy) -> str:
+    return f"Spares are counted as ({', '.join(study.fleet)}), on top of {describe_units(study.fleet)}."
+
+
+def _unproven(options: Sequence[Option | StockOutlook]) -> str:
+    return "" if all(o.proven for o in options) else "Where a row is not proven, a better replan may lose fewer seats."

@@ -1,0 +1,102 @@
+"""A result's answer, its key figures and what it rests on."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+
+from engine.breakdowns.results import AvailabilityStudy, Incident, Shortage, SparesStudy
+from engine.export.contents import Contents
+from engine.export.table import Cell, Figure, Table, texts
+from engine.plan.measures import measure
+from engine.plan.plan import describe_units
+from engine.problem.costs import fleet_cost
+from engine.problem.instance import Instance
+from engine.results import Result, Run
+
+Fact = tuple[str, Cell]
+_EARLY_ENDINGS = {
+    "gap": "It ended on reaching the gap asked for.",
+    "time": "It ended at the time limit; more time may improve the result or prove it.",
+    "stopped": "It was stopped; this is the best result found by then.",
+    "crashed": "The solver failed; this is the best result found before that.",
+}
+
+
+def ending_sentence(result: Result) -> str:
+    """Empty where the work ran to its end."""
+    return _EARLY_ENDINGS.get(result.ending, "")
+
+
+def summary_table(contents: Contents) -> Table:
+    result = contents.result
+    facts: list[Fact] = [("Answer", result.headline), *about(contents), *key_figures(contents)]
+    facts += [*instance_facts(result.instance), ("Seconds", Figure(result.seconds, "decimal"))]
+    studies = (("Spares", contents.spares), ("Availability", contents.availability))
+    facts += [(name, study.headline) for name, study in studies if study and study is not result]
+    facts += [("Note", note) for note in notes(result)]
+    return facts_table(facts)
+
+
+def facts_table(facts: list[Fact]) -> Table:
+    rows = [(name, Figure(value) if isinstance(value, int | float) else value) for name, value in facts]
+    return Table("summary", "Summary", texts("Item", "Value"), [row for row in rows if str(row[1] or "")])
+
+
+def notes(result: Result) -> list[str]:
+    return list(filter(None, dict.fromkeys([ending_sentence(result), *result.notes, *result.instance.notes])))
+
+
+def about(contents: Contents) -> Iterator[Fact]:
+    result = contents.result
+    yield "Instance", result.instance.name
+    yield "Data", result.instance.label
+    yield "Source", result.instance.description
+    yield "Name", result.name
+    yield "Comment", result.comment
+    yield "Changed from the files", "; ".join(contents.run.changes) if contents.run else ""
+    yield "Made", result.created[:16].replace("T", " ")
+
+
+def instance_facts(instance: Instance) -> Iterator[Fact]:
+    yield "Trips", len(instance.trips)
+    yield "Stations", len({instance.place(name) for t in instance.trips for name in (t.origin, t.destination)})
+    rules = asdict(instance.rules).items()
+    yield "Rules", ", ".join(f"{key} = {str(value).lower()}" for key, value in rules if value is not None)
+    yield "Empty runs allowed", len(instance.empty_runs) or None
+
+
+def key_figures(contents: Contents) -> Iterator[Fact]:
+    result = contents.result
+    yield "Fleet", describe_units(contents.fleet)
+    yield "Cost a year", fleet_cost(result.instance, contents.fleet)
+    if contents.run:
+        yield from _proof(contents.run)
+    if isinstance(result, Shortage | Incident):
+        yield "Missing seats", result.shortage
+        yield "Missing seats at least", result.lower_bound
+        yield "Status", "proven least" if result.proven else "not proven"
+    if isinstance(result, SparesStudy):
+        yield "Recovery", result.recovery
+    if isinstance(result, AvailabilityStudy):
+        yield "Service target", Figure(result.target, "share")
+        yield "Seed", str(result.seed)
+    if contents.plan:
+        measures = measure(result.instance, contents.plan)
+        if measures.unit_km is None:
+            yield "Unit-minutes", round(measures.unit_minutes)
+        else:
+            yield "Unit-km", round(measures.unit_km)
+        yield "Seat use", Figure(measures.seat_use, "share")
+        yield "Couplings", measures.couplings
+        if measures.empty_runs:
+            yield "Empty runs", measures.empty_runs
+            yield "Empty minutes", measures.empty_minutes
+            yield "Empty km", measures.empty_km
+
+
+def _proof(run: Run) -> Iterator[Fact]:
+    yield "Method", run.method
+    yield "Status", "proven cheapest" if run.status == "optimal" else "feasible, not proven cheapest"
+    yield "Lower bound", run.lower_bound
+    yield "Gap", Figure(run.gap, "gap")
+    yield "Peak period lower bound", run.pplb
+    yield "Peak demand", run.peak_demand

@@ -1,0 +1,148 @@
+"""Line and scatter charts as inline SVG. Series differ in shape and dash as well as colour, for grey printers."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from html import escape
+from typing import Literal, NamedTuple
+
+COLOURS = ("#1f6fb2", "#d9730d", "#1b9065", "#a4508b", "#6b5bd2", "#9a7b00", "#c23b3b", "#3a8f9e")
+GREY = "#8793a0"
+_DASHES = ("none", "7 3", "2 3", "9 3 2 3")
+_SHAPES = ("M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0", "M-3.6-3.6h7.2v7.2h-7.2z", "M0-5l4.6 8h-9.2z", "M0-5l5 5-5 5-5-5z")
+_HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 280, 62, 26, 24, 42
+_LETTER = 5.6
+
+
+class Point(NamedTuple):
+    x: float
+    y: float
+    label: str = ""
+    """Written beside it, if there is room."""
+    tip: str = ""
+    hollow: bool = False
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    points: Sequence[Point]
+    look: int
+    """Its colour, dash and shape. -1 is grey."""
+    line: Literal["none", "straight", "steps"] = "straight"
+    markers: bool = True
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str
+    kind: Literal["number", "whole", "percent", "clock"] = "number"
+    from_zero: bool = False
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    x: Axis
+    y: Axis
+    series: Sequence[Series] = field(default=())
+    note: str = ""
+
+
+def colour(look: int) -> str:
+    return GREY if look < 0 else COLOURS[look % len(COLOURS)]
+
+
+def legend(entries: Iterable[tuple[str, str]]) -> str:
+    """Each entry is a name, and SVG drawn around the origin."""
+    items = (f'<span><svg viewBox="-13 -7 26 14">{mark}</svg>{escape(name)}</span>' for name, mark in entries)
+    return f'<div class="legend">{"".join(items)}</div>'
+
+
+def chart_html(chart: Chart, width: int = 460) -> str:
+    series = [each for each in chart.series if each.points]
+    points = [point for each in series for point in each.points]
+    if not points:
+        return ""
+    x_ticks, y_ticks = _ticks(chart.x, [p.x for p in points], width // 85), _ticks(chart.y, [p.y for p in points], 5)
+    floor, right = _HEIGHT - _BOTTOM, width - _RIGHT
+    x, y = _scale(list(x_ticks), _LEFT, right), _scale(list(y_ticks), floor, _TOP)
+    parts = [
+        f'<text x="0" y="11" class="axis">{escape(chart.y.title)}</text>',
+        f'<text x="{(_LEFT + right) / 2}" y="{_HEIGHT - 5}" class="axis middle">{escape(chart.x.title)}</text>',
+    ]
+    for value, text in y_ticks.items():
+        parts.append(f'<path class="grid" d="M{_LEFT} {y(value)}H{right}"/>')
+        parts.append(f'<text x="{_LEFT - 8}" y="{y(value) + 4}" class="end">{text}</text>')
+    for value, text in x_ticks.items():
+        parts.append(f'<path class="grid" d="M{x(value)} {_TOP}V{floor + 4}"/>')
+        parts.append(f'<text x="{x(value)}" y="{floor + 17}" class="middle">{text}</text>')
+    placed = [[point._replace(x=x(point.x), y=y(point.y)) for point in each.points] for each in series]
+    parts += [_drawing(each, on_page) for each, on_page in zip(series, placed, strict=True)]
+    parts += _labels([point for on_page in reversed(placed) for point in on_page], width)
+    keys = legend((s.name, _line(s, [Point(-12, 0), Point(12, 0)]) + _marker(s, Point(0, 0))) for s in series)
+    return (
+        f'<figure><figcaption>{escape(chart.title)}</figcaption><svg class="chart" viewBox="0 0 {width} {_HEIGHT}" '
+        f'role="img" aria-label="{escape(chart.title)}">{"".join(parts)}</svg>{keys}'
+        f'<p class="note">{escape(chart.note)}</p></figure>'
+    )
+
+
+def _scale(ticks: Sequence[float], start: float, end: float) -> Callable[[float], float]:
+    return lambda value: round(start + (value - ticks[0]) / (ticks[-1] - ticks[0]) * (end - start), 1)
+
+
+def _ticks(axis: Axis, values: Sequence[float], most: int) -> dict[float, str]:
+    """Round values that enclose `values`, with their labels."""
+    low, high = 0 if axis.from_zero else min(values), max(values)
+    if low == high:
+        room = abs(high) / 20 or (0.01 if axis.kind == "percent" else 1)
+        low, high = max(0, low - room), high + room
+    rough = (high - low) / most
+    step: float
+    if axis.kind == "clock":
+        step = 3600 * math.ceil(rough / 3600)
+    else:
+        power = 10.0 ** math.floor(math.log10(rough))
+        step = max(next(n * power for n in (1, 2, 5, 10) if n * power >= rough), axis.kind == "whole")
+    ticks = [n * step for n in range(math.floor(low / step), math.ceil(high / step) + 1)]
+    if axis.kind == "clock":
+        return {tick: f"{tick // 3600:02.0f}:00" for tick in ticks}
+    unit, suffix = (0.01, "%") if axis.kind == "percent" else (1e6, " M") if high >= 1e6 else (1, "")
+    decimals = max(0, -math.floor(math.log10(step / unit) + 1e-9))
+    return {tick: f"{tick / unit:,.{decimals}f}{suffix}" for tick in ticks}
+
+
+def _drawing(series: Series, points: Sequence[Point]) -> str:
+    return _line(series, points) + "".join(_marker(series, point) for point in points)
+
+
+def _line(series: Series, points: Sequence[Point]) -> str:
+    if series.line == "none":
+        return ""
+    moves = "".join(f"H{p.x}V{p.y}" if series.line == "steps" else f"L{p.x} {p.y}" for p in points[1:])
+    style = f'stroke="{colour(series.look)}" stroke-dasharray="{_DASHES[series.look % len(_DASHES)]}"'
+    return f'<path class="line" {style} d="M{points[0].x} {points[0].y}{moves}"/>'
+
+
+def _marker(series: Series, point: Point) -> str:
+    if not series.markers:
+        return ""
+    ink, shape = colour(series.look), _SHAPES[max(0, series.look) % len(_SHAPES)]
+    return (
+        f'<path transform="translate({point.x} {point.y}) scale(.85)" d="{shape}" stroke="{ink}" stroke-width="1.4" '
+        f'fill="{"#fff" if point.hollow else ink}">{f"<title>{escape(point.tip)}</title>" * bool(point.tip)}</path>'
+    )
+
+
+def _labels(points: Sequence[Point], width: int) -> Iterator[str]:
+    """A label that would cover an earlier one moves up, or is left out."""
+    taken: list[tuple[float, float, float]] = []
+    for point in (point for point in points if point.label):
+        size = _LETTER * len(point.label)
+        left = point.x + 6 if point.x + 6 + size < width else point.x - 6 - size
+        for top in (point.y - 7, point.y - 19):
+            if top > _TOP - 8 and all(abs(top - y) >= 11 or left > end or left + size < x for x, end, y in taken):
+                taken.append((left, left + size, top))
+                yield f'<text x="{left:.1f}" y="{top:.1f}" class="label">{escape(point.label)}</text>'
+                break

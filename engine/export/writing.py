@@ -1,0 +1,77 @@
+"""`export`: the format follows from the extension."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from engine.errors import InputError, Problem
+from engine.export.contents import Contents, gather
+from engine.export.csv_file import csv_bytes
+from engine.export.report import report_html
+from engine.export.tables import all_tables, main_table_name
+from engine.files import write_atomically
+from engine.results import Result
+from engine.storage.saved import save
+
+FORMATS = (".xlsx", ".html", ".csv", ".json")
+
+
+class ExistsError(InputError):
+    """The export would replace `paths`. Nothing has been written."""
+
+    def __init__(self, paths: Sequence[Path]) -> None:
+        super().__init__(Problem("The file exists already. Choose another, or overwrite it.", str(p)) for p in paths)
+        self.paths = tuple(paths)
+
+
+def export(
+    result: Result, out: Path, related: Sequence[Result] = (), *, overwrite: bool = False, table: str | None = None
+) -> list[Path]:
+    """Write `result` to `out`, and return the files written, `out` first.
+
+    `related` runs and studies of the same instance fill the comparison and spares. `x.csv` gets the result's
+    main table and `x-NAME.csv` each other one, unless `table` names the only one wanted.
+    Raises InputError, ExistsError or StorageError.
+    """
+    out = Path(out)
+    suffix = ".html" if out.suffix.lower() == ".htm" else out.suffix.lower()
+    if suffix not in FORMATS:
+        raise InputError(Problem(f"The extension chooses the format: use one of {', '.join(FORMATS)}.", str(out)))
+    if table is not None and suffix != ".csv":
+        raise InputError(Problem("A single table can be written only to a .csv file.", str(out)))
+    _require_free([out], overwrite)
+    if suffix == ".json":
+        save(result, out)
+        return [out]
+    contents = gather(result, related)
+    if suffix == ".csv":
+        files = _csv_files(contents, out, table)
+        _require_free(list(files), overwrite)
+    elif suffix == ".xlsx":
+        from engine.export.workbook import workbook_bytes  # XlsxWriter is slow to load.
+
+        files = {out: workbook_bytes(all_tables(contents), result.instance.title)}
+    else:
+        files = {out: report_html(contents).encode(errors="replace")}
+    for path, content in files.items():
+        write_atomically(path, content)
+    return list(files)
+
+
+def _csv_files(contents: Contents, out: Path, only: str | None) -> dict[Path, bytes]:
+    tables = {table.name: table for table in all_tables(contents)}
+    main = main_table_name(contents) if only is None else only.strip().lower().replace("_", "-").replace(" ", "-")
+    if main not in tables:
+        raise InputError(f"This result has no table '{only}'. Its tables are {', '.join(tables)}.")
+    paths = {out: main}
+    if only is None:
+        paths |= {out.with_stem(f"{out.stem}-{name}"): name for name in tables if name != main}
+    return {path: csv_bytes(tables[name], contents.result.instance.label) for path, name in paths.items()}
+
+
+def _require_free(paths: Sequence[Path], overwrite: bool) -> None:
+    # Unlike Path's tests, these two never raise; a path that cannot be looked at fails when it is written.
+    if folders := [path for path in paths if os.path.isdir(path)]:  # noqa: PTH112
+        raise InputError(Problem("This is a folder, not a file.", str(path)) for path in folders)
+    if not overwrite and (existing := [path for path in paths if os.path.lexists(path)]):
+        raise ExistsError(existing)
