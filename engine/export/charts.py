@@ -53,7 +53,9 @@ def gap_chart(runs: Sequence[Run]) -> Chart:
 
 def convergence_chart(run: Run) -> Chart:
     costs = [Point(p.seconds, p.best, tip=f"{p.best:,.0f}") for p in run.history]
-    bounds = [Point(p.seconds, p.lower_bound, tip=f"{p.lower_bound:,.0f}") for p in run.history if p.lower_bound]
+    # The first bounds can be so weak that they would flatten the rest of the chart.
+    telling = [p for p in run.history if p.lower_bound > run.lower_bound / 2]
+    bounds = [Point(p.seconds, p.lower_bound, tip=f"{p.lower_bound:,.0f}") for p in telling]
     markers = len(run.history) <= _MOST_MARKERS
     series = [Series("Lower bound", bounds, 1, "steps", markers), Series("Best plan", costs, 0, "steps", markers)]
     note = "No plan can cost less than the bound. Where the two meet, the plan is proven cheapest."

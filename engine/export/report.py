@@ -29,6 +29,7 @@ _TITLES = {
     "availability": "Availability study",
     "breakdown": "Breakdown during the day",
 }
+_COLOPHON = "Made with tuap-tui. Every plan here has passed a check that is independent of the solvers."
 _MOST_ROWS = 3000
 _MOST_DUTIES = 1500
 _FULL_WIDTH = 940
@@ -41,6 +42,9 @@ def report_html(contents: Contents) -> str:
     subtitle = " · ".join(filter(None, [title, result.name, result.created[:10]]))
     changes = "; ".join(contents.run.changes) if contents.run else ""
     style = files("engine.export").joinpath("report.css").read_text(encoding="utf-8")
+    # A printed page may be passed on alone, so each one carries the name and its label.
+    page_foot = "".join(f"\\{ord(letter):06x}" for letter in instance.title)
+    style += f'@page {{ @bottom-left {{ content: "{page_foot}"; font: 8pt sans-serif; color: #5b6773; }} }}'
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <title>{escape(f"{title}: {instance.title}")}</title>
@@ -50,7 +54,6 @@ def report_html(contents: Contents) -> str:
 {_paragraph(changes and f"A what-if, with {changes}.")}
 <div class="tiles">{"".join(_tiles(contents))}</div></header>
 <main>{"".join(_sections(contents))}</main>
-<footer>Made with tuap-tui. Every plan here has passed a check that is independent of the solvers.</footer>
 </body></html>
 """
 
@@ -73,7 +76,8 @@ def _tiles(contents: Contents) -> Iterator[str]:
     studies = [study for study in (contents.availability, contents.spares) if study and study.fleet == contents.fleet]
     studies.sort(key=lambda study: study is not result)
     if studies and (choice := studies[0].recommended):
-        tiles.append((Figure(sum(choice.spares.values())), "spare units recommended"))
+        purpose = "against one breakdown" if studies[0] is contents.spares else "to meet the service target"
+        tiles.append((Figure(sum(choice.spares.values())), f"spare units, {purpose}"))
     for figure, caption in tiles:
         yield f"<div><strong>{figure}</strong>{caption}</div>"
 
@@ -114,7 +118,7 @@ def _sections(contents: Contents) -> Iterator[str]:
         yield from _plan_sections(instance, plan, tables)
     facts = [*about(contents), *instance_facts(instance), *key_figures(contents), *(("Note", n) for n in notes(result))]
     pairs = (f"<div><dt>{name}</dt><dd>{escape(str(value))}</dd></div>" for name, value in facts_table(facts).rows)
-    yield _section("Figures and assumptions", f"<dl>{''.join(pairs)}</dl>")
+    yield _section("Figures and assumptions", f"<dl>{''.join(pairs)}</dl>", _paragraph(_COLOPHON, "note"))
     details = [tables[name] for name in ("units", "compositions", "empty-runs") if name in tables and tables[name].rows]
     if details:
         folded = "".join(f"<details><summary>{t.title}</summary>{_table(t)}</details>" for t in details)

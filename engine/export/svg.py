@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from html import escape
 from typing import Literal, NamedTuple
 
@@ -10,7 +10,7 @@ COLOURS = ("#1f6fb2", "#d9730d", "#1b9065", "#a4508b", "#6b5bd2", "#9a7b00", "#c
 GREY = "#8793a0"
 _DASHES = ("none", "7 3", "2 3", "9 3 2 3")
 _SHAPES = ("M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0", "M-3.6-3.6h7.2v7.2h-7.2z", "M0-5l4.6 8h-9.2z", "M0-5l5 5-5 5-5-5z")
-_HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 280, 62, 26, 24, 42
+_HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 280, 62, 26, 36, 42
 _LETTER = 5.6
 
 
@@ -45,7 +45,7 @@ class Chart:
     title: str
     x: Axis
     y: Axis
-    series: Sequence[Series] = field(default=())
+    series: Sequence[Series]
     note: str = ""
 
 
@@ -142,7 +142,7 @@ def _labels(points: Sequence[Point], width: int) -> Iterator[str]:
         size = _LETTER * len(point.label)
         left = point.x + 6 if point.x + 6 + size < width else point.x - 6 - size
         for top in (point.y - 7, point.y - 19):
-            if top > _TOP - 8 and all(abs(top - y) >= 11 or left > end or left + size < x for x, end, y in taken):
+            if top > _TOP - 12 and all(abs(top - y) >= 11 or left > end or left + size < x for x, end, y in taken):
                 taken.append((left, left + size, top))
                 yield f'<text x="{left:.1f}" y="{top:.1f}" class="label">{escape(point.label)}</text>'
                 break

@@ -7,7 +7,6 @@ from pathlib import Path
 from engine.errors import InputError, Problem
 from engine.export.contents import Contents, gather
 from engine.export.csv_file import csv_bytes
-from engine.export.report import report_html
 from engine.export.tables import all_tables, main_table_name
 from engine.files import write_atomically
 from engine.results import Result
@@ -44,14 +43,17 @@ def export(
         save(result, out)
         return [out]
     contents = gather(result, related)
+    # The workbook and the report need libraries that are slow to load, so they load only when asked for.
     if suffix == ".csv":
         files = _csv_files(contents, out, table)
         _require_free(list(files), overwrite)
     elif suffix == ".xlsx":
-        from engine.export.workbook import workbook_bytes  # XlsxWriter is slow to load.
+        from engine.export.workbook import workbook_bytes
 
         files = {out: workbook_bytes(all_tables(contents), result.instance.title)}
     else:
+        from engine.export.report import report_html
+
         files = {out: report_html(contents).encode(errors="replace")}
     for path, content in files.items():
         write_atomically(path, content)

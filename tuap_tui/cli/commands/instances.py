@@ -1,0 +1,118 @@
+"""Listing, checking and making instances."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import engine
+from engine.bundled import bundled_instances
+from engine.problem.instance import Instance
+from engine.problem.warnings import find_warnings
+from engine.storage.codec import encode
+from tuap_tui.cli import terminal
+from tuap_tui.cli.inputs import Reading, changed, refuse_overwriting
+from tuap_tui.cli.options import AsJson, Changes, Force, InstanceName, OutInstance, Seed, pairs
+
+
+def instances(as_json: AsJson = False) -> None:
+    """List the bundled instances."""
+    from engine.export.table import Cell, Column, Table, numbers, texts
+    from tuap_tui.cli.layout import show_table
+
+    bundled = bundled_instances()
+    if as_json:
+        terminal.say_json({"instances": [asdict(each) | {"path": str(each.path)} for each in bundled]})
+        return
+    rows: list[list[Cell]] = [[each.name, each.trips, each.label or "real", each.description] for each in bundled]
+    terminal.say("Any command takes these names, as in: tuap-tui solve regional-200")
+    show_table(Table("instances", "Instances", [Column("Name"), *numbers("Trips"), *texts("Data", "About")], rows))
+
+
+def check(source: InstanceName, reading: Reading, as_json: AsJson = False) -> None:
+    """Read an instance, and say what is wrong with it."""
+    from engine.export.summary import facts_table, instance_facts
+    from engine.export.table import Cell, Column, Table, numbers
+    from tuap_tui.cli.layout import show_table
+
+    instance = reading.load(source)
+    warnings = [str(warning) for warning in find_warnings(instance)]
+    if as_json:
+        details = {"unit_types": encode(instance.unit_types), "rules": encode(instance.rules), "warnings": warnings}
+        terminal.say_json({"status": "valid", **describe(instance), **details})
+        return
+    count = f"{len(warnings) or 'no'} warning{'s' * (len(warnings) != 1)}"
+    terminal.say(f"{instance.title} is valid, with {count}.", strong=True)
+    show_table(facts_table([*instance_facts(instance), ("Source", instance.description)]), header=False)
+    rows: list[list[Cell]] = [
+        [u.name, u.cost, u.seats, u.seats_first or None, u.length, u.available, u.family] for u in instance.unit_types
+    ]
+    columns = [Column("Type"), *numbers("Cost", "Seats", "First class", "Length", "Available"), Column("Family")]
+    show_table(Table("types", "Unit types", columns, rows))
+
+
+def template(out: OutInstance, force: Force = False, as_json: AsJson = False) -> None:
+    """Write a small instance to fill in."""
+    from engine.reading import write_template
+
+    write_template(out, overwrite=force)
+    report_written(out, "a template", {}, as_json=as_json, advice=f"Fill it in, then: tuap-tui check {_quoted(out)}")
+
+
+def generate(
+    trips: Annotated[int, typer.Option(metavar="N", help="The number of trips.")],
+    out: OutInstance,
+    seed: Seed = 0,
+    settings: Changes = None,
+    force: Force = False,
+    as_json: AsJson = False,
+) -> None:
+    """Make a synthetic timetable."""
+    changes = pairs("--set", settings)
+    instance = changed(engine.generate(trips, seed), changes)
+    engine.write_instance(instance, out, overwrite=force)
+    details = describe(instance) | {"seed": seed}
+    report_written(out, f"{trips:,} synthetic trips", details, as_json=as_json, advice=solve_advice(out))
+
+
+def derive_empty_runs(
+    source: InstanceName,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="Where to write them, such as FOLDER/empty_runs.csv.")],
+    reading: Reading,
+    force: Force = False,
+    as_json: AsJson = False,
+) -> None:
+    """Work out empty runs from the running times."""
+    from engine.problem.empty_runs import derive_empty_runs as derive
+    from engine.reading import write_empty_runs
+
+    refuse_overwriting(out, [source])
+    instance = reading.load(source, allow_unservable=True)
+    runs = derive(instance)
+    write_empty_runs(runs, out, overwrite=force)
+    details = describe(instance) | {"empty_runs": len(runs)}
+    advice = "They apply once they are the empty_runs table in the instance's folder."
+    report_written(out, f"{len(runs):,} empty runs", details, as_json=as_json, advice=advice)
+
+
+def describe(instance: Instance) -> dict[str, Any]:
+    about = {"instance": instance.name, "label": instance.label}
+    return about | {"trips": len(instance.trips), "notes": list(instance.notes)}
+
+
+def solve_advice(out: Path) -> str:
+    return f"Next: tuap-tui solve {_quoted(out)}"
+
+
+def report_written(out: Path, what: str, details: Mapping[str, Any], *, as_json: bool, advice: str) -> None:
+    if as_json:
+        terminal.say_json({"status": "written", "out": str(out), **details})
+    else:
+        terminal.say(f"Wrote {what} to {out}", strong=True)
+        terminal.say(advice)
+
+
+def _quoted(path: Path) -> str:
+    return f'"{path}"' if " " in str(path) else str(path)

@@ -1,0 +1,106 @@
+"""`runs`, `verify` and `export`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import engine
+from engine.errors import InputError, Problem
+from tuap_tui.cli import terminal
+from tuap_tui.cli.failures import FAULT, problems_json
+from tuap_tui.cli.inputs import RUN_ID, refuse_overwriting, result_path
+from tuap_tui.cli.options import AsJson
+
+RunName = Annotated[str, typer.Argument(metavar="RUN", help="A saved run or study: its file, or its id from runs.")]
+
+
+def runs(as_json: AsJson = False) -> None:
+    """List the runs that the app has saved."""
+    from engine.export.table import Table, texts
+    from engine.storage.store import Store
+    from tuap_tui.cli.layout import show_table
+
+    store = Store()
+    entries = store.entries()
+    readable = [(entry.path, entry.summary) for entry in entries if entry.summary]
+    damaged = [Problem(entry.problem, str(entry.path)) for entry in entries if not entry.summary]
+    for problem in damaged:
+        terminal.tell(f"Warning: {problem}")
+    if as_json:
+        found = [{"id": _id(path), "path": str(path), **asdict(summary)} for path, summary in readable]
+        terminal.say_json({"folder": str(store.folder), "runs": found, "unreadable": list(map(asdict, damaged))})
+        return
+    terminal.say(f"{len(readable) or 'No'} saved result{'s' * (len(readable) != 1)} in {store.folder}")
+    rows = [
+        [_id(path), s.created[:10], s.instance, f"{s.name or s.method or s.kind}: {s.headline}"] for path, s in readable
+    ]
+    note = "Commands take an id wherever they take a run." if rows else "Save one in the app, or add --keep to solve."
+    show_table(Table("runs", "Runs", texts("Id", "Made", "Instance", "Result"), rows, note))
+
+
+def verify(run: RunName, as_json: AsJson = False) -> int:
+    """Check a saved run with the independent checker."""
+    result = engine.load(result_path(run), check=False)
+    faults = result.faults()
+    if as_json:
+        about = {"kind": result.kind, "instance": result.instance.name, "label": result.instance.label}
+        verdict = {"status": "invalid" if faults else "valid", "valid": not faults, "faults": faults}
+        terminal.say_json(verdict | about | (problems_json([Problem(f, run) for f in faults]) if faults else {}))
+    elif faults:
+        terminal.say(f"{run} has {len(faults):,} fault{'s' * (len(faults) > 1)}:", strong=True)
+        terminal.say("\n".join(f"- {fault}" for fault in faults))
+    else:
+        terminal.say(f"{run} is valid.", strong=True)
+        terminal.say(f"{result.instance.title}: {result.headline}")
+    return FAULT if faults else 0
+
+
+def export(
+    run: RunName,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="An .xlsx, .html, .csv or .json file. It is replaced.")],
+    more: Annotated[list[str] | None, typer.Argument(metavar="OTHER", help="The same as --with.")] = None,
+    others: Annotated[
+        list[str] | None,
+        typer.Option("--with", metavar="RUN ...", help="Other runs and studies of the same instance to include."),
+    ] = None,
+    with_saved: Annotated[
+        bool, typer.Option("--with-saved", help="Include the app's best runs and latest studies of the instance.")
+    ] = False,
+    table: Annotated[str | None, typer.Option(metavar="NAME", help="With .csv: write only this table.")] = None,
+    # Accepted because the other commands that write need it.
+    force: Annotated[bool, typer.Option("--force", hidden=True)] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Write a workbook, a report or CSV tables."""
+    from engine.export import export as write
+    from engine.export import related_results
+    from engine.storage.identity import instance_id
+    from engine.storage.store import Store
+
+    # An option takes one value, so in `--with a b` the parser hands over b as an argument.
+    names = [*(others or ()), *(more or ())]
+    refuse_overwriting(out, [run, *names])
+    result = engine.load(result_path(run))
+    related = [engine.load(result_path(name)) for name in names]
+    for name, other in zip(names, related, strict=True):
+        if instance_id(other.instance) != instance_id(result.instance):
+            raise InputError(Problem(f"Its trips, unit types or rules are not those of {run}.", name))
+        if other.kind in ("shortage", "breakdown"):
+            raise InputError(Problem(f"A {other.kind} result has its own plan. Export it by itself.", name))
+    if with_saved:
+        related += related_results(result, Store())
+    if related and out.suffix.lower() == ".json":
+        terminal.tell(f"Note: A .json file holds one result, so only {run} is written.")
+    paths = write(result, out, related, overwrite=True, table=table)
+    if as_json:
+        terminal.say_json({"status": "written", "out": str(out), "files": list(map(str, paths))})
+    else:
+        terminal.say("\n".join(f"Wrote {path}" for path in paths))
+
+
+def _id(path: Path) -> str:
+    """The random end of the file's name, or the whole path of a file that was put there by hand."""
+    end = path.stem.rpartition("-")[2]
+    return end if "-" in path.stem and RUN_ID.fullmatch(end) else str(path)

@@ -1,0 +1,103 @@
+"""From a command line to a command, and from however it ends to an exit status."""
+
+import os
+from collections.abc import Callable
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from engine.bundled import bundled_folders
+from engine.errors import InputError
+from tuap_tui.cli import terminal
+from tuap_tui.cli.commands import app, gtfs, insight, instances, planning, saved, studies
+from tuap_tui.cli.failures import INTERRUPTED, report_failure
+from tuap_tui.cli.options import with_option_groups
+
+COMMANDS: dict[str, Callable[..., int | None]] = {
+    "app": app.app,
+    "solve": planning.solve,
+    "compare": planning.compare,
+    "shortage": studies.shortage,
+    "spares": studies.spares,
+    "availability": studies.availability,
+    "breakdown": studies.breakdown,
+    "why": insight.why,
+    "suggest": insight.suggest,
+    "sweep": insight.sweep,
+    "instances": instances.instances,
+    "check": instances.check,
+    "template": instances.template,
+    "generate": instances.generate,
+    "import-gtfs": gtfs.import_gtfs,
+    "derive-empty-runs": instances.derive_empty_runs,
+    "runs": saved.runs,
+    "verify": saved.verify,
+    "export": saved.export,
+}
+_HELP_FLAGS = ["-h", "--help"]
+
+
+def dispatch(arguments: list[str], started: float) -> int:
+    terminal.tolerate_any_encoding()
+    try:
+        command = typer.main.get_command(_build())
+        status = command.main(_routed(arguments), "tuap-tui", standalone_mode=False, obj=started)
+        if status == INTERRUPTED:  # Typer turns Ctrl+C into this status.
+            raise KeyboardInterrupt
+    except (Exception, KeyboardInterrupt) as error:
+        if os.environ.get("TUAP_DEBUG"):
+            raise
+        return report_failure(error, as_json="--json" in arguments)
+    return int(status or 0)
+
+
+def _build() -> typer.Typer:
+    cli = typer.Typer(
+        add_completion=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": _HELP_FLAGS},
+        subcommand_metavar="[INSTANCE | FOLDER | COMMAND ...]",
+        epilog="Try: tuap-tui solve regional-200. Every command has its own --help.",
+    )
+    cli.callback()(_root)
+    for name, function in COMMANDS.items():
+        cli.command(name)(with_option_groups(function))
+    return cli
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import PackageNotFoundError, version
+
+        try:
+            terminal.say(f"tuap-tui {version('tuap-tui')}")
+        except PackageNotFoundError:
+            terminal.say("tuap-tui (not installed)")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Find the cheapest fleet of train units for a timetable, and prove it.
+
+    Without a command, this opens the app, on INSTANCE or FOLDER if one is given.
+    """
+
+
+def _routed(arguments: list[str]) -> list[str]:
+    """Whatever is not a command is for the app."""
+    first = arguments[0] if arguments else "-"
+    if first in (*COMMANDS, *_HELP_FLAGS, "--version"):
+        return arguments
+    if first == "help":
+        return [*arguments[1:2], "--help"]
+    if first.startswith("-") or os.path.exists(os.path.expanduser(first)) or first in bundled_folders():  # noqa: PTH110, PTH111
+        return ["app", *arguments]
+    close = get_close_matches(Path(first).name.lower(), [*COMMANDS, *bundled_folders()], n=1)
+    hint = f"Did you mean '{close[0]}'?" if close else "See tuap-tui --help."
+    raise InputError(f"There is no command, file, folder or bundled instance '{first}'. {hint}")

@@ -1,0 +1,143 @@
+"""What a command starts from: an instance as the options shape it, or a saved result."""
+
+import contextlib
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import engine
+from engine.errors import InputError, Problem
+from engine.problem.instance import Instance
+from engine.problem.warnings import find_warnings
+from engine.results import Comparison, Result, Run
+from tuap_tui.cli import terminal
+from tuap_tui.cli.options import Changes, Columns, Encoding, Units, pairs
+
+RUN_ID = re.compile(r"[0-9a-f]{8}")
+
+
+@dataclass
+class Reading:
+    units: Units = None
+    settings: Changes = None
+    columns: Columns = None
+    encoding: Encoding = None
+
+    @property
+    def changes(self) -> dict[str, str]:
+        return pairs("--set", self.settings)
+
+    @property
+    def column_choices(self) -> dict[str, str]:
+        return pairs("--column", self.columns)
+
+    def load(self, source: str, *, allow_unservable: bool = False, quiet: bool = False) -> Instance:
+        """Unless `quiet`, what the reader assumed and what looks suspect go to standard error."""
+        from engine.insight.changes import is_rule_change
+
+        later = self.changes
+        if path := saved_path(source):
+            if self.units or self.columns or self.encoding:
+                raise InputError(
+                    "A saved run holds its own instance, so --units, --column and --encoding do not apply."
+                )
+            instance = engine.apply_changes(engine.load(path).instance, later, allow_unservable=allow_unservable)
+        else:
+            rules = {key: later.pop(key) for key in list(later) if is_rule_change(key)}
+            # A later change, such as more seats, may be what makes a trip servable.
+            instance = engine.load_instance(
+                source,
+                units=self.units,
+                overrides=rules,
+                columns=self.column_choices,
+                encoding=self.encoding,
+                allow_unservable=allow_unservable or bool(later),
+            )
+            instance = changed(instance, later, allow_unservable=allow_unservable)
+        if not quiet:
+            for note in instance.notes:
+                terminal.tell(f"Note: {note}")
+            tell_warnings(instance)
+        return instance
+
+
+@dataclass
+class Basis(Reading):
+    """For commands that build on a plan: a saved one if there is one, else one that they find first."""
+
+    source: Annotated[
+        str | None, typer.Argument(metavar="INSTANCE", help="An instance to solve first, or a saved run.")
+    ] = None
+    run: Annotated[str | None, typer.Option("--run", metavar="FILE", help="Build on this saved run.")] = None
+
+    @property
+    def files(self) -> list[str]:
+        return [name for name in (self.source, self.run) if name]
+
+    def resolve(self, *, allow_unservable: bool = False) -> tuple[Instance, Run | None]:
+        from engine.storage.identity import instance_id
+
+        source = self.run if self.source is None else self.source
+        if source is None:
+            raise InputError("Name an instance or a saved run.")
+        if source != self.run and not saved_path(source):
+            instance = self.load(source, allow_unservable=allow_unservable)
+            run = None if self.run is None else _best_run(self.run)
+            if run and instance_id(run.instance) != instance_id(instance):
+                cause = f"This run is not of {instance.name} as it stands. Name only the run, or leave --run out."
+                raise InputError(Problem(cause, self.run))
+            return instance, run
+        if self.run not in (None, source):
+            raise InputError("Name one saved run, not two.")
+        if self.units or self.settings or self.columns or self.encoding:
+            cause = "A saved plan holds only for its own instance. Solve again with these options, and use that run."
+            raise InputError(Problem(cause, source))
+        run = _best_run(source)
+        return run.instance, run
+
+
+def changed(instance: Instance, changes: Mapping[str, str], *, allow_unservable: bool = False) -> Instance:
+    return engine.apply_changes(instance, changes, allow_unservable=allow_unservable) if changes else instance
+
+
+def tell_warnings(instance: Instance) -> None:
+    for warning in find_warnings(instance):
+        terminal.tell(f"Warning: {warning}")
+
+
+def saved_path(name: str) -> Path | None:
+    """The file, if `name` is a saved result rather than an instance: by path, or by the id that `runs` lists."""
+    from engine.storage.store import Store
+
+    path = Path(name)
+    with contextlib.suppress(OSError, ValueError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return path if file.read(1) == b"{" or path.suffix.lower() == ".json" else None
+        if not path.exists() and RUN_ID.fullmatch(name):
+            return next(Store().folder.glob(f"*-{name}.json"), None)
+    return None
+
+
+def result_path(name: str) -> Path:
+    return saved_path(name) or Path(name)
+
+
+def refuse_overwriting(target: Path, inputs: list[str]) -> None:
+    for name in inputs:
+        with contextlib.suppress(OSError, ValueError):
+            if target.samefile(result_path(name)):
+                raise InputError(Problem("This is the command's own input. Write to another file.", str(target)))
+
+
+def _best_run(name: str) -> Run:
+    result: Result = engine.load(result_path(name))
+    if isinstance(result, Comparison) and result.runs:
+        return min(result.runs, key=lambda run: (run.cost, -run.lower_bound))
+    if not isinstance(result, Run):
+        raise InputError(Problem(f"This is a saved {result.kind} result. Name a run from solve or compare.", name))
+    return result

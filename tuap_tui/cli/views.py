@@ -1,0 +1,116 @@
+"""Each kind of result as a person reads it: the answer, then its tables."""
+
+from dataclasses import replace
+
+from engine.breakdowns.results import AvailabilityStudy, Incident, Shortage, SparesStudy
+from engine.export import plan_tables, study_tables
+from engine.export.contents import gather
+from engine.export.summary import facts_table, key_figures
+from engine.export.table import Cell, Column, Table, numbers, texts, yes_no
+from engine.insight.suggestions import Suggestions
+from engine.insight.sweeps import Sweep
+from engine.insight.why import Explanation
+from engine.plan.plan import describe_units
+from engine.problem.instance import Instance, Trip
+from engine.results import Comparison, Result, Run
+from tuap_tui.cli import terminal
+from tuap_tui.cli.layout import show_table
+
+_MOST_ROWS = 40
+_REST = "--json has all"
+_BAR_WIDTH = 14
+
+
+def show_answer(instance: Instance, headline: str, seconds: float | None = None) -> None:
+    terminal.say(f"{instance.title}: {len(instance.trips):,} trips" + (f", {seconds:,.1f} s" if seconds else ""))
+    terminal.say(headline, strong=True)
+
+
+def show_result(result: Result) -> None:
+    instance = result.instance
+    show_answer(instance, result.headline, result.seconds)
+    if isinstance(result, Run):
+        show_table(plan_tables.fleet_table(instance, result.fleet))
+        facts = [fact for fact in key_figures(gather(result)) if fact[0] not in ("Fleet", "Cost a year")]
+        show_table(facts_table(facts), header=False)
+    if isinstance(result, Comparison):
+        _show_comparison(result)
+    if isinstance(result, SparesStudy):
+        show_table(study_tables.spares_table(result).without("Worst type", "Worst at least"))
+    if isinstance(result, AvailabilityStudy):
+        show_table(study_tables.availability_table(result))
+    if isinstance(result, Incident):
+        show_table(study_tables.trip_changes_table(result))
+        show_table(study_tables.unit_changes_table(result))
+    if isinstance(result, Shortage) and result.short_trips:
+        show_table(plan_tables.short_trips_table(instance, result.plan).without("To").first(_MOST_ROWS, _REST))
+
+
+def show_duties(run: Run) -> None:
+    rows: list[list[Cell]] = []
+    names = run.plan.unit_names
+    for unit, duty in zip(names, run.plan.duties, strict=True):
+        legs = plan_tables.legs_of(run.instance, duty)
+        work = ", ".join(leg.name if isinstance(leg, Trip) else f"(empty to {leg.destination})" for leg in legs)
+        rows.append([unit, work or "no departure", None if duty.next_duty is None else names[duty.next_duty]])
+    show_table(Table("duties", "Duties", texts("Unit", "Trips", "Next day"), rows))
+
+
+def _show_comparison(comparison: Comparison) -> None:
+    table = study_tables.comparison_table(comparison.instance, comparison.runs).without("Lower bound", "Result")
+    note = "PPLB is the peak period lower bound. Gap is cost above the PPLB, or for optimal above its own bound."
+    show_table(replace(table, note=note))
+    rows = [[refusal.method, refusal.reason] for refusal in comparison.refusals]
+    show_table(Table("refusals", "No plan", texts("Method", "Why it has no plan"), rows))
+    for note in dict.fromkeys(note for run in comparison.runs for note in run.notes):
+        terminal.tell(f"Note: {note}")
+
+
+def show_explanation(run: Run, explanation: Explanation) -> None:
+    show_answer(run.instance, run.headline)
+    terminal.say(explanation.headline)
+    trips = run.instance.trip_by_name
+
+    def place(name: str) -> list[Cell]:
+        return [name, trips[name].origin, trips[name].departure]
+
+    start = [Column("From"), Column("Leaves", "time"), *numbers("Demand")]
+    rows = [[*place(t.trip), t.demand, describe_units(t.composition), t.least_cost] for t in explanation.peak]
+    columns = [Column("Peak trip"), *start, Column("Composition"), *numbers("Least cost")]
+    note = "No unit can serve two of these, so each needs units of its own." if rows else ""
+    show_table(Table("peak", "Peak", columns, rows, note).first(_MOST_ROWS, _REST))
+    rows = [[*place(t.trip), t.demand, t.units, t.passengers, yes_no(t.in_peak)] for t in explanation.marginal]
+    columns = [Column("Trip"), *start, *numbers("Units", "Would stand"), Column("In peak")]
+    note = f"{'Each of these' if rows else 'No trip'} needs its last unit for only a few passengers."
+    show_table(Table("marginal", "Marginal", columns, rows, note).first(_MOST_ROWS, _REST))
+
+
+def show_suggestions(suggestions: Suggestions) -> None:
+    show_answer(suggestions.base.instance, suggestions.headline, suggestions.seconds)
+    rows: list[list[Cell]] = [[item.saving, item.text, item.run.cost] for item in suggestions.items]
+    note = f"Savings are on {suggestions.base.cost:,.0f} a year, each from a checked plan. They need not add up."
+    if suggestions.base.status != "optimal":
+        note += " That plan is not proven cheapest, so only changes that keep its other trains were tried."
+    columns = [*numbers("Saving"), Column("Change"), *numbers("Cost")]
+    show_table(Table("suggestions", "Suggestions", columns, rows, note))
+
+
+def show_sweep(sweep: Sweep) -> None:
+    show_answer(sweep.instance, sweep.headline, sweep.seconds)
+    costs = [point.run.cost for point in sweep.points if point.run]
+    rows: list[list[Cell]] = []
+    for point in sweep.points:
+        if run := point.run:
+            bar = "#" * round(_BAR_WIDTH * run.cost / max(costs))
+            rows.append([point.value, run.cost, bar, run.cost - costs[0], run.gap, describe_units(run.fleet)])
+        else:
+            rows.append([point.value, None, None, None, None, point.reason])
+    columns = [
+        Column(sweep.key),
+        *numbers("Cost"),
+        Column(""),
+        *numbers("Change"),
+        Column("Gap", "gap"),
+        Column("Fleet"),
+    ]
+    show_table(Table("sweep", "Sweep", columns, rows, "A gap of 0 means proven cheapest." if costs else ""))
