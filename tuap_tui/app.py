@@ -1,0 +1,90 @@
+"""The app. It only wires the desk to the main screen."""
+
+import contextlib
+import traceback
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from rich.text import Text
+from textual.app import App, SystemCommand
+from textual.screen import Screen
+
+from engine.errors import StorageError
+from engine.files import write_atomically
+from engine.storage.store import data_folder
+from tuap_tui.commands import commands_of
+from tuap_tui.desk import Desk
+from tuap_tui.flows.filing import leave
+from tuap_tui.flows.opening import Source
+from tuap_tui.screen import MainScreen
+from tuap_tui.theme import DARK, LIGHT
+
+
+class TuapApp(App[None]):
+    TITLE = "tuap-tui"
+    CSS_PATH = "app.tcss"
+    NOTIFICATION_TIMEOUT = 4
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (110, "-wide")]  # noqa: RUF012
+    VERTICAL_BREAKPOINTS = [(0, "-short"), (32, "-tall")]  # noqa: RUF012
+
+    def __init__(
+        self,
+        source: str | None = None,
+        *,
+        units: Path | None = None,
+        overrides: Mapping[str, str] | None = None,
+        columns: Mapping[str, str] | None = None,
+        encoding: str | None = None,
+    ) -> None:
+        super().__init__()
+        self._source = Source(source or "", units, overrides or {}, columns or {}, encoding)
+        self.desk = Desk(self)
+        self.register_theme(DARK)
+        self.register_theme(LIGHT)
+        remembered = self.desk.preferences.theme
+        self.theme = remembered if remembered in self.available_themes else DARK.name
+
+    def get_default_screen(self) -> MainScreen:
+        self.main = self.desk.display = MainScreen(self.desk, self._source)
+        return self.main
+
+    def on_mount(self) -> None:
+        self.theme_changed_signal.subscribe(self, lambda _: self._remember_theme())
+
+    def _remember_theme(self) -> None:
+        if self.desk.preferences.theme != self.theme:
+            self.desk.preferences.theme = self.theme
+            self.desk.remember()
+
+    def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
+        return commands_of(self.main)
+
+    def action_light_or_dark(self) -> None:
+        self.theme = LIGHT.name if self.current_theme.dark else DARK.name
+
+    async def action_quit(self) -> None:
+        self.desk.start(leave)
+
+    def _fatal_error(self) -> None:
+        """Textual would print a traceback, which helps no planner. It goes to a file for the bug report."""
+        report, where = data_folder() / "crash.txt", ""
+        with contextlib.suppress(StorageError):
+            write_atomically(report, traceback.format_exc().encode(errors="replace"))
+            where = f" Please report it, with {report}."
+        self.panic(Text(f"tuap-tui met a bug and had to close. Saved runs are safe.{where}"))
+
+
+def run_app(
+    source: str | None = None,
+    *,
+    units: Path | None = None,
+    overrides: Mapping[str, str] | None = None,
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+) -> None:
+    """`source` is a bundled name, an instance, a saved run, a GTFS feed or a folder of instances."""
+    app = TuapApp(source, units=units, overrides=overrides, columns=columns, encoding=encoding)
+    app.run()
+    if app.return_code:
+        raise SystemExit(app.return_code)

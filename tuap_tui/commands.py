@@ -1,0 +1,34 @@
+"""The command palette: the keys of the pane in front, and all that can be done from anywhere."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from textual.app import SystemCommand
+
+from tuap_tui.flows import opening, studying, trying
+from tuap_tui.screen import PANES, MainScreen
+
+_TASKS = (
+    ("How many spares?", "Spares", studying.study_spares),
+    ("Simulate availability", "Spares", studying.simulate_availability),
+    ("What can my fleet carry?", "Spares", studying.try_fleet),
+    ("Replan after a breakdown during the day", "Spares", studying.break_down),
+    ("Suggest savings", "Why", trying.find_suggestions),
+    ("Derive empty runs from the timetable's running times", "Instances", trying.derive_empty_runs),
+    ("Write a template instance to fill in", "Instances", opening.new_template),
+)
+
+
+def commands_of(screen: MainScreen) -> Iterator[SystemCommand]:
+    app, found = screen.app, {}
+    for owner in (screen.pane, screen):
+        for binding in screen.described_keys(type(owner)):
+            if screen.check_action(binding.action, ()):
+                action = partial(app.run_action, binding.action, owner)
+                found[binding.tooltip] = SystemCommand(binding.tooltip, f"Key: {app.get_key_display(binding)}", action)
+    for title, pane, flow in _TASKS:
+        found.setdefault(title, SystemCommand(title, f"In the {pane} pane", partial(screen.desk.start, flow)))
+    yield from found.values()
+    for number, (name, kind) in enumerate(PANES.items(), 1):
+        yield SystemCommand(f"Go to {kind.TITLE}", f"Key: {number}", partial(screen.go, name))
+    yield SystemCommand("Choose a theme", "Any of Textual's themes", app.search_themes)

@@ -1,0 +1,161 @@
+"""What panes and flows share: the state, and the ways to ask, tell, work and save."""
+
+import contextlib
+import copy
+import threading
+from collections.abc import Awaitable, Callable, Iterator
+from functools import partial
+from typing import Any, Protocol, TypeVar
+
+from textual.app import App
+from textual.screen import Screen
+
+from engine.errors import InputError, NoPlanExistsError, NoPlanFoundError, StorageError, TuapError
+from engine.results import OnProgress, Result
+from engine.storage.store import Store, data_folder
+from tuap_tui.dialogs.messages import Notice
+from tuap_tui.state.jobs import Job, in_thread
+from tuap_tui.state.preferences import Preferences
+from tuap_tui.state.shelf import Shelf
+from tuap_tui.state.workspace import Case, Workspace
+from tuap_tui.theme import Palette
+from tuap_tui.wording import printable
+
+T = TypeVar("T")
+
+_ERROR_TITLES = {
+    NoPlanExistsError: "No plan exists",
+    NoPlanFoundError: "No plan was found",
+    StorageError: "Could not write",
+    InputError: "Something needs mending",
+}
+
+
+class NotNowError(Exception):
+    """A key that cannot do its work yet. The message says which key comes first."""
+
+
+class Display(Protocol):
+    def redraw(self) -> None: ...
+
+    def go(self, pane: str, view: str | None = None) -> None: ...
+
+
+class Desk:
+    display: Display
+
+    def __init__(self, app: App[None]) -> None:
+        self.app = app
+        self._settings_file = data_folder() / "settings.json"
+        self.preferences = Preferences.read(self._settings_file)
+        self.workspace = Workspace()
+        self.shelf = Shelf(Store())
+        self.job: Job | None = None
+        self.chores: list[str] = []
+        """Short work that is under way, for the status line."""
+        self.leaving = False
+        self.defects: list[Exception] = []
+        """Errors that no message was written for."""
+        self._told_of_disk = False
+
+    @property
+    def palette(self) -> Palette:
+        return Palette(self.app.current_theme.dark)
+
+    def start(self, flow: Callable[..., Awaitable[object]], *arguments: object) -> None:
+        """Runs `flow(desk, *arguments)` beside the UI. Whatever it raises becomes a dialog."""
+        # A coroutine made now would go unawaited if the app closed first. Textual's annotation wants one all the same.
+        work: Any = partial(self._attempt, flow, arguments)
+        self.app.run_worker(work, name="flow", description="flow")
+
+    async def _attempt(self, flow: Callable[..., Awaitable[object]], arguments: tuple[object, ...]) -> None:
+        try:
+            await flow(self, *arguments)
+        except NotNowError as hint:
+            self.tell(str(hint), warning=True)
+        except TuapError as error:
+            self.complain(error)
+        except Exception as error:
+            self.defects.append(error)
+            text = f"{type(error).__name__}: {error}\n\nYour saved runs are safe. Please report this as a bug."
+            self.app.push_screen(Notice("Something went wrong", text))
+        self.display.redraw()
+
+    def complain(self, error: TuapError, title: str = "") -> None:
+        if not self.leaving:
+            usual = next((text for kind, text in _ERROR_TITLES.items() if isinstance(error, kind)), "The solver failed")
+            self.app.push_screen(Notice.of(title or usual, error))
+
+    def tell(self, text: str, *, warning: bool = False) -> None:
+        self.app.clear_notifications()
+        self.app.notify(printable(text), severity="warning" if warning else "information", markup=False)
+
+    async def ask(self, dialog: Screen[T]) -> T:
+        return await self.app.push_screen_wait(dialog)
+
+    def require_case(self) -> Case:
+        if self.workspace.case is None:
+            raise NotNowError("No instance is open. Press 1 to choose one, or o to open a file.")
+        return self.workspace.case
+
+    def require_idle(self) -> Case:
+        """The open case, provided that the engine is free to work on it."""
+        if self.job or self.leaving:
+            raise NotNowError("The engine is busy. Wait for it, or press x to stop it.")
+        return self.require_case()
+
+    @contextlib.contextmanager
+    def doing(self, title: str) -> Iterator[None]:
+        self.chores.append(title)
+        self.display.redraw()
+        try:
+            yield
+        finally:
+            self.chores.remove(title)
+
+    async def chore(self, title: str, work: Callable[[], T]) -> T:
+        with self.doing(title):
+            return await in_thread(work)
+
+    async def engine(
+        self, title: str, work: Callable[[threading.Event, OnProgress], T], on_progress: OnProgress | None = None
+    ) -> T | None:
+        """Runs a long engine call. None if the planner stopped it before it had anything to show."""
+        self.require_idle()
+        job = self.job = Job(title)
+        self.display.redraw()
+        try:
+            return await job.run(work, on_progress, self.display.redraw)
+        except NoPlanFoundError:
+            if not job.stop.is_set():
+                raise
+            self.tell("Stopped before there was a plan.", warning=True)
+            return None
+        finally:
+            self.job = None
+
+    def stop(self) -> None:
+        if self.job:
+            self.job.stop.set()
+            self.display.redraw()
+
+    def keep(self, result: Result) -> None:
+        """Saves a finished result without being asked."""
+        self.chores.append("Saving")
+        self.start(Desk._keep, result)
+
+    async def _keep(self, result: Result) -> None:
+        try:
+            await self.shelf.keep(result)
+            self._told_of_disk = False
+        except StorageError as error:
+            advice = "The result is kept in memory until you quit. Press s to try again, or e to export it elsewhere."
+            if not self._told_of_disk:
+                self.complain(StorageError(f"{error}\n\n{advice}"), "Not saved")
+            self._told_of_disk = True
+        finally:
+            self.chores.remove("Saving")
+
+    def remember(self) -> None:
+        write = partial(copy.deepcopy(self.preferences).write, self._settings_file)
+        self.start(lambda desk: desk.shelf.write(write))

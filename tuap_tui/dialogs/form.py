@@ -1,0 +1,117 @@
+"""A dialog of labelled fields. It stays open, and says why, until they make sense."""
+
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import ClassVar, TypeVar
+
+from rich.cells import cell_len
+from rich.text import Text
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, VerticalScroll
+from textual.widget import Widget
+from textual.widgets import Static
+
+from engine.errors import TuapError
+from tuap_tui.dialogs.base import Dialog
+from tuap_tui.dialogs.fields import Field
+from tuap_tui.dialogs.picker import Picker, table_kind
+from tuap_tui.state.jobs import in_thread
+from tuap_tui.wording import one_line, printable
+
+T = TypeVar("T")
+Values = dict[str, str]
+_WIDEST_LABEL = 28
+
+
+class Fields(VerticalScroll, can_focus=False, inherit_bindings=False):
+    """Leaves the arrow keys to the form."""
+
+
+class Form(Dialog[T]):
+    AUTO_FOCUS = "Input, Choice"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "submit", show=False, priority=True),
+        Binding("down", "app.focus_next", show=False),
+        Binding("up", "app.focus_previous", show=False),
+        Binding("ctrl+o", "browse", show=False),
+    ]
+
+    def __init__(
+        self, heading: str, intro: str, fields: Sequence[Field], read: Callable[[Values], T], verb: str = "Run"
+    ) -> None:
+        """`read` turns the values into the answer, off the UI thread, or raises a TuapError."""
+        super().__init__(heading, f"enter {verb} · ↑↓ Field · esc Cancel")
+        self._intro, self._fields, self._read = intro, fields, read
+        self.inputs = {field.key: field.widget() for field in fields}
+        self._advice = Static(classes="advice")
+        self.problem = ""
+        self._checking = False
+
+    @property
+    def values(self) -> Values:
+        return {key: widget.value.strip() for key, widget in self.inputs.items()}
+
+    def body(self) -> Iterable[Widget]:
+        if self._intro:
+            yield Static(Text(printable(self._intro)), classes="intro")
+        yield self.rows()
+        yield self._advice
+
+    def rows(self) -> Fields:
+        width = min(_WIDEST_LABEL, max(cell_len(field.label) for field in self._fields)) + 2
+        rows = []
+        for field in self._fields:
+            label = Static(Text(one_line(field.label)), classes="label")
+            label.styles.width = width
+            rows.append(Horizontal(label, self.inputs[field.key], classes="field"))
+        return Fields(*rows)
+
+    @property
+    def _focused_field(self) -> Field | None:
+        return next((field for field in self._fields if self.inputs[field.key] is self.focused), None)
+
+    def on_descendant_focus(self) -> None:
+        if not self.problem:
+            self.say("")
+
+    def on_input_changed(self) -> None:
+        self.edited()
+
+    def on_choice_changed(self) -> None:
+        self.edited()
+
+    def edited(self) -> None:
+        self.say("")
+
+    def say(self, problem: str) -> None:
+        """Shows `problem`, or without one the advice for the field in focus."""
+        self.problem, field = problem, self._focused_field
+        text = f"✗ {problem[:2000]}" if problem else field.advice if field else ""
+        self._advice.set_class(bool(problem), "problem").update(Text(printable(text)))
+
+    def action_submit(self) -> None:
+        if not self._checking:
+            self._checking = True
+            self.run_worker(self._submit())
+
+    async def _submit(self) -> None:
+        try:
+            if (answer := await self.answer()) is not None:
+                self.close(answer)
+        except (TuapError, OSError, ValueError, OverflowError) as error:
+            self.say(str(error))
+        finally:
+            self._checking = False
+
+    async def answer(self) -> T | None:
+        values = self.values
+        return await in_thread(lambda: self._read(values))
+
+    def action_browse(self) -> None:
+        if (field := self._focused_field) and field.browse:
+
+            def fill(path: Path | None) -> None:
+                if path:
+                    self.inputs[field.key].value = str(path)
+
+            self.app.push_screen(Picker(field.label, table_kind), fill)

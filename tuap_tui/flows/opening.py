@@ -1,0 +1,148 @@
+"""Opening instances and saved results, importing a feed, and writing the template."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from importlib import import_module
+from pathlib import Path
+
+from engine.bundled import bundled_folders, bundled_instances
+from engine.errors import InputError
+from engine.insight.changes import apply_changes, describe_changes, is_rule_change
+from engine.reading import UnmatchedColumnsError, is_instance, load_instance, write_template
+from tuap_tui.desk import Desk
+from tuap_tui.dialogs.columns import column_matcher
+from tuap_tui.dialogs.fields import Field, read_path
+from tuap_tui.dialogs.form import Form, Values
+from tuap_tui.dialogs.picker import Picker, feed_kind, openable_kind
+from tuap_tui.flows.filing import reopen
+from tuap_tui.state.jobs import in_thread
+from tuap_tui.state.shelf import Item
+from tuap_tui.state.workspace import Case
+from tuap_tui.wording import count
+
+
+@dataclass(frozen=True)
+class Source:
+    """A bundled name or a path, and how to read it."""
+
+    location: str
+    units: Path | None = None
+    overrides: Mapping[str, str] = field(default_factory=dict)
+    columns: Mapping[str, str] = field(default_factory=dict)
+    encoding: str | None = None
+
+    def read(self) -> Case:
+        rules = {key: value for key, value in self.overrides.items() if is_rule_change(key)}
+        others = {key: value for key, value in self.overrides.items() if key not in rules}
+        instance = load_instance(
+            self.location,
+            units=self.units,
+            overrides=rules,
+            columns=self.columns,
+            encoding=self.encoding,
+            allow_unservable=bool(others),  # The other changes may be what makes every trip servable.
+        )
+        case = Case.of(apply_changes(instance, others) if others else instance, describe_changes(self.overrides))
+        path = Path(self.location).expanduser()
+        case.location = str(path.resolve()) if path.exists() else self.location
+        return case
+
+
+async def begin(desk: Desk, source: Source) -> None:
+    """Opens what the command line named, or else what was open last."""
+    if not source.location:
+        last = desk.preferences.last_opened
+        usable = await in_thread(lambda: last in bundled_folders() or (bool(last) and is_instance(last)))
+        source = replace(source, location=last if usable else bundled_instances()[0].name)
+    await open_anything(desk, source)
+
+
+async def open_anything(desk: Desk, source: Source) -> None:
+    kind, path, instances = await desk.chore("Opening", lambda: _inspect(source.location))
+    if kind == "saved run":
+        await reopen(desk, Item(None, path))
+    elif kind == "GTFS feed":
+        await import_feed(desk, path)
+    elif instances:
+        desk.workspace.folder_instances = instances
+        await open_instance(desk, replace(source, location=instances[0]))
+    else:
+        await open_instance(desk, source)
+
+
+def _inspect(location: str) -> tuple[str, Path, list[str]]:
+    """What `location` is, and the instances in it if it is a folder of them."""
+    try:
+        path = Path(location).expanduser().resolve()
+        kind = openable_kind(path)
+        inside = sorted(path.iterdir()) if path.is_dir() and not kind else []
+        return kind, path, [str(entry) for entry in inside if is_instance(entry) and entry.suffix != ".txt"]
+    except (OSError, ValueError, RuntimeError):
+        return "", Path(), []  # The reader says what is wrong with such a path.
+
+
+async def open_instance(desk: Desk, source: Source) -> bool:
+    preferences = desk.preferences
+    matched = dict(source.columns)
+    remembered = preferences.columns.get(source.location, {})
+    while True:
+        try:
+            case = await desk.chore("Reading", replace(source, columns=remembered | matched).read)
+            break
+        except InputError as error:
+            if remembered:  # The file may have other headers by now.
+                remembered = {}
+                continue
+            if not isinstance(error, UnmatchedColumnsError) or not error.missing or not error.headers:
+                desk.complain(error, f"Cannot open {Path(source.location).name}")
+                return False
+            if (answer := await desk.ask(column_matcher(error))) is None:
+                return False
+            if answer.items() <= matched.items():
+                desk.complain(error, f"Cannot open {Path(source.location).name}")
+                return False
+            matched |= answer
+    desk.workspace.switch_to(case)
+    desk.workspace.picked = []
+    preferences.last_opened = case.location
+    if Path(case.location).is_absolute():
+        preferences.note_file(case.location, remembered | matched)
+    desk.remember()
+    desk.display.redraw()
+    return True
+
+
+def _last_folder(desk: Desk) -> Path | None:
+    return Path(desk.preferences.recent[0]).parent if desk.preferences.recent else None
+
+
+async def pick_file(desk: Desk) -> None:
+    if path := await desk.ask(Picker("Open an instance, a saved run or a feed", openable_kind, _last_folder(desk))):
+        desk.display.go("instances")
+        await open_anything(desk, Source(str(path)))
+
+
+async def import_feed(desk: Desk, path: Path | None = None) -> None:
+    feed_path = path or await desk.ask(Picker("Choose a GTFS feed", feed_kind, _last_folder(desk)))
+    if feed_path is None:
+        return
+    feed = await desk.chore("Reading the feed", lambda: import_module("engine.gtfs").open_feed(feed_path))
+    from tuap_tui.dialogs.gtfs import GtfsDialog  # Brings polars with it, which the thread above has loaded.
+
+    if (folder := await desk.ask(GtfsDialog(feed))) and await open_instance(desk, Source(str(folder))):
+        desk.display.go("instances")
+        desk.tell(f"Imported {count(len(desk.require_case().instance.trips), 'trip')} into {folder}.")
+
+
+async def new_template(desk: Desk) -> None:
+    def write(values: Values) -> Path:
+        path = read_path(values["out"], "a file or folder name")
+        write_template(path)
+        return path
+
+    intro = "Writes a tiny instance with every table and column. Fill it in, then open it again."
+    fields = [Field("out", "Write to", "my-timetable.xlsx", "A name in .xlsx gives a workbook; any other, a folder.")]
+    if path := await desk.ask(Form("New template", intro, fields, write, "Write")):
+        await open_instance(desk, Source(str(path)))
+        desk.display.go("instances")
+        desk.tell(f"Wrote {path}.")

@@ -1,0 +1,127 @@
+"""Running one method or all of them, and the settings that they run with."""
+
+import threading
+from dataclasses import replace
+
+import engine
+from engine.errors import NoPlanError, UnsupportedRuleError
+from engine.plan.plan import Plan
+from engine.results import METHODS, Comparison, Method, OnProgress, Progress, Refusal, Run
+from tuap_tui.desk import Desk
+from tuap_tui.dialogs.fields import Field, read_count, read_number
+from tuap_tui.dialogs.form import Form, Values
+from tuap_tui.state.preferences import Preferences
+from tuap_tui.state.workspace import Case
+from tuap_tui.wording import editable
+
+
+def _finish(desk: Desk, case: Case, run: Run) -> None:
+    run = replace(run, name=case.name if case.changes else "", changes=case.changes)
+    case.add(run)
+    desk.keep(run)
+
+
+async def solve_case(desk: Desk, case: Case, method: Method, start: Plan | None = None) -> None:
+    desk.require_idle()
+    chosen = desk.preferences
+
+    def work(stop: threading.Event, report: OnProgress) -> Run:
+        # The engine loads a name on first use, so the solvers are imported here, off the UI thread.
+        return engine.solve(
+            case.instance,
+            method,
+            stop,
+            report,
+            time_limit=chosen.time_limit,
+            gap=chosen.gap,
+            iterations=chosen.iterations,
+            seed=chosen.seed,
+            start=start,
+        )
+
+    def follow(progress: Progress) -> None:
+        case.live = progress
+
+    case.live = Progress("Starting", 0, 0, method)
+    try:
+        if run := await desk.engine(method, work, follow):
+            _finish(desk, case, run)
+    except (NoPlanError, UnsupportedRuleError) as error:
+        case.refusals[method] = Refusal(method, str(error), getattr(error, "rule", None))
+        raise
+    finally:
+        case.live = None
+
+
+async def run_one(desk: Desk, method: Method = "optimal") -> None:
+    case = desk.require_idle()
+    desk.display.go("solve")
+    await solve_case(desk, case, method)
+
+
+async def run_all(desk: Desk) -> None:
+    case, chosen = desk.require_idle(), desk.preferences
+
+    def work(stop: threading.Event, report: OnProgress) -> Comparison:
+        return engine.compare(
+            case.instance,
+            stop,
+            report,
+            time_limit=chosen.time_limit,
+            gap=chosen.gap,
+            iterations=chosen.iterations,
+            seed=chosen.seed,
+        )
+
+    def follow(progress: Progress) -> None:
+        so_far: Comparison | None = progress.partial
+        case.live = None if so_far else progress
+        if so_far:
+            case.queued = tuple(method for method in case.queued if method != progress.method)
+            case.refusals.update({r.method: r for r in so_far.refusals if r.method == progress.method})
+            for run in so_far.runs:
+                if run.method == progress.method:
+                    _finish(desk, case, run)
+
+    case.queued, case.live = METHODS, Progress("Starting", 0, 0, METHODS[0])
+    desk.workspace.picked = []
+    desk.display.go("solve")
+    try:
+        await desk.engine("all methods", work, follow)
+    except NoPlanError as error:
+        case.refusals.update({method: Refusal(method, str(error)) for method in case.queued})
+        raise
+    finally:
+        case.queued, case.live = (), None
+
+
+def time_limit_field(desk: Desk) -> Field:
+    hint = "The best found so far is kept when the time is up."
+    return Field("time_limit", "Time limit (s)", editable(desk.preferences.time_limit), hint)
+
+
+def read_time_limit(values: Values) -> float:
+    return read_number(values["time_limit"], "The time limit", 0.1)
+
+
+async def change_settings(desk: Desk) -> None:
+    now = desk.preferences
+
+    def read(values: Values) -> Preferences:
+        return replace(
+            now,
+            time_limit=read_time_limit(values),
+            gap=read_number(values["gap"], "The gap"),
+            iterations=read_count(values["iterations"], "The number of iterations", 1),
+            seed=read_count(values["seed"], "The seed"),
+        )
+
+    fields = [
+        time_limit_field(desk),
+        Field("gap", "Good enough gap (%)", editable(now.gap), "optimal stops once it is proven this close."),
+        Field("iterations", "Iterations", str(now.iterations), "Of each of the thesis's three heuristics."),
+        Field("seed", "Seed", str(now.seed), "The same seed gives the same result."),
+    ]
+    if changed := await desk.ask(Form("Settings", "These are remembered.", fields, read, "Keep")):
+        vars(now).update(vars(changed))
+        desk.remember()

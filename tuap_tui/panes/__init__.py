@@ -1,0 +1,1 @@
+"""One module a pane. Each draws the workspace as it stands, and starts flows."""

@@ -1,0 +1,109 @@
+"""What every pane has: a headline with its answer, and a way to draw only what has changed."""
+
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, ClassVar, TypeVar
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.containers import Vertical
+from textual.widget import Widget
+from textual.widgets import Static
+
+from engine.results import Result
+from tuap_tui.desk import Desk
+from tuap_tui.flows import solving
+from tuap_tui.state.jobs import in_thread
+from tuap_tui.state.shelf import Item
+from tuap_tui.state.workspace import Case
+from tuap_tui.widgets.views import Views
+from tuap_tui.wording import printable
+
+T = TypeVar("T")
+NO_PLAN = "There is no plan yet. Press r to find the cheapest fleet, or a to run all methods."
+
+
+class Pane(Vertical):
+    TITLE: ClassVar[str]
+    views: Views | None = None
+
+    def __init__(self, desk: Desk, name: str) -> None:
+        super().__init__(id=name)
+        self.desk = desk
+        self.headline = ""
+        self._headline = Static(classes="headline")
+        self._drawn: dict[str, tuple[object, ...]] = {}
+        self._derived: dict[str, list[Any]] = {}
+
+    def body(self) -> Iterable[Widget]:
+        raise NotImplementedError
+
+    def show(self, case: Case | None) -> None:
+        """Draws the workspace. Called on every change while the pane is in front, so it must be quick."""
+        raise NotImplementedError
+
+    def subject(self) -> Result | Item | None:
+        """What Save and Export mean here."""
+        case = self.desk.workspace.case
+        return case.run if case else None
+
+    def run_methods(self, *, every: bool) -> None:
+        self.desk.start(solving.run_all if every else solving.run_one)
+
+    def entered(self) -> None:
+        """Called when the pane comes to the front."""
+
+    def compose(self) -> ComposeResult:
+        yield self._headline
+        yield from self.body()
+
+    @property
+    def view(self) -> str:
+        return self.views.current if self.views else ""
+
+    def redraw(self) -> None:
+        self.show(self.desk.workspace.case)
+
+    def take_focus(self) -> None:
+        first = (widget for widget in self.walk_children(Widget) if widget.focusable)
+        self.screen.set_focus(self.views.focus_target if self.views else next(first))
+
+    def on_views_switched(self) -> None:
+        if self.display:
+            self.screen.set_focus(self.views.focus_target if self.views else None)
+            self.refresh_bindings()
+            self.redraw()
+
+    def lead(self, answer: str, *asides: str) -> None:
+        """Sets the headline: the answer in bold, then whatever qualifies it."""
+        aside = "".join(f" {text}" for text in asides if text)
+        if answer + aside != self.headline:
+            self.headline = answer + aside
+            self._headline.update(Text.assemble((printable(answer), "bold"), printable(aside)))
+
+    def changed(self, part: str, *inputs: object) -> bool:
+        """Whether `part` was last drawn from other inputs, or in another theme."""
+        return self._differs(part, (*inputs, self.app.theme))
+
+    def _differs(self, name: str, inputs: tuple[object, ...]) -> bool:
+        before, self._drawn[name] = self._drawn.get(name), inputs
+        return before is None or not _same(before, inputs)
+
+    def derived(self, compute: Callable[..., T], *inputs: object) -> T | None:
+        """`compute(*inputs)`, worked out off the UI thread. None until it is there; the pane is then redrawn."""
+        name = compute.__name__
+        if self._differs(name, inputs):
+            slot: list[T] = []
+            self._derived[name] = slot
+
+            async def fill(_: Desk) -> None:
+                slot.append(await in_thread(lambda: compute(*inputs)))
+
+            self.desk.start(fill)
+        return next(iter(self._derived[name]), None)
+
+
+def _same(before: Sequence[object], now: Sequence[object]) -> bool:
+    # Results are immutable and large, so they go by identity.
+    tests = (operator.eq if isinstance(value, str | int | float) else operator.is_ for value in now)
+    return len(before) == len(now) and all(test(a, b) for test, a, b in zip(tests, before, now, strict=True))

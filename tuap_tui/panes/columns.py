@@ -1,0 +1,49 @@
+"""Table columns that several panes have."""
+
+from collections.abc import Callable
+from typing import Any
+
+from rich.text import Text
+
+from engine.plan.measures import TripLoad
+from engine.plan.plan import describe_units
+from engine.problem.instance import Instance, Trip, clock
+from tuap_tui.theme import Palette
+from tuap_tui.widgets.table import Column, figure
+
+Columns = list[Column[Any]]
+
+
+def trip_columns(trip_of: Callable[[Any], Trip]) -> Columns:
+    return [
+        Column("Trip", lambda row: trip_of(row).name),
+        figure("Leaves", lambda row: trip_of(row).departure, clock),
+        Column("From", lambda row: trip_of(row).origin),
+        Column("To", lambda row: trip_of(row).destination),
+    ]
+
+
+def named_trip_columns(instance: Instance) -> Columns:
+    """For rows that name their trip in `.trip`."""
+    return trip_columns(lambda row: instance.trip_by_name[row.trip])
+
+
+def units_column(title: str, counts: Callable[[Any], dict[str, int] | None], nothing: str = "none") -> Column[Any]:
+    def words(row: Any) -> str | None:
+        units = counts(row)
+        return None if units is None else describe_units(units) if any(units.values()) else nothing
+
+    return Column(title, words)
+
+
+def load_columns(instance: Instance, palette: Palette, *, short: bool) -> Columns:
+    def missing(load: TripLoad) -> Text:
+        return Text(f"{load.missing:,}", palette.bad if load.missing else "")
+
+    return [
+        *named_trip_columns(instance),
+        *([Column[Any]("Missing", lambda load: load.missing, missing, right=True)] if short else []),
+        units_column("Train", lambda load: load.composition, "cancelled"),
+        figure("Needs", lambda load: load.demand),
+        figure("Seats", lambda load: load.seats),
+    ]

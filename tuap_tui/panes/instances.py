@@ -1,0 +1,245 @@
+"""Instances: which timetable is open, and what is in it."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import accumulate
+from pathlib import Path
+from typing import Any, ClassVar
+
+from rich.text import Text
+from textual import on
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical
+from textual.widget import Widget
+
+from engine.bundled import bundled_instances
+from engine.problem.instance import Instance, Trip, clock
+from tuap_tui.desk import Desk
+from tuap_tui.flows import opening, solving, trying
+from tuap_tui.panes.base import Pane
+from tuap_tui.panes.columns import Columns, trip_columns
+from tuap_tui.state.workspace import Case
+from tuap_tui.theme import Ink
+from tuap_tui.widgets.chart import Chart, Plot, Point, Series, busiest_by_period
+from tuap_tui.widgets.table import Column, Table, figure
+from tuap_tui.widgets.views import FilterLine, Prose, Views
+from tuap_tui.wording import count, number
+
+_MOST_RUNS_LISTED = 200
+
+
+@dataclass(frozen=True)
+class Listing:
+    location: str
+    title: str
+    origin: str
+
+
+class InstancesPane(Pane):
+    TITLE = "Instances"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("o", "screen.open", "Open", tooltip="Open an instance, a saved run or a feed"),
+        Binding("a", "screen.run(True)", "Run all", tooltip="Run all four methods in turn"),
+        Binding("g", "screen.import_feed", "GTFS", tooltip="Import a GTFS feed"),
+        Binding("slash", "filter", "Filter", tooltip="Filter the trips by name, line, station or time"),
+        Binding("n", "screen.template", "Template", tooltip="Write a template instance to fill in"),
+        Binding("d", "derive", "Derive empty runs", tooltip="Derive empty runs from the timetable's running times"),
+    ]
+
+    def body(self) -> Iterable[Widget]:
+        self._bundled = [
+            Listing(b.name, f"{b.name} ({b.label})" if b.label else b.name, "bundled") for b in bundled_instances()
+        ]
+        self._pointed: Listing | None = None
+        self.listing: Table[Listing] = Table(id="listing", key=lambda entry: entry.location)
+        self.listing.add_class("box").border_title = "Instances · enter opens"
+        self.chart = Chart(title="Seats needed over the day")
+        self.trips: Table[Trip] = Table("No trips to show.")
+        self.filter = FilterLine("Filter by trip, line, station or time", self.trips)
+        self.units: Table[Any] = Table()
+        self.rules, self.notes = Prose(), Prose()
+        self.views = Views(
+            trips=("Trips", Vertical(self.trips, self.filter)),
+            units=("Unit types", self.units),
+            rules=("Rules", self.rules),
+            notes=("Notes", self.notes),
+        )
+        return Horizontal(self.listing, self.chart, classes="upper"), self.views
+
+    def take_focus(self) -> None:
+        self.screen.set_focus(self.listing)
+
+    def show(self, case: Case | None) -> None:
+        self._show_listing(case)
+        if case is None:
+            self.lead("Choose an instance and press Enter,", "or press o to open your own.")
+            return
+        instance = case.instance
+        day = self.derived(_day_of, instance)
+        peak = f", with {day.peak:,} seats needed at {clock(day.peak_time)}" if day else ""
+        notes = [
+            count(len(found), noun) for found, noun in ((case.warnings, "warning"), (instance.notes, "note")) if found
+        ]
+        self.lead(
+            f"{case.title}: {count(len(instance.trips), 'trip')}{peak}.",
+            "Press r for the cheapest fleet.",
+            f"See Notes for {' and '.join(notes)}." if notes else "",
+        )
+        if day and self.changed("day", day):
+            ink = Ink(self.desk.palette.series(1).colour)
+            self.chart.show(Plot([Series(day.seats, ink, form="area")], x="clock", y="count", from_zero=True))
+        if day and self.changed("trips", day, self.filter.value):
+            trips = [trip for trip, text in zip(instance.trips, day.texts, strict=True) if self.filter.matches(text)]
+            self.trips.show(day.columns, trips)
+            self._retitle("trips", f"Trips ({len(trips):,}{f' of {len(day.texts):,}' if self.filter.value else ''})")
+        if self.changed("facts", case, instance):
+            self.units.show(_unit_columns(instance, self.desk), instance.unit_types)
+            self.rules.show(_rules(case))
+            warnings = [Text(f"! {warning}", self.desk.palette.caution) for warning in case.warnings]
+            told: list[str | Text] = [
+                *warnings,
+                *(f"• {note}" for note in instance.notes),
+                *filter(None, [instance.description]),
+            ]
+            self.notes.show(told or ["Nothing was assumed, and nothing looks amiss."])
+            total = len(warnings) + len(instance.notes)
+            self._retitle("notes", f"Notes ({total}){' !' * bool(warnings)}" if total else "Notes")
+
+    def _retitle(self, view: str, title: str) -> None:
+        if self.views:
+            self.views.retitle(view, title)
+
+    def _show_listing(self, case: Case | None) -> None:
+        folder, recent = self.desk.workspace.folder_instances, self.desk.preferences.recent
+        if not self.changed("listing", case, case and case.location, *folder, *recent):
+            return
+        titles = {known.location: known.instance.title for known in self.desk.workspace.cases}
+        own = [
+            Listing(path, titles.get(path, Path(path).name), "folder" if path in folder else "recent")
+            for path in dict.fromkeys([*folder, *recent])
+        ]
+        here = next((known.location for known in self.desk.workspace.family if known.location), "")
+        columns: list[Column[Listing]] = [
+            Column("Name", lambda e: e.title, lambda e: f"{'●' if e.location == here else ' '} {e.title}"),
+            Column("From", lambda e: e.origin),
+        ]
+        self.listing.show(columns, [*own, *self._bundled])
+        self.listing.select(here)
+        self._pointed = None
+
+    @on(Table.Moved, "#listing")
+    def _point(self) -> None:
+        self._pointed = self.listing.current
+
+    @on(Table.Chosen, "#listing")
+    def _open(self) -> None:
+        if entry := self.listing.current:
+            self._pointed = None
+            self.desk.start(opening.open_instance, opening.Source(entry.location))
+
+    def on_input_changed(self) -> None:
+        self.redraw()
+
+    def run_methods(self, *, every: bool) -> None:
+        """Runs the instance that the cursor was moved to, so that one key is enough."""
+        entry, case = self._pointed, self.desk.workspace.case
+
+        async def open_and_run(desk: Desk) -> None:
+            is_other = entry is not None and not (case and case.location == entry.location)
+            if not (entry and is_other) or await opening.open_instance(desk, opening.Source(entry.location)):
+                await (solving.run_all if every else solving.run_one)(desk)
+
+        self.desk.start(open_and_run)
+
+    def action_filter(self) -> None:
+        if self.views:
+            self.views.select("trips")
+            self.filter.open()
+
+    def action_derive(self) -> None:
+        self.desk.start(trying.derive_empty_runs)
+
+
+@dataclass(frozen=True)
+class _Day:
+    seats: list[Point]
+    peak: int
+    peak_time: int
+    columns: Columns
+    texts: list[str]
+    """For each trip, what the filter looks in."""
+
+
+def _day_of(instance: Instance) -> _Day:
+    changes: Counter[int] = Counter()
+    for trip in instance.trips:
+        seats = sum(instance.demand(trip))
+        changes[trip.departure] += seats
+        changes[max(trip.arrival, trip.departure + 1)] -= seats
+    times = sorted(changes)
+    steps = list(zip(times, accumulate(changes[time] for time in times), strict=True))
+    peak_time, peak = max(steps, key=lambda step: step[1])
+    texts = [f"{t.name} {t.line} {t.origin} {t.destination} {clock(t.departure)}" for t in instance.trips]
+    return _Day(busiest_by_period(steps), peak, peak_time, _trip_columns(instance), texts)
+
+
+def _filled(columns: Columns, rows: Iterable[object]) -> Columns:
+    return [column for column in columns if any(map(column.value, rows))]
+
+
+def _trip_columns(instance: Instance) -> Columns:
+    optional: Columns = [
+        figure("First", lambda trip: instance.demand(trip)[1]),
+        Column("Line", lambda trip: trip.line),
+        figure("Length", instance.max_length),
+        figure("Units", instance.max_units),
+        figure("km", lambda trip: trip.km),
+        Column("Types", lambda trip: "|".join(trip.types)),
+        Column("Runs on as", lambda trip: trip.next_trip or ""),
+    ]
+    return [
+        *trip_columns(lambda trip: trip),
+        figure("Arrives", lambda trip: trip.arrival, clock),
+        figure("Needs", lambda trip: instance.demand(trip)[0]),
+        *_filled(optional, instance.trips),
+    ]
+
+
+def _unit_columns(instance: Instance, desk: Desk) -> Columns:
+    inks = {unit.name: desk.palette.series(n) for n, unit in enumerate(instance.unit_types)}
+    columns: Columns = [
+        Column("Type", lambda unit: unit.name, lambda unit: inks[unit.name].label(unit.name)),
+        figure("Cost a year", lambda unit: unit.cost),
+        figure("Seats", lambda unit: unit.seats),
+        figure("First class", lambda unit: unit.seats_first),
+        figure("Length", lambda unit: unit.length),
+        figure("Cost a seat", lambda unit: unit.cost / max(1, unit.seats + unit.seats_first), "{:,.2f}".format),
+        Column("Available", lambda u: u.available is not None, lambda u: number(u.available), right=True),
+        Column("Family", lambda unit: unit.family),
+    ]
+    return _filled(columns, instance.unit_types)
+
+
+def _rules(case: Case) -> Iterator[str]:
+    instance, rules = case.instance, case.instance.rules
+    if case.changes:
+        yield f"Changed from the files: {'; '.join(case.changes)}."
+    yield f"A unit needs {number(rules.turn_minutes)} min to turn."
+    yield "The plan repeats every 24 hours." if rules.cyclic else "One day is planned: units may end anywhere."
+    if rules.demand_factor != 1:
+        yield f"Demand is scaled to {number(rules.demand_factor * 100)}%."
+    if rules.max_units:
+        yield f"A train has at most {count(rules.max_units, 'unit')}, unless its trip says otherwise."
+    if rules.max_length:
+        yield f"A train is at most {number(rules.max_length)} long, unless its trip says otherwise."
+    for station in instance.stations:
+        if station.turn_minutes is not None:
+            yield f"At {station.name} a turn takes {number(station.turn_minutes)} min."
+        if station.same_as:
+            yield f"{station.name} is the same place as {station.same_as}."
+    runs = instance.empty_runs
+    yield f"Units may make {count(len(runs), 'empty run')}:" if runs else "Units never run empty. Press d to let them."
+    yield from (f"  {run.origin} → {run.destination}, {number(run.minutes)} min" for run in runs[:_MOST_RUNS_LISTED])
+    if len(runs) > _MOST_RUNS_LISTED:
+        yield f"  and {len(runs) - _MOST_RUNS_LISTED:,} more."

@@ -1,0 +1,225 @@
+"""Plan: what every unit does all day."""
+
+from collections.abc import Iterable
+from typing import Any, ClassVar
+
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.widget import Widget
+
+from engine.errors import InputError
+from engine.plan.measures import Stabling, TripLoad, stabling
+from engine.problem.instance import clock
+from engine.results import Result, Run
+from tuap_tui.desk import Desk
+from tuap_tui.dialogs.fields import Field
+from tuap_tui.dialogs.form import Form, Values
+from tuap_tui.flows import studying
+from tuap_tui.panes.base import NO_PLAN, Pane
+from tuap_tui.panes.columns import Columns, load_columns
+from tuap_tui.panes.trip_story import tell_trip
+from tuap_tui.state.day import Day, TripFilter
+from tuap_tui.state.workspace import Case, Planned
+from tuap_tui.theme import Ink
+from tuap_tui.widgets.chart import Chart, Plot, Series, busiest_by_period
+from tuap_tui.widgets.diagram import Diagram
+from tuap_tui.widgets.table import Column, Table, figure
+from tuap_tui.widgets.views import Prose, Views
+from tuap_tui.wording import count, percent, run_label, signed
+
+
+class PlanPane(Pane):
+    TITLE = "Plan"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("slash", "filter", "Filter", tooltip="Filter by unit type, line or station, or find a trip"),
+        Binding("b", "break_down", "Breakdown", tooltip="Let the selected unit fail, and replan the day"),
+        Binding("escape", "unfilter", show=False, tooltip="Drop the filter"),
+    ]
+
+    def body(self) -> Iterable[Widget]:
+        self.filter = TripFilter()
+        self.diagram, self.story = Diagram(""), Prose(id="story")
+        self.trips: Table[TripLoad] = Table(key=lambda load: load.trip)
+        self.service_chart = Chart()
+        self.service: Table[str] = Table(id="service", key=str)
+        self.overnight: Table[Stabling] = Table()
+        self.rotations: Table[list[int]] = Table("Only a plan that repeats daily has rotations. Press w to try that.")
+        self.views = Views(
+            duties=("Duties", Vertical(self.diagram, self.story)),
+            trips=("Trips", self.trips),
+            service=("In service", Vertical(self.service_chart, self.service)),
+            overnight=("Overnight", self.overnight),
+            rotations=("Rotations", self.rotations),
+        )
+        return [self.views]
+
+    def subject(self) -> Result | None:
+        case = self.desk.workspace.case
+        return case.shown if case else None
+
+    def show(self, case: Case | None) -> None:
+        shown = case.shown if case else None
+        day = self.derived(Day, shown.instance, shown.plan) if shown else None
+        if self.changed("case", case) or self.desk.workspace.wanted_trip:
+            self.filter = TripFilter()
+        if self.changed("day", day, str(self.filter)):
+            self._fill(day)
+        if shown is None or day is None:
+            self.lead("Laying out the plan…" if shown else NO_PLAN)
+            self.story.show(())
+            return
+        if trip := self.desk.workspace.wanted_trip:
+            self.desk.workspace.wanted_trip = None
+            self.diagram.select_trip(trip)
+        self._lead(shown, day)
+        unit, span = self.diagram.unit, self.diagram.span
+        idle = [f"{unit.name} has no work today."] if unit else []
+        self.story.show(tell_trip(day, span, self.desk.palette) if span else idle)
+
+    def _lead(self, shown: Planned, day: Day) -> None:
+        units, rotations = count(len(day.units), "unit"), self.rotations.rows
+        only = f"Only {self.filter}; Esc shows all." if str(self.filter) else ""
+        if self.view == "service" and day.all_in_service:
+            time, most = max(day.all_in_service, key=lambda step: step[1])
+            self.lead(f"At most {most:,} of the {units} are out at once, at {clock(time)}.", "The rest turn or wait.")
+        elif self.view == "overnight":
+            places = count(len({row.place for row in self.overnight.rows if row.evening}), "place")
+            astray = sum(max(0, row.evening - row.morning) for row in self.overnight.rows)
+            balance = (
+                f"{count(astray, 'unit')} would have to move to repeat the day." if astray else "The day can repeat."
+            )
+            self.lead(f"Units spend the night at {places}.", only or balance)
+        elif self.view == "rotations" and rotations:
+            longest = count(max(map(len, rotations)), "day")
+            self.lead(f"The duties form {count(len(rotations), 'rotation')}; the longest takes {longest}.", only)
+        elif isinstance(shown, Run):
+            measures = shown.measures
+            empty = f", {count(measures.empty_runs, 'empty run')} (┄)" if measures.empty_runs else ""
+            self.lead(
+                f"{run_label(shown)}: {units} work {count(len(day.loads), 'trip')}.",
+                only or f"Seat use {percent(measures.seat_use, 0)}, {count(measures.couplings, 'coupling')}{empty}.",
+            )
+        else:
+            self.lead(shown.headline, only or ("╳ marks a trip that runs short." if shown.shortage else ""))
+
+    def _fill(self, day: Day | None) -> None:
+        self.diagram.empty = self.trips.empty = "Nothing matches the filter. Press Esc to drop it." if day else ""
+        self.diagram.show(day, self.filter)
+        if day is None:
+            self.service_chart.show(None)
+            for table in (self.trips, self.service, self.overnight, self.rotations):
+                table.clear()
+            return
+        instance, only = day.instance, self.filter
+        loads = [
+            load
+            for load in day.loads.values()
+            if only.admits(instance.trip_by_name[load.trip]) and only.unit_type in ("", *load.composition)
+        ]
+        short = any(load.missing for load in loads)
+        self.trips.show(load_columns(instance, self.desk.palette, short=short), loads)
+        self._fill_service(day)
+        stabled: Columns = [
+            Column("Place", lambda row: row.place),
+            Column("Type", lambda row: row.unit_type, lambda row: self._ink(day, row.unit_type).label(row.unit_type)),
+            figure("Morning", lambda row: row.morning),
+            figure("Night", lambda row: row.evening),
+            figure("Change", lambda row: row.evening - row.morning, signed),
+        ]
+        rows = [row for row in stabling(instance, day.plan) if only.unit_type in ("", row.unit_type)]
+        self.overnight.show(stabled, [row for row in rows if instance.place(only.station) in ("", row.place)])
+        turns: Columns = [
+            figure("Days", len),
+            Column(
+                "Duties on consecutive days", lambda duties: " → ".join(day.units[n].name for n in duties), whole=True
+            ),
+        ]
+        self.rotations.show(turns, [r for r in day.plan.rotations() if any(only.keeps(day.units[n]) for n in r)])
+
+    def _ink(self, day: Day, unit_type: str) -> Ink:
+        return self.desk.palette.series(list(day.instance.type_by_name).index(unit_type))
+
+    def _fill_service(self, day: Day) -> None:
+        fleet = day.plan.fleet(day.instance)
+        names = [name for name in fleet if day.in_service[name] and self.filter.unit_type in ("", name)]
+        peaks = {name: max(day.in_service[name], key=lambda step: step[1]) for name in names}
+        series = []
+        for name in names:
+            ink, level = self._ink(day, name), [(day.start, fleet[name]), (day.end, fleet[name])]
+            series.append(Series(level, Ink(ink.colour), form="dashes"))
+            series.append(Series(busiest_by_period(day.in_service[name], 120), ink, name))
+        series.append(Series((), Ink(self.desk.palette.muted), "its fleet", "dashes"))
+        self.service_chart.show(Plot(series, x="clock", y="count", title="Units in service", from_zero=True))
+        columns: list[Column[Any]] = [
+            Column("Type", str, lambda name: self._ink(day, name).label(name)),
+            figure("Fleet", fleet.get),
+            figure("Most in service", lambda name: peaks[name][1]),
+            figure("At", lambda name: peaks[name][0], clock),
+        ]
+        self.service.styles.height = min(6, len(names) + 1)
+        self.service.show(columns, names)
+
+    def on_row_view_moved(self) -> None:
+        self.redraw()
+
+    def on_table_chosen(self) -> None:
+        day = self.diagram.day
+        if self.view == "trips" and (load := self.trips.current):
+            self.diagram.select_trip(load.trip)
+        elif self.view == "rotations" and day and (rotation := self.rotations.current):
+            self.diagram.point_at(next((n for n, unit in enumerate(self.diagram.units) if unit.duty in rotation), 0))
+        else:
+            return
+        self.desk.display.go("plan", "duties")
+
+    def action_break_down(self) -> None:
+        unit, span = self.diagram.unit, self.diagram.span
+        self.desk.start(studying.break_down, *((unit.name, span.trip.departure) if unit and span else ()))
+
+    def action_unfilter(self) -> None:
+        self.filter = TripFilter()
+        self.redraw()
+
+    def action_filter(self) -> None:
+        async def ask(desk: Desk, day: Day) -> None:
+            if answer := await desk.ask(_filter_form(day, self.filter)):
+                self.filter, desk.workspace.wanted_trip = answer
+
+        if self.diagram.day:
+            self.desk.start(ask, self.diagram.day)
+
+
+def _filter_form(day: Day, now: TripFilter) -> Form[tuple[TripFilter, str | None]]:
+    trips = day.instance.trips
+    known = {
+        "line": sorted({trip.line for trip in trips} - {""}),
+        "station": sorted({name for trip in trips for name in (trip.origin, trip.destination)}),
+        "trip": list(day.instance.trip_by_name),
+    }
+
+    def named(what: str, values: Values) -> str:
+        """The name typed, or the first that starts with it, or the first that holds it."""
+        typed = values[what].casefold()
+        found = [name for name in known[what] if typed in name.casefold()] if typed else [""]
+        if not found:
+            raise InputError(f"There is no {what} '{values[what]}'.")
+        return min(found, key=lambda name: (name.casefold() != typed, not name.casefold().startswith(typed)))
+
+    def read(values: Values) -> tuple[TripFilter, str | None]:
+        only = TripFilter(values["type"], named("line", values), named("station", values))
+        return only, named("trip", values) or None
+
+    fields = [
+        Field("type", "Unit type", now.unit_type, options={"": "all"} | {n: n for n in day.instance.type_by_name}),
+        Field("line", "Line", now.line, "Units that work this line.", "all", suggestions=known["line"]),
+        Field(
+            "station",
+            "Station",
+            now.station,
+            "Units that start or end a trip here.",
+            "all",
+            suggestions=known["station"],
+        ),
+        Field("trip", "Or find trip", hint="Selects this trip in the whole plan.", suggestions=known["trip"]),
+    ]
+    return Form("Filter the plan", "", fields, read, "Show")

@@ -1,0 +1,142 @@
+"""Runs: everything that is saved."""
+
+from collections.abc import Iterable, Iterator
+from typing import ClassVar
+
+from rich.text import Text
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.widget import Widget
+
+from engine.results import METHODS, relative_gap
+from engine.storage.saved import Summary
+from tuap_tui.flows import filing
+from tuap_tui.panes.base import Pane
+from tuap_tui.state.shelf import Item
+from tuap_tui.state.workspace import Case
+from tuap_tui.widgets.table import Column, Table, figure
+from tuap_tui.widgets.views import FilterLine, Prose
+from tuap_tui.wording import count, percent, whole
+
+
+class RunsPane(Pane):
+    TITLE = "Runs"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("space", "pick", "Pick", tooltip="Pick this run for a comparison, or drop it"),
+        Binding("c", "compare", "Compare", tooltip="Compare the picked runs; the first is the baseline"),
+        Binding("n", "screen.save", "Name", tooltip="Rename or annotate this result"),
+        Binding("d,delete", "delete", "Delete", key_display="d", tooltip="Delete this result"),
+        Binding("slash", "filter", "Filter", tooltip="Filter the list"),
+    ]
+
+    def body(self) -> Iterable[Widget]:
+        self._picked: list[object] = []
+        self.table: Table[Item] = Table(key=lambda item: item.key)
+        self.filter = FilterLine("Filter by name, note, instance, method or date", self.table)
+        self.details = Prose(title="Details")
+        box = Vertical(self.table, self.filter, classes="box")
+        box.border_title, box.border_subtitle = "Saved runs", "enter Open"
+        return box, self.details
+
+    def entered(self) -> None:
+        # Another copy of the app may share the folder.
+        self.desk.start(filing.scan)
+
+    def subject(self) -> Item | None:
+        return self.table.current
+
+    def show(self, case: Case | None) -> None:
+        items = self.desk.shelf.items
+        if self.changed("items", items, self.filter.value):
+            self.table.empty = "Nothing matches the filter." if items else "Every result appears here as it finishes."
+            at_top = self.table.cursor == 0
+            self.table.show(self._columns(), [item for item in items if self.filter.matches(*_words(item))])
+            if at_top:
+                self.table.point_at(0)
+        unsaved, damaged = len(self.desk.shelf.unsaved), sum(item.summary is None for item in items)
+        if not items:
+            self.lead("Nothing is saved yet.", "Press r to make a plan.")
+        else:
+            picked = len(self._picked_items())
+            self.lead(
+                f"{count(len(items) - unsaved - damaged, 'saved result')}.",
+                f"{unsaved} not saved (!): press s to try again." if unsaved else "",
+                f"{count(damaged, 'file')} cannot be opened (✗)." if damaged else "",
+                f"{picked} picked: press c to compare." if picked else "",
+            )
+        self.details.show(self._details(item) if (item := self.table.current) else ())
+
+    def _columns(self) -> list[Column[Item]]:
+        def mark(item: Item) -> str:
+            return "✓" if item.key in self._picked else "!" if item.unsaved else "" if item.summary else "✗"
+
+        def what(item: Item) -> Text:
+            if (summary := item.summary) is None:
+                return Text("unreadable", self.desk.palette.bad)
+            method = next((method for method in METHODS if method == summary.method), None)
+            text = Text(summary.method or summary.kind, self.desk.palette.method(method).colour if method else "")
+            return Text.assemble(text, f" {summary.name}" if summary.name else "")
+
+        return [
+            Column("", mark, lambda item: mark(item) or " "),
+            Column("Saved", lambda i: i.summary and i.summary.created, lambda i: _when(i.summary)[5:], whole=True),
+            Column("Instance", lambda i: i.summary.instance if i.summary else i.path and i.path.name),
+            Column("Result", lambda item: what(item).plain, what),
+            figure("Cost a year", lambda item: item.summary and item.summary.cost, whole),
+            figure("Gap", lambda item: _gap(item.summary), percent),
+        ]
+
+    def _details(self, item: Item) -> Iterator[str | Text]:
+        if summary := item.summary:
+            yield Text(f"{summary.name}: {summary.headline}" if summary.name else summary.headline, "bold")
+            yield from filter(None, [summary.comment])
+            yield Text(f"{summary.instance}, {_when(summary)}", "dim")
+        else:
+            yield Text(f"Left alone, since {item.problem}", self.desk.palette.bad)
+        yield Text(str(item.path or "Only in memory: press s to save it, or e to export it."), "dim")
+
+    def _picked_items(self) -> list[Item]:
+        by_key = {item.key: item for item in self.desk.shelf.items} if self._picked else {}
+        return [by_key[key] for key in self._picked if key in by_key]
+
+    def on_row_view_moved(self) -> None:
+        self.redraw()
+
+    def on_input_changed(self) -> None:
+        self.redraw()
+
+    def on_table_chosen(self) -> None:
+        self.desk.start(filing.reopen, self.table.current)
+
+    def action_pick(self) -> None:
+        if (item := self.table.current) is None:
+            return
+        if item.summary is None or item.summary.kind != "run":
+            self.desk.tell("Only runs can be compared.", warning=True)
+            return
+        self._picked = [key for key in self._picked if key != item.key] + [item.key] * (item.key not in self._picked)
+        self.table.action_step(1)
+
+    def action_compare(self) -> None:
+        self.desk.start(filing.compare_saved, self._picked_items())
+
+    def action_delete(self) -> None:
+        if item := self.table.current:
+            self.desk.start(filing.delete, item)
+
+    def action_filter(self) -> None:
+        self.filter.open()
+
+
+def _when(summary: Summary | None) -> str:
+    return summary.created[:16].replace("T", " ") if summary else ""
+
+
+def _gap(summary: Summary | None) -> float | None:
+    return relative_gap(summary.cost, summary.lower_bound) if summary and summary.cost and summary.lower_bound else None
+
+
+def _words(item: Item) -> tuple[str, ...]:
+    if (summary := item.summary) is None:
+        return (item.path.name if item.path else "", "unreadable")
+    return summary.name, summary.comment, summary.instance, summary.method or summary.kind, _when(summary)

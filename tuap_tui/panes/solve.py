@@ -1,0 +1,194 @@
+"""Solve: the four methods, live."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+from rich.text import Text
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal
+from textual.widget import Widget
+
+from engine.plan.plan import describe_units
+from engine.results import METHODS, HistoryPoint, Method, Result, Run, relative_gap
+from tuap_tui.flows import filing, solving
+from tuap_tui.panes.base import Pane
+from tuap_tui.state.shelf import Item
+from tuap_tui.state.workspace import Case
+from tuap_tui.theme import Ink
+from tuap_tui.widgets.chart import Chart, Plot, Series
+from tuap_tui.widgets.table import Column, Table, figure
+from tuap_tui.widgets.views import Prose
+from tuap_tui.wording import count, number, percent, remarks, seconds, whole
+
+_ABOUT = {
+    "capacity": "The thesis's heuristic, trying the trains with the fewest seats first.",
+    "cost": "The thesis's heuristic, trying the cheapest trains first.",
+    "pplb": "The thesis's heuristic, giving peak trips the trains of the Peak Period Lower Bound.",
+    "optimal": "Finds the cheapest fleet, and proves it.",
+}
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Where one method is: running, waiting, refused, done or not yet run."""
+
+    method: Method
+    mark: str
+    note: str = ""
+    cost: float | None = None
+    bound: float | None = None
+    seconds: float | None = None
+    history: tuple[HistoryPoint, ...] = ()
+    run: Run | None = None
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.cost, self.bound) if self.cost and self.bound else None
+
+
+def standing_of(case: Case | None, method: Method) -> Standing:
+    if case is None:
+        return Standing(method, " ")
+    if (live := case.live) and live.method == method:
+        return Standing(method, "▶", live.phase, live.best, live.lower_bound, live.seconds, live.history)
+    if method in case.queued:
+        return Standing(method, "…", "Waiting for its turn.")
+    if run := case.runs.get(method):
+        mark = "✓" if run.ending in ("finished", "gap") else "!" if run.ending == "crashed" else "‖"
+        return Standing(method, mark, "", run.cost, run.lower_bound, run.seconds, run.history, run)
+    if refusal := case.refusals.get(method):
+        return Standing(method, "✗", refusal.reason)
+    return Standing(method, " ")
+
+
+class SolvePane(Pane):
+    TITLE = "Solve"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("a", "screen.run(True)", "Run all", tooltip="Run all four methods in turn"),
+        Binding("comma", "screen.settings", "Settings", tooltip="Settings: time limit, gap, iterations and seed"),
+    ]
+
+    def body(self) -> Iterable[Widget]:
+        self.methods: Table[Standing] = Table(id="methods", key=lambda row: row.method)
+        self.methods.add_class("box").border_title = "Methods"
+        self.methods.border_subtitle = "enter Plan"
+        self.details = Prose(title="Details")
+        self.gaps = Chart("Press a to watch all four methods.", title="Gap by iteration")
+        self.costs = Chart("Press r to run the method selected.", title="Cost and bound")
+        return Horizontal(self.methods, self.details, classes="upper"), Horizontal(self.gaps, self.costs)
+
+    def subject(self) -> Result | Item | None:
+        row = self.methods.current
+        return row.run if row and row.run else super().subject()
+
+    def show(self, case: Case | None) -> None:
+        palette, rows = self.desk.palette, [standing_of(case, method) for method in METHODS]
+        columns: list[Column[Standing]] = [
+            Column(
+                "  Method",
+                lambda r: r.method,
+                lambda r: Text.assemble(f"{r.mark} ", (r.method, palette.method(r.method).colour)),
+            ),
+            figure("Cost a year", lambda r: r.cost, whole),
+            figure("Gap", lambda r: r.gap, percent),
+            figure("Time", lambda r: r.seconds, seconds),
+        ]
+        self.methods.show(columns, rows)
+        live = case.live if case else None
+        if self.changed("cursor", case, live and live.method, case and case.run):
+            follow = live.method if live else case.run.method if case and case.run else "optimal"
+            self.methods.select(follow)
+        row = self.methods.current or rows[-1]
+        self._lead(case, rows)
+        self.details.border_title = row.method
+        self.details.show(self._details(row))
+        self.gaps.show(self._gap_plot(rows))
+        self.costs.border_title = f"Cost and bound: {row.method}"
+        self.costs.show(self._cost_plot(row))
+
+    def _lead(self, case: Case | None, rows: list[Standing]) -> None:
+        if running := next((row for row in rows if row.mark == "▶"), None):
+            so_far = f"{whole(running.cost)} a year so far" if running.cost else "no plan yet"
+            proof = "" if running.gap is None else f", at most {percent(running.gap)} above the cheapest"
+            self.lead(f"Running {running.method}: {so_far}{proof}.", "Press x to stop and keep the best plan.")
+        elif case and case.runs:
+            self.lead(case.comparison.headline)
+        elif case and case.refusals:
+            self.lead(list(case.refusals.values())[-1].reason)
+        else:
+            self.lead("Nothing has run yet.", "Press r to run the method selected, or a to run all four.")
+
+    def _details(self, row: Standing) -> Iterator[str | Text]:
+        chosen, run = self.desk.preferences, row.run
+        if run:
+            measures = run.measures
+            yield from (Text(remark, self.desk.palette.caution) for remark in remarks(run))
+            yield _fact("Fleet", describe_units(run.fleet))
+            yield _fact("Bound", whole(run.lower_bound) + " (proven)" * (run.status == "optimal"))
+            yield _fact("PPLB", whole(run.pplb))
+            if measures.unit_km is None:
+                yield _fact("Unit-min", whole(measures.unit_minutes))
+            else:
+                yield _fact("Unit-km", whole(measures.unit_km))
+            yield _fact("Seat use", f"{percent(measures.seat_use, 0)}, {count(measures.couplings, 'coupling')}")
+            if measures.empty_runs:
+                yield _fact("Empty", f"{count(measures.empty_runs, 'run')}, {whole(measures.empty_minutes)} min")
+            yield from (_fact(label, text) for label, text in (("Name", run.name), ("Note", run.comment)) if text)
+        elif row.mark == "▶":
+            yield _fact("Phase", row.note)
+            yield _fact("Cost", whole(row.cost))
+            yield _fact("Bound", whole(row.bound))
+            yield _fact("Limit", f"{number(chosen.time_limit)} s")
+        else:
+            yield row.note or _ABOUT[row.method]
+            if not row.note:
+                yield Text(f"Time limit {number(chosen.time_limit)} s. Press , to change it.", "dim")
+
+    def _gap_plot(self, rows: list[Standing]) -> Plot | None:
+        """The thesis's Figure 1. `optimal` has no iterations, so beside the others it is a level line."""
+        series = []
+        last = max((len(row.history) for row in rows if row.method != "optimal"), default=0)
+        for row in rows:
+            gaps = [(p.iteration, relative_gap(p.cost, p.lower_bound)) for p in row.history]
+            points = [(iteration, gap) for iteration, gap in gaps if gap is not None]
+            if points and last and row.method == "optimal":
+                points = [(iteration, points[-1][1]) for iteration in range(1, last + 1)]
+            if points:
+                series.append(Series(points, self.desk.palette.method(row.method), row.method))
+        return Plot(series, x="count", y="percent", from_zero=True) if series else None
+
+    def _cost_plot(self, row: Standing) -> Plot | None:
+        if not row.history:
+            return None
+        palette, end = self.desk.palette, max(row.seconds or 0, row.history[-1].seconds)
+        best = [(point.seconds, point.best) for point in row.history]
+        bounds = [(point.seconds, point.lower_bound) for point in row.history if point.lower_bound]
+        series = [
+            Series([*points, (end, points[-1][1])], ink, label, "steps")
+            for points, ink, label in (
+                (bounds, Ink(palette.muted), "bound"),
+                (best, palette.method(row.method), "cost"),
+            )
+            if points
+        ]
+        return Plot(series, x="seconds")
+
+    def on_row_view_moved(self) -> None:
+        self.redraw()
+
+    def on_table_chosen(self) -> None:
+        if (row := self.methods.current) and row.run:
+            self.desk.start(filing.show_plan, row.run)
+        else:
+            self.run_methods(every=False)
+
+    def run_methods(self, *, every: bool) -> None:
+        if (row := self.methods.current) and not every:
+            self.desk.start(solving.run_one, row.method)
+        else:
+            super().run_methods(every=every)
+
+
+def _fact(label: str, text: str) -> Text:
+    return Text.assemble((f"{label:<9}", "dim"), text)

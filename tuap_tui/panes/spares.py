@@ -1,0 +1,222 @@
+"""Spares: what breakdowns cost, and what a given fleet can carry."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, ClassVar
+
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical
+from textual.widget import Widget
+
+from engine.breakdowns.results import (
+    AvailabilityStudy,
+    Incident,
+    Option,
+    Shortage,
+    SparesStudy,
+    StockOutlook,
+    TripChange,
+    UnitChange,
+)
+from engine.plan.measures import TripLoad
+from engine.plan.plan import describe_units
+from engine.results import Result
+from tuap_tui.flows import studying
+from tuap_tui.panes.base import Pane
+from tuap_tui.panes.columns import Columns, load_columns, named_trip_columns, units_column
+from tuap_tui.panes.spares_charts import expected_plot, service_plot, weighted_plot, worst_plot
+from tuap_tui.state.workspace import Case
+from tuap_tui.widgets.chart import Chart
+from tuap_tui.widgets.table import Column, Table, figure
+from tuap_tui.widgets.views import Prose, Views
+from tuap_tui.wording import NOTHING, at_most, percent, remarks, whole
+
+_STUDIES = {
+    "spares": ("How many spares?", "weigh their cost against the seats lost when a unit fails", studying.study_spares),
+    "availability": ("What if several units are out?", "simulate days of bad luck", studying.simulate_availability),
+    "shortage": ("What can my fleet carry?", "plan the day with the units you have", studying.try_fleet),
+    "breakdown": ("What if a unit fails during the day?", "pick a unit and a time", studying.break_down),
+}
+
+
+class SparesPane(Pane):
+    TITLE = "Spares"
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("r", "study", "Run", tooltip="Run the study in view")]
+
+    def body(self) -> Iterable[Widget]:
+        self.stocks: Table[Option] = Table(key=lambda option: option.label)
+        self.outlooks: Table[StockOutlook] = Table(key=lambda option: option.label)
+        self.charts = {name: Chart() for name in ("weighted", "worst", "service", "expected")}
+        self.about_stock, self.about_outlook = Prose(classes="footnote"), Prose(classes="footnote")
+        self.short_trips: Table[TripLoad] = Table()
+        self.trip_changes: Table[TripChange] = Table()
+        self.unit_changes: Table[UnitChange] = Table()
+        weighted, worst, service, expected = self.charts.values()
+        self.views = Views(
+            spares=("Spares", Vertical(Horizontal(weighted, worst, classes="charts"), self.stocks, self.about_stock)),
+            availability=(
+                "Availability",
+                Vertical(Horizontal(service, expected, classes="charts"), self.outlooks, self.about_outlook),
+            ),
+            shortage=("My fleet", self.short_trips),
+            breakdown=("Breakdown", Vertical(self.trip_changes, self.unit_changes)),
+        )
+        return [self.views]
+
+    def subject(self) -> Result | None:
+        case = self.desk.workspace.case
+        if case is None:
+            return None
+        results = (case.spares, case.availability, case.shortage, case.incident)
+        return next((result for result in results if result and result.kind == self.view), None)
+
+    def show(self, case: Case | None) -> None:
+        result, (question, how, _) = self.subject(), _STUDIES[self.view]
+        running = bool(self.desk.job and self.desk.job.title == self.view)
+        if result:
+            self.lead(f"{'So far: ' * running}{result.headline}", *(result.notes if running else remarks(result)))
+        else:
+            self.lead(question, "Working on it…" if running else f"Press r to {how}.")
+        if self.view == "spares":
+            self._show_spares(case.spares if case else None, running=running)
+        elif self.view == "availability":
+            self._show_availability(case.availability if case else None, running=running)
+        elif self.view == "shortage":
+            self._show_shortage(case.shortage if case else None)
+        else:
+            self._show_incident(case.incident if case else None)
+
+    def _show_spares(self, study: SparesStudy | None, *, running: bool) -> None:
+        if self.changed("spares", study):
+            self.stocks.show(*((_stock_columns(study), sorted(study.options, key=_cost)) if study else ((), ())))
+            if study and study.recommended and not running:
+                self.stocks.select(study.recommended.label)
+        chosen, palette = self.stocks.current, self.desk.palette
+        self.charts["weighted"].show(weighted_plot(study, chosen, palette) if study else None)
+        self.charts["worst"].show(worst_plot(study, chosen, palette) if study else None)
+        self.about_stock.show([" ".join(_about_stock(study, chosen))] if study and chosen else ())
+
+    def _show_availability(self, study: AvailabilityStudy | None, *, running: bool) -> None:
+        if self.changed("availability", study):
+            self.outlooks.show(*((_outlook_columns(study), study.options) if study else ((), ())))
+            if study and study.recommended and not running:
+                self.outlooks.select(study.recommended.label)
+        chosen, palette = self.outlooks.current, self.desk.palette
+        self.charts["service"].show(service_plot(study, chosen, palette) if study else None)
+        self.charts["expected"].show(expected_plot(study, chosen, palette) if study else None)
+        self.about_outlook.show([_about_outlooks(study)] if study else ())
+
+    def _show_shortage(self, result: Shortage | None) -> None:
+        if self.changed("shortage", result):
+            self.short_trips.empty = "No trip runs short. Press 4 to see the plan." if result else ""
+            columns = load_columns(result.instance, self.desk.palette, short=True) if result else []
+            self.short_trips.show(columns, result.short_trips if result else ())
+
+    def _show_incident(self, incident: Incident | None) -> None:
+        if not self.changed("incident", incident):
+            return
+        self.trip_changes.empty = "Every trip keeps its train." if incident else ""
+        trips: Columns = [
+            units_column("Was", lambda change: change.before),
+            units_column("Now", lambda change: change.after, "cancelled"),
+            figure("Missing", lambda change: change.missing),
+        ]
+        units: Columns = [
+            Column("Unit", lambda change: change.unit),
+            Column("Drops", lambda change: ", ".join(change.dropped) or NOTHING, whole=True),
+            Column("Takes over", lambda change: ", ".join(change.added) or NOTHING, whole=True),
+        ]
+        if incident:
+            self.trip_changes.show([*named_trip_columns(incident.instance), *trips], incident.trip_changes)
+            self.unit_changes.show(units, incident.unit_changes)
+        else:
+            self.trip_changes.clear()
+            self.unit_changes.clear()
+
+    def on_row_view_moved(self) -> None:
+        self.redraw()
+
+    def on_table_chosen(self) -> None:
+        result, workspace = self.subject(), self.desk.workspace
+        if isinstance(result, Shortage | Incident) and workspace.case:
+            row = self.short_trips.current if isinstance(result, Shortage) else self.trip_changes.current
+            workspace.case.shown, workspace.wanted_trip = result, row.trip if row else None
+            self.desk.display.go("plan", "duties")
+
+    def action_study(self) -> None:
+        self.desk.start(_STUDIES[self.view][2])
+
+
+def _cost(option: Option) -> float:
+    return option.cost
+
+
+def _stock_column(study: SparesStudy | AvailabilityStudy) -> Column[Any]:
+    recommended = study.recommended
+    return Column(
+        "  Stock",
+        lambda option: tuple(option.spares.values()),
+        lambda option: f"{'★' if option is recommended else ' '} {option.label}",
+        whole=True,
+    )
+
+
+def _stock_columns(study: SparesStudy) -> Columns:
+    def seats(title: str, field: str, form: str) -> Column[Any]:
+        def text(option: Option) -> str:
+            return at_most(format(getattr(option, field), form), proven=option.proven)
+
+        return Column(title, lambda option: getattr(option, field), text, right=True)
+
+    return [
+        _stock_column(study),
+        figure("Cost a year", _cost, whole),
+        seats("Weighted", "weighted", ",.1f"),
+        seats("Worst", "worst", ","),
+        Column("If this fails", lambda option: option.worst_type if option.worst else None),
+        Column("Frontier", lambda option: not option.efficient, lambda option: "◆" * option.efficient),
+    ]
+
+
+def _about_stock(study: SparesStudy, option: Option) -> Iterator[str]:
+    def loss(name: str) -> str:
+        most, least = option.shortage[name], option.lower_bound[name]
+        return f"{name} {most:,}" if most == least else f"{name} {least:,} to {most:,}"
+
+    if option.placement:
+        yield f"Stand {'; '.join(f'{describe_units(units)} at {place}' for place, units in option.placement.items())}."
+    yield f"Seats lost if one fails: {', '.join(map(loss, option.shortage))}."
+    yield f"Stock is ({', '.join(option.spares)}) on top of {describe_units(study.fleet)}; {study.recovery} recovery."
+    yield "★ recommended" + ("." if all(other.proven for other in study.options) else ", ≤ not proven.")
+
+
+def _outlook_columns(study: AvailabilityStudy) -> Columns:
+    def service(option: StockOutlook) -> str:
+        return f"{'' if option.proven else '≥ '}{percent(option.full_service, 1)}"
+
+    def lost(option: StockOutlook) -> str:
+        return at_most(f"{option.expected_shortage:,.1f}", proven=option.proven)
+
+    return [
+        _stock_column(study),
+        figure("Cost a year", lambda option: option.cost, whole),
+        Column("Full days", lambda option: option.full_service, service, right=True),
+        Column(
+            "Interval",
+            lambda o: o.full_service_low,
+            lambda o: f"{o.full_service_low:.0%}–{o.full_service_high:.0%}",
+            right=True,
+        ),
+        Column("Seats lost", lambda option: option.expected_shortage, lost, right=True),
+        Column(
+            "Interval ", lambda o: o.shortage_low, lambda o: f"{o.shortage_low:,.0f}–{o.shortage_high:,.0f}", right=True
+        ),
+    ]
+
+
+def _about_outlooks(study: AvailabilityStudy) -> str:
+    rates = ", ".join(f"{name} {rate * 100:g}%" for name, rate in study.availability.items())
+    marks = "" if all(option.proven for option in study.options) else "; ≤ and ≥ not proven"
+    return (
+        f"Stock is ({', '.join(study.fleet)}) on top of {describe_units(study.fleet)}. Available: {rates}. "
+        f"Intervals are at 95%. ★ recommended{marks}."
+    )

@@ -1,0 +1,125 @@
+"""Why: the trips that force this fleet, and the small changes that would shrink it."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from rich.text import Text
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.widget import Widget
+
+import engine
+from engine.results import Result, Run
+from tuap_tui.flows import filing, trying
+from tuap_tui.panes.base import NO_PLAN, Pane
+from tuap_tui.panes.columns import Columns, named_trip_columns, units_column
+from tuap_tui.state.shelf import Item
+from tuap_tui.state.workspace import Case
+from tuap_tui.widgets.table import Column, Table, figure
+from tuap_tui.widgets.views import Prose, Views
+from tuap_tui.wording import count, whole
+
+if TYPE_CHECKING:
+    from engine.insight.suggestions import Suggestion, Suggestions
+    from engine.insight.why import Explanation
+
+
+class WhyPane(Pane):
+    TITLE = "Why"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("r", "suggest", "Find savings", tooltip="Try small changes, and rank those that save")
+    ]
+
+    def body(self) -> Iterable[Widget]:
+        self.peak: Table[Any] = Table()
+        self.marginal: Table[Any] = Table()
+        self.suggestions: Table[Suggestion] = Table(key=lambda item: item.text)
+        self.about = Prose(id="about-suggestion")
+        self.views = Views(
+            peak=("Peak trips", self.peak),
+            marginal=("A unit for a few", self.marginal),
+            suggestions=("Suggestions", Vertical(self.suggestions, self.about)),
+        )
+        return [self.views]
+
+    def subject(self) -> Result | Item | None:
+        item = self.suggestions.current
+        return item.run if item and self.view == "suggestions" else super().subject()
+
+    def show(self, case: Case | None) -> None:
+        run = case.run if case else None
+        found = self.derived(_explain, run) if run else None
+        if self.changed("explanation", found):
+            self._fill(run, found)
+        if self.view == "suggestions":
+            self._show_suggestions(case.suggestions if case else None)
+        if run is None:
+            self.lead(NO_PLAN)
+        elif self.view == "peak":
+            self.lead(found.headline if found else "Looking for the peak…")
+        elif self.view == "marginal" and found:
+            in_peak = sum(trip.in_peak for trip in found.marginal)
+            self.lead(
+                f"{count(len(found.marginal), 'trip')} with a unit for only a few passengers, {in_peak} in the peak.",
+                "Press r to see what letting them stand would save.",
+            )
+
+    def _fill(self, run: Run | None, found: "Explanation | None") -> None:
+        self.marginal.empty = "No train has a unit for only a few passengers." if found else ""
+        if run is None or found is None:
+            self.peak.clear()
+            self.marginal.clear()
+            return
+        trip: Columns = [*named_trip_columns(run.instance), figure("Needs", lambda row: row.demand)]
+        peak: Columns = [
+            units_column("Train", lambda row: row.composition),
+            figure("Least cost", lambda r: r.least_cost, whole),
+        ]
+        marginal: Columns = [
+            figure("Units", lambda row: row.units),
+            figure("Last for", lambda row: row.passengers),
+            Column("Peak", lambda row: not row.in_peak, lambda row: "yes" * row.in_peak),
+        ]
+        self.peak.show([*trip, *peak], found.peak)
+        self.marginal.show([*trip, *marginal], found.marginal)
+
+    def _show_suggestions(self, found: "Suggestions | None") -> None:
+        running = bool(self.desk.job and self.desk.job.title == "suggestions")
+        if found is None:
+            how = "Press r to try letting a few stand, shortening a turn and moving a departure."
+            self.lead("What would save a unit?", "Working on it…" if running else how)
+        else:
+            unproven = "" if found.base.status == "optimal" else "A run that is proven cheapest may reveal more."
+            self.lead(f"{'So far: ' * running}{found.headline}", unproven)
+        if self.changed("suggestions", found):
+            columns: Columns = [
+                figure("Saves a year", lambda item: item.saving, whole),
+                Column("Change", lambda i: i.text),
+            ]
+            self.suggestions.show(columns, found.items if found else ())
+            if not running:
+                self.suggestions.point_at(0)
+        item = self.suggestions.current
+        advice = Text("Each saving comes from a checked plan, and stands alone. Enter keeps it as a variant.", "dim")
+        self.about.show([Text(f"{item.text}.", "bold"), item.run.headline, advice] if item else ())
+
+    def on_row_view_moved(self) -> None:
+        self.redraw()
+
+    def on_table_chosen(self) -> None:
+        if not isinstance(run := self.subject(), Run):
+            return
+        if self.view == "suggestions":
+            self.desk.start(trying.keep_suggestion, run)
+        elif row := (self.peak if self.view == "peak" else self.marginal).current:
+            self.desk.start(filing.show_plan, run, row.trip)
+
+    def action_suggest(self) -> None:
+        if self.subject() is None:
+            self.run_methods(every=False)
+        else:
+            self.desk.start(trying.find_suggestions)
+
+
+def _explain(run: Run) -> "Explanation":
+    return engine.explain(run)

@@ -1,0 +1,161 @@
+"""The main screen: the panes, the bars round them, and the keys that work everywhere."""
+
+from collections.abc import Iterator
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.screen import Screen
+
+from tuap_tui.desk import Desk
+from tuap_tui.dialogs.help import Help
+from tuap_tui.flows import filing, opening, solving, trying
+from tuap_tui.panes.base import Pane
+from tuap_tui.panes.compare import ComparePane
+from tuap_tui.panes.instances import InstancesPane
+from tuap_tui.panes.plan import PlanPane
+from tuap_tui.panes.runs import RunsPane
+from tuap_tui.panes.solve import SolvePane
+from tuap_tui.panes.spares import SparesPane
+from tuap_tui.panes.what_if import WhatIfPane
+from tuap_tui.panes.why import WhyPane
+from tuap_tui.widgets.bars import KeyBar, PaneBar, StatusLine
+from tuap_tui.widgets.diagram import Diagram
+from tuap_tui.widgets.table import Table
+
+PANES: dict[str, type[Pane]] = {
+    "instances": InstancesPane,
+    "solve": SolvePane,
+    "compare": ComparePane,
+    "plan": PlanPane,
+    "spares": SparesPane,
+    "runs": RunsPane,
+    "why": WhyPane,
+    "what_if": WhatIfPane,
+}
+
+
+class MainScreen(Screen[None]):
+    AUTO_FOCUS = ""
+    BINDINGS: ClassVar[list[BindingType]] = [
+        *(Binding(str(number), f"go('{name}')", show=False) for number, name in enumerate(PANES, 1)),
+        Binding("r", "run(False)", "Run", tooltip="Find the cheapest fleet, or run what the pane shows"),
+        Binding("x", "stop", "Stop", tooltip="Stop, and keep the best found so far"),
+        Binding("s", "save", "Save", tooltip="Save the result in view under a name, with a note"),
+        Binding("e", "export", "Export", tooltip="Export the result in view: workbook, report, CSV or JSON"),
+        Binding("w", "what_if", "What-if", tooltip="Change some values and solve, as a named variant"),
+        Binding("a", "run(True)", show=False, tooltip="Run all four methods in turn"),
+        Binding("p", "sweep", show=False, tooltip="Sweep one value over a range, and chart the cost"),
+        Binding("v", "view(1)", show=False, tooltip="The pane's next view"),
+        Binding("V", "view(-1)", show=False, tooltip="The pane's view before"),
+        Binding("o", "open", show=False, tooltip="Open an instance, a saved run or a feed"),
+        Binding("g", "import_feed", show=False, tooltip="Import a GTFS feed"),
+        Binding("comma", "settings", show=False, tooltip="Settings: time limit, gap, iterations and seed"),
+        Binding("t", "app.light_or_dark", show=False, tooltip="Switch between the light and dark themes"),
+        Binding("question_mark", "help", "Help", tooltip="Help: the keys and a glossary"),
+        Binding("q", "app.quit", "Quit", tooltip="Quit; finished work is saved"),
+    ]
+
+    def __init__(self, desk: Desk, source: opening.Source) -> None:
+        super().__init__()
+        self.desk, self._source = desk, source
+        self.panes = {name: kind(desk, name) for name, kind in PANES.items()}
+        self.pane = self.panes["instances"]
+        self._tabs = PaneBar([kind.TITLE for kind in PANES.values()])
+        self._status = StatusLine(desk)
+        self._was_busy = False
+
+    def compose(self) -> ComposeResult:
+        yield self._tabs
+        for pane in self.panes.values():
+            pane.display = pane is self.pane
+            yield pane
+        yield self._status
+        yield KeyBar()
+
+    def on_mount(self) -> None:
+        self.app.theme_changed_signal.subscribe(self, lambda _: self.redraw())
+        self.go("instances")
+        self.desk.start(opening.begin, self._source)
+        self.desk.start(filing.scan)
+
+    def redraw(self) -> None:
+        if not self.app.is_running:
+            return
+        self.pane.redraw()
+        self._status.refresh()
+        if self._was_busy != bool(self.desk.job):
+            self._was_busy = bool(self.desk.job)
+            self.refresh_bindings()
+
+    def go(self, pane: str, view: str | None = None) -> None:
+        self.pane.display = False
+        self.pane = self.panes[pane]
+        self.pane.display = True
+        self._tabs.active = list(PANES).index(pane)
+        self._tabs.refresh()
+        if view and self.pane.views:
+            self.pane.views.select(view)
+        self.pane.take_focus()
+        self.pane.entered()
+        self.redraw()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "stop" or self.desk.job is not None
+
+    def described_keys(self, *owners: type) -> Iterator[Binding]:
+        """The bindings of `owners` that have a sentence of help."""
+        for owner in owners:
+            yield from (b for b in vars(owner).get("BINDINGS", ()) if isinstance(b, Binding) and b.tooltip)
+
+    def action_help(self) -> None:
+        def entries(*owners: type) -> list[tuple[str, str]]:
+            first_keys = ((Binding(b.key.split(",")[0], b.action), b.tooltip) for b in self.described_keys(*owners))
+            return [(self.app.get_key_display(binding), text) for binding, text in first_keys]
+
+        own = entries(type(self.pane), *([Diagram] if isinstance(self.pane, PlanPane) else []))
+        everywhere = [("1 to 8", "Switch pane"), ("tab", "The next box"), ("ctrl+p", "The command palette")]
+        tables = [("↑ ↓ ← →", "Move and scroll; also Page Up, Page Down, Home and End"), ("enter", "Open the row")]
+        sections = {
+            self.pane.TITLE: own,
+            "Everywhere": everywhere + entries(MainScreen),
+            "Tables": tables + entries(Table),
+        }
+        self.app.push_screen(Help(sections))
+
+    def action_go(self, pane: str) -> None:
+        self.go(pane)
+
+    def action_view(self, step: int) -> None:
+        if self.pane.views:
+            self.pane.views.step(step)
+
+    def action_run(self, every: bool) -> None:
+        self.pane.run_methods(every=every)
+
+    def action_stop(self) -> None:
+        self.desk.stop()
+
+    def action_save(self) -> None:
+        self.desk.start(filing.save, self.pane.subject())
+
+    def action_export(self) -> None:
+        self.desk.start(filing.export, self.pane.subject())
+
+    def action_open(self) -> None:
+        self.desk.start(opening.pick_file)
+
+    def action_import_feed(self) -> None:
+        self.desk.start(opening.import_feed)
+
+    def action_template(self) -> None:
+        self.desk.start(opening.new_template)
+
+    def action_what_if(self) -> None:
+        self.desk.start(trying.what_if)
+
+    def action_sweep(self) -> None:
+        self.desk.start(trying.sweep_value)
+
+    def action_settings(self) -> None:
+        self.desk.start(solving.change_settings)

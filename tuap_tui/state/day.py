@@ -1,0 +1,100 @@
+"""A plan laid out on one clock, for the duty diagram."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import accumulate
+
+from engine.plan.measures import TripLoad, trip_loads
+from engine.plan.plan import EmptyLeg, Plan
+from engine.problem.instance import DAY, Instance, Trip
+from engine.problem.trains import trains_of
+
+
+@dataclass(frozen=True, slots=True)
+class Span:
+    start: int
+    end: int
+    trip: Trip
+    empty_run: EmptyLeg | None = None
+    """Set where this is not the trip itself, but the empty run after it."""
+
+
+@dataclass(frozen=True, slots=True)
+class UnitDay:
+    duty: int
+    name: str
+    unit_type: str
+    trips: tuple[Span, ...]
+    empty_runs: tuple[Span, ...]
+
+
+@dataclass(frozen=True)
+class TripFilter:
+    """Blank parts match everything."""
+
+    unit_type: str = ""
+    line: str = ""
+    station: str = ""
+
+    def __str__(self) -> str:
+        parts = (("type", self.unit_type), ("line", self.line), ("station", self.station))
+        return ", ".join(f"{name} {value}" for name, value in parts if value)
+
+    def admits(self, trip: Trip) -> bool:
+        return self.line in ("", trip.line) and self.station in ("", trip.origin, trip.destination)
+
+    def keeps(self, unit: UnitDay) -> bool:
+        if self.unit_type not in ("", unit.unit_type):
+            return False
+        return not (self.line or self.station) or any(self.admits(span.trip) for span in unit.trips)
+
+
+class Day:
+    def __init__(self, instance: Instance, plan: Plan) -> None:
+        self.instance, self.plan = instance, plan
+        self.loads: dict[str, TripLoad] = {load.trip: load for load in trip_loads(instance, plan)}
+        spans = _trip_spans(instance)
+        self.units = [
+            UnitDay(
+                index,
+                name,
+                duty.unit_type,
+                tuple(spans[trip] for trip in duty.trips),
+                tuple(_after(spans[leg.after], leg) for leg in duty.empty_runs),
+            )
+            for index, (name, duty) in enumerate(zip(plan.unit_names, plan.duties, strict=True))
+        ]
+        self.start = min(span.start for span in spans.values())
+        self.end = max(span.end for span in [*spans.values(), *(s for unit in self.units for s in unit.empty_runs)])
+        self.in_service = {
+            name: _levels(unit for unit in self.units if unit.unit_type == name) for name in instance.type_by_name
+        }
+        self.all_in_service = _levels(self.units)
+
+
+def _trip_spans(instance: Instance) -> dict[str, Span]:
+    """In a cyclic plan a train lies in the 24 hours from the first departure, whatever its own clock says."""
+    spans = {}
+    for train in trains_of(instance):
+        time = train.departure
+        for trip in train.trips:
+            start = time + (trip.departure - time) % DAY if instance.rules.cyclic else trip.departure
+            time = start + trip.arrival - trip.departure
+            spans[trip.name] = Span(start, time, trip)
+    return spans
+
+
+def _after(span: Span, leg: EmptyLeg) -> Span:
+    shift = span.start - span.trip.departure
+    return Span(leg.departure + shift, leg.arrival + shift, span.trip, leg)
+
+
+def _levels(units: Iterable[UnitDay]) -> list[tuple[int, int]]:
+    changes: Counter[int] = Counter()
+    for unit in units:
+        for span in (*unit.trips, *unit.empty_runs):
+            changes[span.start] += 1
+            changes[span.end] -= 1
+    times = sorted(changes)
+    return list(zip(times, accumulate(changes[time] for time in times), strict=True))

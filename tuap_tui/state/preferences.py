@@ -1,0 +1,59 @@
+"""Settings that outlast the app, in `settings.json` in the data folder."""
+
+import contextlib
+import json
+import math
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from engine.errors import StorageError
+from engine.files import write_atomically
+
+_MOST_RECENT = 8
+
+
+@dataclass
+class Preferences:
+    theme: str = "tuap-dark"
+    time_limit: float = 60.0
+    gap: float = 0.0
+    iterations: int = 20
+    seed: int = 0
+    recovery: str = "replan"
+    export_format: str = ".xlsx"
+    last_opened: str = ""
+    recent: list[str] = field(default_factory=list)
+    columns: dict[str, dict[str, str]] = field(default_factory=dict)
+    """For a recent file, the columns that the planner matched."""
+
+    @classmethod
+    def read(cls, path: Path) -> "Preferences":
+        """Whatever is missing or damaged takes its default."""
+        try:
+            stored = dict(json.loads(path.read_bytes()))
+        except (OSError, ValueError, TypeError, RecursionError):
+            return cls()
+        defaults = cls()
+        names = [f.name for f in fields(cls) if type(stored.get(f.name)) is type(getattr(defaults, f.name))]
+        return cls(**{name: stored[name] for name in names if _is_sound(name, stored[name])})
+
+    def write(self, path: Path) -> None:
+        # A folder that cannot be written is reported when a run is saved. Settings are not worth a dialog.
+        with contextlib.suppress(StorageError):
+            write_atomically(path, json.dumps(asdict(self), indent=2).encode())
+
+    def note_file(self, location: str, columns: dict[str, str]) -> None:
+        self.recent = list(dict.fromkeys([location, *self.recent]))[:_MOST_RECENT]
+        known = self.columns | {location: columns}
+        self.columns = {path: known[path] for path in self.recent if known.get(path)}
+
+
+def _is_sound(name: str, value: Any) -> bool:
+    if name == "recent":
+        return all(isinstance(path, str) for path in value)
+    if name == "columns":
+        return all(isinstance(c, dict) and all(isinstance(h, str) for h in c.values()) for c in value.values())
+    if name in ("time_limit", "iterations"):
+        return bool(0 < value < math.inf)
+    return isinstance(value, str) or 0 <= value < math.inf

@@ -1,0 +1,176 @@
+"""The one widget that knows plotext."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any, Literal
+
+from rich.text import Text
+from textual.color import Color
+from textual.widget import Widget
+
+from tuap_tui.state.jobs import in_thread
+from tuap_tui.theme import Ink, Palette
+from tuap_tui.widgets.axes import Scale, ticks
+from tuap_tui.wording import one_line
+
+Point = tuple[float, float]
+_GLYPHS_ON_A_LINE = 4
+
+
+@dataclass(frozen=True)
+class Series:
+    points: Sequence[Point]
+    ink: Ink
+    label: str = ""
+    """For the legend."""
+    form: Literal["line", "steps", "area", "points", "dashes"] = "line"
+
+
+@dataclass(frozen=True)
+class Plot:
+    series: Sequence[Series]
+    x: Scale = "number"
+    y: Scale = "number"
+    title: str = ""
+    from_zero: bool = False
+    highlight: tuple[Point, str] | None = None
+    """A point to single out, and its label."""
+
+
+class Chart(Widget):
+    def __init__(self, empty: str = "", *, id: str | None = None, title: str = "") -> None:
+        super().__init__(id=id, classes="box" if title else "")
+        self.border_title = title
+        self.empty = empty
+        self.plot: Plot | None = None
+        self._plotext: Any = None
+        self._loading = False
+
+    def show(self, plot: Plot | None) -> None:
+        if plot is not None and not self._loading:
+            self._loading = True
+            self.run_worker(self._load())
+        if plot != self.plot:
+            self.plot = plot
+            self.refresh()
+
+    async def _load(self) -> None:
+        self._plotext = await in_thread(lambda: import_module("plotext"))
+        self.refresh()
+
+    def render(self) -> Text:
+        width, height = self.content_size
+        palette = Palette(self.app.current_theme.dark)
+        # A value that is not finite would abort the interpreter inside plotext.
+        drawn = (
+            [(s, [p for p in s.points if all(map(math.isfinite, p))]) for s in self.plot.series] if self.plot else []
+        )
+        drawn = [(series, points) for series, points in drawn if points]
+        if self.plot is None or not drawn:
+            return Text("\n" * ((height - 1) // 2) + self.empty, palette.muted, justify="center")
+        lines = _heading(self.plot, width)
+        if self._plotext and width >= 16 and height - len(lines) >= 3:
+            lines.append(self._draw(self.plot, drawn, (width, height - len(lines)), palette))
+        return Text("\n", no_wrap=True, overflow="crop").join(lines)
+
+    def _draw(
+        self, plot: Plot, drawn: list[tuple[Series, list[Point]]], size: tuple[int, int], palette: Palette
+    ) -> Text:
+        plotext, figure = self._plotext, self._plotext.figure
+        plotext.terminal.limit(False, False)
+        figure.clear()
+        figure.plot_size(*size)
+        figure.theme("colorless")
+        figure.axes(True, pixel=self._pixel(palette.muted))
+        figure.axes(False, side=1)
+        if size[1] < 10:
+            figure.axes(False, axis=0)
+        xs, ys = zip(*(point for _, points in drawn for point in points), strict=True)
+        left, right = _limits(xs, from_zero=False)
+        for axis, (low, high), most, scale in (
+            ("x", (left, right), (size[0] - 6) // 8, plot.x),
+            ("y", _limits(ys, from_zero=plot.from_zero), min(6, size[1] // 2), plot.y),
+        ):
+            marks = ticks(low, high, most, scale)
+            figure.ruler(axis).lim(low, high).ticks(list(marks), list(marks.values())).pixel(self._pixel(palette.muted))
+        for series, points in drawn:
+            if series.form == "dashes":
+                self._trace(_dashes(points, size[0] // 3), "╌", series.ink.colour)
+            elif series.form != "points":
+                path = points if series.form == "line" else _staircase(points)
+                self._trace(path, "braille", series.ink.colour, joined=True, filled=series.form == "area")
+        for series, points in drawn:
+            if series.ink.glyph:
+                stride = 1 if series.form == "points" else math.ceil(len(points) / _GLYPHS_ON_A_LINE)
+                self._trace(points[::-stride], series.ink.glyph, series.ink.colour)
+        if plot.highlight:
+            (x, y), label = plot.highlight
+            # A label that runs over the right edge would vanish, so it goes on the roomier side.
+            text, side = (f"◉ {label}", "left") if x < (left + right) / 2 else (f"{label} ◉", "right")
+            figure.draw(figure.text(x, y, plotext.colorize(text, self._pixel(palette.strong, "bold")), alignment=side))
+        return Text.from_ansi(figure.build().string().rstrip("\n"))
+
+    def _pixel(self, colour: str, style: str | None = None) -> Any:
+        return self._plotext.pixel(foreground=Color.parse(colour).rgb, style=style)
+
+    def _trace(
+        self, points: Sequence[Point], symbol: str, colour: str, *, joined: bool = False, filled: bool = False
+    ) -> None:
+        figure, marker = self._plotext.figure, self._plotext.marker(symbol, pixel=self._pixel(colour))
+        signal = figure.signal([x for x, _ in points], [y for _, y in points], marker=marker)
+        figure.draw(signal.lines(joined).fillx(filled))
+
+
+def _heading(plot: Plot, width: int) -> list[Text]:
+    """The title and the legend, on as few lines as they need, up to three."""
+    parts = [Text(one_line(plot.title), "bold")] if plot.title else []
+    for series in plot.series:
+        if series.label:
+            glyph = series.ink.glyph or ("╌" if series.form == "dashes" else "─")
+            parts.append(Ink(series.ink.colour, glyph).label(one_line(series.label)))
+    lines: list[Text] = []
+    for part in parts:
+        if lines and lines[-1].cell_len + 2 + part.cell_len <= width:
+            lines[-1] = Text.assemble(lines[-1], "  ", part)
+        else:
+            lines.append(part)
+    return lines[:3]
+
+
+def _limits(values: Sequence[float], *, from_zero: bool) -> tuple[float, float]:
+    low, high = 0 if from_zero else min(values), max(values)
+    if high - low > 1e-9 * max(1, abs(high)):
+        return low, high
+    margin = abs(high) / 20 or 1
+    return (low if from_zero else low - margin), high + margin
+
+
+def _staircase(points: Sequence[Point]) -> list[Point]:
+    path = [points[0]]
+    for x, y in points[1:]:
+        path += [(x, path[-1][1]), (x, y)]
+    return path
+
+
+def _dashes(points: Sequence[Point], count: int) -> list[Point]:
+    """A level line, from the first point to the last."""
+    (start, level), (end, _) = points[0], points[-1]
+    return [(start + (end - start) * n / count, level) for n in range(count + 1)]
+
+
+def busiest_by_period(steps: Sequence[tuple[int, int]], periods: int = 400) -> list[Point]:
+    """A level that changes at given times, thinned to equal periods without losing any peak."""
+    if not steps:
+        return []
+    start, length = steps[0][0], max(1, (steps[-1][0] - steps[0][0]) / periods)
+    points: list[Point] = []
+    level = position = 0
+    for period in range(periods + 1):
+        highest = level
+        while position < len(steps) and steps[position][0] < start + (period + 1) * length:
+            level = steps[position][1]
+            highest, position = max(highest, level), position + 1
+        points.append((start + period * length, highest))
+    return points

@@ -1,0 +1,118 @@
+"""Small building blocks of a pane: a box of views, a filter line and scrolling text."""
+
+from collections.abc import Iterable
+from typing import ClassVar
+
+from rich.text import Text
+from textual import events
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Container, VerticalScroll
+from textual.message import Message
+from textual.widget import Widget
+from textual.widgets import Input, Static
+
+from tuap_tui.wording import printable
+
+
+class Views(Container):
+    """Shows one of its children at a time, and names them all in its border."""
+
+    class Switched(Message):
+        pass
+
+    def __init__(self, **views: tuple[str, Widget]) -> None:
+        super().__init__(*(widget for _, widget in views.values()), classes="box")
+        self.border_subtitle = "v Next view"
+        self._widgets = {name: widget for name, (_, widget) in views.items()}
+        self._titles = {name: title for name, (title, _) in views.items()}
+        self.current = next(iter(views))
+        self._apply()
+
+    def retitle(self, name: str, title: str) -> None:
+        if self._titles[name] != title:
+            self._titles[name] = title
+            self._apply()
+
+    def select(self, name: str) -> None:
+        self.current = name
+        self._apply()
+
+    def switch(self, name: str) -> None:
+        """As `select`, and asks the pane to move the focus there."""
+        self.select(name)
+        self.post_message(self.Switched())
+
+    def step(self, by: int) -> None:
+        names = list(self._widgets)
+        self.switch(names[(names.index(self.current) + by) % len(names)])
+
+    @property
+    def focus_target(self) -> Widget:
+        return next(w for w in self._widgets[self.current].walk_children(Widget, with_self=True) if w.focusable)
+
+    def _apply(self) -> None:
+        for name, widget in self._widgets.items():
+            widget.display = name == self.current
+        self.border_title = Text("").join(
+            Text(f" {title} ", "bold reverse" if name == self.current else "not bold")
+            for name, title in self._titles.items()
+        )
+
+    def on_click(self, event: events.Click) -> None:
+        x = event.screen_x - self.region.x - 3
+        if event.screen_y == self.region.y:
+            for name, title in self._titles.items():
+                if (x := x - len(title) - 2) < 0:
+                    self.switch(name)
+                    return
+
+
+class FilterLine(Input):
+    """Hidden until asked for. Enter keeps the filter, and Escape drops it."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter,down", "keep", "Keep filter", key_display="enter"),
+        Binding("escape", "drop", "Clear"),
+    ]
+
+    def __init__(self, placeholder: str, table: Widget) -> None:
+        super().__init__(placeholder=placeholder, compact=True)
+        self._table = table
+        self.display = False
+
+    def open(self) -> None:
+        self.display = True
+        self.screen.set_focus(self)
+
+    def matches(self, *fields: str) -> bool:
+        text = " ".join(fields).casefold()
+        return all(word in text for word in self.value.casefold().split())
+
+    def action_keep(self) -> None:
+        self.screen.set_focus(self._table)
+        self.display = bool(self.value)
+
+    def action_drop(self) -> None:
+        self.value = ""
+        self.action_keep()
+
+
+class Prose(VerticalScroll):
+    """Lines of text that are never read as markup, and scroll if they must."""
+
+    def __init__(self, *, id: str | None = None, classes: str = "", title: str = "") -> None:
+        super().__init__(id=id, classes="box" if title else classes)
+        self.border_title = title
+        self.text = Text()
+        self._body = Static()
+
+    def compose(self) -> ComposeResult:
+        yield self._body
+
+    def show(self, lines: Iterable[str | Text]) -> None:
+        text = Text("\n").join(Text(line) if isinstance(line, str) else line for line in lines)
+        text.plain = printable(text.plain)
+        if text != self.text:
+            self.text = text
+            self._body.update(text)
