@@ -42,7 +42,7 @@ _HELP_FLAGS = ["-h", "--help"]
 def dispatch(arguments: list[str], started: float) -> int:
     terminal.tolerate_any_encoding()
     try:
-        command = typer.main.get_command(_build())
+        command = typer.main.get_command(build())
         status = command.main(_routed(arguments), "tuap-tui", standalone_mode=False, obj=started)
         if status == INTERRUPTED:  # Typer turns Ctrl+C into this status.
             raise KeyboardInterrupt
@@ -53,7 +53,7 @@ def dispatch(arguments: list[str], started: float) -> int:
     return int(status or 0)
 
 
-def _build() -> typer.Typer:
+def build() -> typer.Typer:
     cli = typer.Typer(
         add_completion=False,
         rich_markup_mode=None,
@@ -96,6 +96,8 @@ def _routed(arguments: list[str]) -> list[str]:
         return arguments
     if first == "help":
         return [*arguments[1:2], "--help"]
+    if first.startswith("-") and len(arguments) > 2 and arguments[1] in COMMANDS:
+        raise InputError(f"Options go after the command, as in: tuap-tui {arguments[1]} ... {first}")
     if first.startswith("-") or os.path.exists(os.path.expanduser(first)) or first in bundled_folders():  # noqa: PTH110, PTH111
         return ["app", *arguments]
     close = get_close_matches(Path(first).name.lower(), [*COMMANDS, *bundled_folders()], n=1)

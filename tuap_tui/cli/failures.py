@@ -51,7 +51,7 @@ def _problems(error: BaseException, status: str) -> list[Problem]:
         # The engine does not know how its caller overwrites.
         return [replace(p, cause=p.cause.replace("or overwrite it.", "or add --force.")) for p in error.problems]
     if isinstance(error, typer.TyperException):
-        return [Problem(error.format_message())]
+        return [Problem(error.format_message().replace("Value error, ", ""))]
     if status == "interrupted":
         return [Problem("Interrupted, before there was a result.")]
     if status == "internal_error":

@@ -68,11 +68,13 @@ def _groups(columns: list[_Column], room: int) -> list[list[_Column]]:
 
 
 def _widen(columns: list[_Column], room: int) -> None:
-    """Spare room goes to the cells, short ones first, and then to the headers."""
-    for headers in (False, True):
-        for column in sorted(columns, key=lambda column: column.needs):
-            wanted = cell_len(column.header) if headers else column.needs
-            column.width += max(0, min(wanted - column.width, room - _used(columns)))
+    """Spare room goes to the cells, short ones first, and then to the headers if they all fit on one line."""
+    for column in sorted(columns, key=lambda column: column.needs):
+        column.width += max(0, min(column.needs - column.width, room - _used(columns)))
+    lacking = [max(0, cell_len(column.header) - column.width) for column in columns]
+    if _used(columns) + sum(lacking) <= room:
+        for column, extra in zip(columns, lacking, strict=True):
+            column.width += extra
 
 
 def _line(columns: list[_Column], texts: tuple[str, ...]) -> str:

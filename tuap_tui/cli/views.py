@@ -38,7 +38,7 @@ def show_result(result: Result) -> None:
     if isinstance(result, SparesStudy):
         show_table(study_tables.spares_table(result).without("Worst type", "Worst at least"))
     if isinstance(result, AvailabilityStudy):
-        show_table(study_tables.availability_table(result))
+        _show_availability(result)
     if isinstance(result, Incident):
         show_table(study_tables.trip_changes_table(result))
         show_table(study_tables.unit_changes_table(result))
@@ -66,6 +66,23 @@ def _show_comparison(comparison: Comparison) -> None:
         terminal.tell(f"Note: {note}")
 
 
+def _show_availability(study: AvailabilityStudy) -> None:
+    """Each interval joins its figure, so that the table fits 80 columns."""
+    table = study_tables.availability_table(study)
+    rows = [
+        [
+            option.label,
+            option.cost,
+            f"{option.expected_shortage:,.0f} ({option.shortage_low:,.0f}-{option.shortage_high:,.0f})",
+            f"{option.full_service:.1%} ({option.full_service_low * 100:.0f}-{option.full_service_high * 100:.0f})",
+            *row[-2:],
+        ]
+        for option, row in zip(study.options, table.rows, strict=True)
+    ]
+    columns = [*table.columns[:2], *numbers("Missing seats a day", "Full service"), *table.columns[-2:]]
+    show_table(replace(table, columns=columns, rows=rows))
+
+
 def show_explanation(run: Run, explanation: Explanation) -> None:
     show_answer(run.instance, run.headline)
     terminal.say(explanation.headline)
@@ -88,9 +105,11 @@ def show_explanation(run: Run, explanation: Explanation) -> None:
 def show_suggestions(suggestions: Suggestions) -> None:
     show_answer(suggestions.base.instance, suggestions.headline, suggestions.seconds)
     rows: list[list[Cell]] = [[item.saving, item.text, item.run.cost] for item in suggestions.items]
-    note = f"Savings are on {suggestions.base.cost:,.0f} a year, each from a checked plan. They need not add up."
+    note = f"The plan as it stands costs {suggestions.base.cost:,.0f} a year."
     if suggestions.base.status != "optimal":
-        note += " That plan is not proven cheapest, so only changes that keep its other trains were tried."
+        note += " It is not proven cheapest, so only changes that keep its other trains were tried."
+    if rows:
+        note += " Each saving comes from a checked plan; savings need not add up."
     columns = [*numbers("Saving"), Column("Change"), *numbers("Cost")]
     show_table(Table("suggestions", "Suggestions", columns, rows, note))
 
@@ -111,6 +130,6 @@ def show_sweep(sweep: Sweep) -> None:
         Column(""),
         *numbers("Change"),
         Column("Gap", "gap"),
-        Column("Fleet"),
+        Column("Fleet" if len(costs) == len(rows) else "Fleet, or why there is none"),
     ]
     show_table(Table("sweep", "Sweep", columns, rows, "A gap of 0 means proven cheapest." if costs else ""))

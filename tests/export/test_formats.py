@@ -1,0 +1,161 @@
+import csv
+import re
+from dataclasses import replace
+from datetime import timedelta
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import openpyxl
+import pytest
+
+import engine
+from engine.export import export
+
+KINDS = ["run", "comparison", "shortage", "spares", "availability", "breakdown", "cyclic"]
+SHEETS = ["Summary", "Fleet", "Duties", "Compositions", "Overnight stabling", "Comparison", "Spares"]
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.attributes, self.texts = set(), set(), []
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.attributes.update(name for name, _ in attributes)
+
+    def handle_data(self, text):
+        self.texts.append(text)
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    return lambda result, *related: openpyxl.load_workbook(export(result, tmp_path / "plan.xlsx", related)[0])
+
+
+@pytest.fixture
+def report(tmp_path):
+    return lambda result, *related: export(result, tmp_path / "plan.html", related)[0].read_text(encoding="utf-8")
+
+
+def records(sheet):
+    header, *rows = sheet.iter_rows(min_row=4, values_only=True)
+    return [dict(zip(header, row, strict=True)) for row in rows]
+
+
+def read_csv(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_workbook_has_the_seven_sheets_a_label_and_no_formula(results, workbook, kind):
+    book = workbook(results[kind])
+    assert book.sheetnames[:7] == SHEETS
+    assert records(book["Summary"])[0]["Value"] == results[kind].headline
+    for sheet in book:
+        assert "synthetic" in sheet["A1"].value
+        assert sheet.freeze_panes == "A5" or sheet["A2"].value
+        assert all(cell.data_type != "f" for row in sheet.iter_rows() for cell in row)
+
+
+def test_a_workbook_holds_real_numbers_and_times_and_names_as_typed(results, workbook):
+    run = results["run"]
+    book = workbook(run)
+    trips = records(book["Compositions"])
+    assert [row["Trip"] for row in trips] == ["=1+1", "007", "<r>x</r>"]
+    assert trips[2]["Arrival"] == timedelta(hours=25, minutes=10, seconds=30)
+    assert [row["Demand"] for row in trips] == [350, 90, 150]
+    assert records(book["Fleet"])[-1]["Cost a year"] == run.cost == 3001
+    duties = [(row["Unit"], row["Trip"]) for row in records(book["Duties"])]
+    named = zip(run.plan.unit_names, run.plan.duties, strict=True)
+    assert duties == [(unit, trip) for unit, duty in named for trip in duty.trips]
+    assert "tuap-tui spares" in book["Spares"]["A2"].value
+
+
+def test_a_cyclic_workbook_shows_empty_runs_rotations_and_refusals(results, workbook):
+    book = workbook(results["cyclic"])
+    empty = [row for row in records(book["Duties"]) if row["Work"] == "empty run"]
+    assert {(row["From"], row["To"]) for row in empty} == {("Zürich", "<b>")}
+    assert len(records(book["Empty runs"])) == len(empty)
+    assert len(records(book["Rotations"])) == len(results["cyclic"].runs[0].plan.duties)
+    assert all(row["Morning"] == row["Evening"] for row in records(book["Overnight stabling"]))
+    assert "cyclic" in {row["Method"]: row["Result"] for row in records(book["Comparison"])}["cost"]
+
+
+def test_related_results_fill_the_comparison_and_the_spares(results, workbook):
+    book = workbook(results["run"], results["comparison"], results["spares"], results["availability"])
+    assert [row["Method"] for row in records(book["Comparison"])] == ["capacity", "cost", "pplb", "optimal"]
+    assert len(records(book["Spares"])) == 4
+    assert [row["Verdict"] for row in records(book["Availability"])].count("recommended") == 1
+
+
+def test_results_of_another_instance_are_left_out(results, workbook):
+    book = workbook(results["cyclic"].runs[0], results["comparison"], results["spares"])
+    assert [row["Method"] for row in records(book["Comparison"])] == ["optimal"]
+    assert book["Spares"].max_row == 2
+
+
+def test_a_study_takes_its_duties_from_the_run_of_its_fleet(results, workbook):
+    assert records(workbook(results["availability"], results["run"])["Duties"])
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_csv_files_never_start_a_cell_with_a_formula(results, tmp_path, kind):
+    paths = export(results[kind], tmp_path / "x.csv")
+    assert paths[0] == tmp_path / "x.csv"
+    assert set(paths) == set(tmp_path.glob("*"))
+    assert {row["Data"] for row in read_csv(paths[0])} == {"synthetic"}
+    cells = [cell for path in paths for row in read_csv(path) for cell in (*row, *row.values())]
+    assert not [cell for cell in cells if cell.startswith(("=", "+", "-", "@"))]
+
+
+def test_one_csv_table_has_plain_numbers(results, tmp_path):
+    (path,) = export(results["run"], tmp_path / "x.csv", table="compositions")
+    first, _, last = read_csv(path)
+    assert (first["Trip"], first["Demand"], first["Seats"], first["Seat use"]) == ("'=1+1", "350", "400", "0.875")
+    assert (last["To"], last["Arrival"]) == ("Zürich", "25:10:30")
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_json_reopens_as_the_same_result(results, tmp_path, kind):
+    assert engine.load(export(results[kind], tmp_path / "x.json")[0]) == results[kind]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_report_stands_alone_and_keeps_names_as_text(results, report, kind):
+    html = report(results[kind])
+    page = Page(html)
+    assert not page.tags & {"b", "i", "r", "script", "link", "img"}
+    assert not page.attributes & {"src", "href"}
+    assert {results[kind].headline, "synthetic"} <= set(page.texts)
+    drawings = re.findall(r"<svg.*?</svg>", html)
+    assert [ElementTree.fromstring(drawing) for drawing in drawings]
+    assert not re.search(r"\b(nan|inf)\b", "".join(drawings))
+
+
+def test_a_report_draws_every_duty_the_gap_and_the_trade_off(results, report):
+    run = results["run"]
+    html = report(run, results["comparison"], results["spares"])
+    assert {"Duty diagram", "Gap by iteration", "Trade-off: cost against shortage"} <= set(Page(html).texts)
+    diagram = ElementTree.fromstring(re.search(r'<svg class="duties".*?</svg>', html)[0])
+    drawn = [[title.text.split(": ")[0] for title in row.iter("title")] for row in diagram.iter("g")]
+    assert drawn == [list(duty.trips) for duty in run.plan.duties]
+
+
+def test_unproven_values_are_marked(results, report, workbook):
+    run = replace(results["run"], status="feasible", lower_bound=2500, ending="time")
+    spares = replace(results["spares"], options=tuple(replace(o, proven=False) for o in results["spares"].options))
+    html = report(run, spares)
+    assert "20.04%" in html
+    assert "Hollow points are not proven" in html
+    book = workbook(run, spares)
+    assert {row["Proven"] for row in records(book["Spares"])} == {"no"}
+    assert records(book["Comparison"])[0]["Result"] == "not proven"
+
+
+def test_a_fleet_of_nothing_cancels_every_trip(awkward, report, workbook):
+    result = engine.shortage(awkward, {"=A": 0})
+    assert Page(report(result)).texts.count("cancelled") >= 3
+    assert [row["Missing"] for row in records(workbook(result)["Short trips"])] == [350, 150, 90]
