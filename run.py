@@ -56,7 +56,7 @@ def ensure_installed(*, dev: bool) -> None:
         return
     STAMP.unlink(missing_ok=True)
     print(f"Installing tuap-tui in {VENV}. This takes about a minute, once.", file=sys.stderr, flush=True)
-    install = ["install", "--quiet", "--disable-pip-version-check", "--editable", ".[dev]" if dev else "."]
+    install = ["install", "-qq", "--disable-pip-version-check", "--editable", ".[dev]" if dev else "."]
     # Standard output is left for the command's own result.
     if subprocess.call([*prepared_pip(), *install], cwd=ROOT, stdin=subprocess.DEVNULL, stdout=sys.stderr):
         raise SetupError("pip failed, as shown above. Check the network connection, then run this again.")

@@ -77,7 +77,8 @@ def _tiles(contents: Contents) -> Iterator[str]:
     studies.sort(key=lambda study: study is not result)
     if studies and (choice := studies[0].recommended):
         purpose = "against one breakdown" if studies[0] is contents.spares else "to meet the service target"
-        tiles.append((Figure(sum(choice.spares.values())), f"spare units, {purpose}"))
+        count = sum(choice.spares.values())
+        tiles.append((Figure(count), f"spare unit{'s' * (count != 1)}, {purpose}"))
     for figure, caption in tiles:
         yield f"<div><strong>{figure}</strong>{caption}</div>"
 

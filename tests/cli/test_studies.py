@@ -1,4 +1,9 @@
+from dataclasses import replace
+
 import pytest
+
+import engine
+from tuap_tui.cli.views import show_result
 
 
 def test_shortage_prints_the_contracts_keys(cli):
@@ -84,3 +89,11 @@ def test_bad_usage_says_what_to_change(cli, request, line, message):
     outcome = cli(f"{line} --json")
     assert (outcome.status, outcome.json["status"]) == (2, "bad_input")
     assert message in outcome.err
+
+
+def test_unproven_shortages_are_marked_and_shown_with_their_bound(cli, capsys):
+    cli("spares tiny --max-spares 0 --save study.json")
+    study = engine.load("study.json")
+    (option,) = study.options
+    show_result(replace(study, options=(replace(option, proven=False, lower_bound={"L": 5}),)))
+    assert f"5-{option.worst} *{option.weighted:.1f} recommended" in " ".join(capsys.readouterr().out.split())

@@ -33,8 +33,6 @@ class Saving:
             raise InputError(Problem(cause, str(self.save)))
         refuse_overwriting(self.save, list(inputs))
         try:
-            if self.save.is_dir():
-                raise InputError(Problem("This is a folder, not a file.", str(self.save)))
             tempfile.TemporaryFile(dir=next(p for p in self.save.absolute().parents if p.exists())).close()
         except OSError as error:
             raise StorageError(f"Could not write {self.save}: {error.strerror or error}.") from error

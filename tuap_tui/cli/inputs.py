@@ -128,6 +128,10 @@ def result_path(name: str) -> Path:
 
 
 def refuse_overwriting(target: Path, inputs: list[str]) -> None:
+    """Writing replaces `target`, which must never happen to an input, a folder or a device."""
+    with contextlib.suppress(OSError, ValueError):
+        if target.exists() and not target.is_file():
+            raise InputError(Problem("This is a folder or a device. Name a file.", str(target)))
     for name in inputs:
         with contextlib.suppress(OSError, ValueError):
             if target.samefile(result_path(name)):

@@ -36,7 +36,7 @@ def show_result(result: Result) -> None:
     if isinstance(result, Comparison):
         _show_comparison(result)
     if isinstance(result, SparesStudy):
-        show_table(study_tables.spares_table(result).without("Worst type", "Worst at least"))
+        _show_spares(result)
     if isinstance(result, AvailabilityStudy):
         _show_availability(result)
     if isinstance(result, Incident):
@@ -64,6 +64,22 @@ def _show_comparison(comparison: Comparison) -> None:
     show_table(Table("refusals", "No plan", texts("Method", "Why it has no plan"), rows))
     for note in dict.fromkeys(note for run in comparison.runs for note in run.notes):
         terminal.tell(f"Note: {note}")
+
+
+def _show_spares(study: SparesStudy) -> None:
+    """Bounds and the mark of proof join their figures, so that the table fits 80 columns."""
+    table = study_tables.spares_table(study).without("Worst", "Worst at least", "Worst type", "Proven")
+    options = {option.label: option for option in study.options}
+    rows = []
+    for label, cost, *_, verdict, placement in table.rows:
+        option = options[str(label)]
+        # The thesis's recovery seeks no bound.
+        least = option.shortage if study.recovery == "thesis" else option.lower_bound
+        seats = [f"{least[name]:,}-" * (least[name] < most) + f"{most:,}" for name, most in option.shortage.items()]
+        rows.append([label, cost, *seats, f"{'' if option.proven else '*'}{option.weighted:,.1f}", verdict, placement])
+    show_table(replace(table, rows=rows))
+    if not all(option.proven for option in study.options):
+        terminal.say("* Not proven." + " A range runs from the bound to the best plan." * (study.recovery != "thesis"))
 
 
 def _show_availability(study: AvailabilityStudy) -> None:
