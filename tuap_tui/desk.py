@@ -112,6 +112,7 @@ class Desk:
             yield
         finally:
             self.chores.remove(title)
+            self.display.redraw()
 
     async def chore(self, title: str, work: Callable[[], T]) -> T:
         with self.doing(title):

@@ -39,11 +39,11 @@ class MainScreen(Screen[None]):
     AUTO_FOCUS = ""
     BINDINGS: ClassVar[list[BindingType]] = [
         *(Binding(str(number), f"go('{name}')", show=False) for number, name in enumerate(PANES, 1)),
-        Binding("r", "run(False)", "Run", tooltip="Find the cheapest fleet, or run what the pane shows"),
+        Binding("r", "run(False)", "Run", tooltip="Run: find the cheapest fleet, or fill the pane in view"),
         Binding("x", "stop", "Stop", tooltip="Stop, and keep the best found so far"),
         Binding("s", "save", "Save", tooltip="Save the result in view under a name, with a note"),
         Binding("e", "export", "Export", tooltip="Export the result in view: workbook, report, CSV or JSON"),
-        Binding("w", "what_if", "What-if", tooltip="Change some values and solve, as a named variant"),
+        Binding("w", "what_if", "What-if", tooltip="What-if: change some values and solve, as a named variant"),
         Binding("a", "run(True)", show=False, tooltip="Run all four methods in turn"),
         Binding("p", "sweep", show=False, tooltip="Sweep one value over a range, and chart the cost"),
         Binding("v", "view(1)", show=False, tooltip="The pane's next view"),

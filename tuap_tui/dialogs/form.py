@@ -43,6 +43,7 @@ class Form(Dialog[T]):
         super().__init__(heading, f"enter {verb} · ↑↓ Field · esc Cancel")
         self._intro, self._fields, self._read = intro, fields, read
         self.inputs = {field.key: field.widget() for field in fields}
+        self._labels = {field.key: Static(Text(one_line(field.label)), classes="label") for field in fields}
         self._advice = Static(classes="advice")
         self.problem = ""
         self._checking = False
@@ -59,18 +60,17 @@ class Form(Dialog[T]):
 
     def rows(self) -> Fields:
         width = min(_WIDEST_LABEL, max(cell_len(field.label) for field in self._fields)) + 2
-        rows = []
-        for field in self._fields:
-            label = Static(Text(one_line(field.label)), classes="label")
+        for label in self._labels.values():
             label.styles.width = width
-            rows.append(Horizontal(label, self.inputs[field.key], classes="field"))
-        return Fields(*rows)
+        return Fields(*(Horizontal(label, self.inputs[key], classes="field") for key, label in self._labels.items()))
 
     @property
     def _focused_field(self) -> Field | None:
         return next((field for field in self._fields if self.inputs[field.key] is self.focused), None)
 
     def on_descendant_focus(self) -> None:
+        for key, label in self._labels.items():
+            label.set_class(self.inputs[key] is self.focused, "-current")
         if not self.problem:
             self.say("")
 

@@ -1,17 +1,18 @@
 """The guided GTFS import: date, routes and demand, with a preview that follows every change."""
 
 import asyncio
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
+from typing import ClassVar
 
 from rich.text import Text
+from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 from textual.widget import Widget
-from textual.widgets import SelectionList
 
 from engine.errors import InputError, TuapError
-from engine.gtfs import DEFAULT_MAX_LENGTH, Feed, ImportOptions, ImportPreview, preview_import
+from engine.gtfs import DEFAULT_MAX_LENGTH, Feed, ImportOptions, ImportPreview, Route, preview_import
 from engine.reading import UnmatchedColumnsError, write_instance
 from tuap_tui.dialogs.columns import column_matcher
 from tuap_tui.dialogs.fields import YES_NO, Field, read_count, read_number, read_path
@@ -19,18 +20,65 @@ from tuap_tui.dialogs.form import Form, Values
 from tuap_tui.dialogs.messages import Confirm
 from tuap_tui.state.jobs import in_thread
 from tuap_tui.theme import Palette
+from tuap_tui.widgets.rows import RowMessage
+from tuap_tui.widgets.table import Column, Table, figure
 from tuap_tui.widgets.views import Prose
-from tuap_tui.wording import file_stem, one_line
+from tuap_tui.wording import file_stem
 
 _TYPING_PAUSE = 0.3
+
+
+class RouteList(Table[Route]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("space", "tick", show=False),
+        Binding("a", "tick_all", show=False),
+    ]
+
+    class Ticked(RowMessage):
+        pass
+
+    def __init__(self, routes: Sequence[Route]) -> None:
+        super().__init__("The feed has no routes.")
+        self.add_class("box")
+        self.border_title, self.border_subtitle = "Routes · ctrl+r", "space Tick · a All or none"
+        self._routes = sorted(routes, key=lambda route: not route.is_rail)
+        self._ticked = {route for route in routes if route.is_rail}
+
+    @property
+    def ticked(self) -> list[str]:
+        return [route.id for route in self._routes if route in self._ticked]
+
+    def on_mount(self) -> None:
+        self.count_trips({})
+
+    def count_trips(self, trips: Mapping[Route, int]) -> None:
+        columns: list[Column[Route]] = [
+            Column("  Route", lambda r: r.name, lambda r: f"{'✓' if r in self._ticked else ' '} {r.name}"),
+            Column("Mode", lambda route: route.mode),
+            figure("Trips", trips.get),
+        ]
+        self.show(columns, self._routes)
+
+    def action_tick(self) -> None:
+        self._tick(self._ticked ^ {self.current} if self.current else self._ticked)
+
+    def action_tick_all(self) -> None:
+        self._tick(set() if self._ticked else set(self._routes))
+
+    def _tick(self, routes: set[Route]) -> None:
+        self._ticked = routes
+        self.refresh()
+        self.post_message(self.Ticked(self))
 
 
 class GtfsDialog(Form[Path]):
     """Writes the instance, and answers with its folder."""
 
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+r", "routes_or_fields", show=False)]
+
     def __init__(self, feed: Feed) -> None:
         fields = [
-            Field("date", "Date", hint="As YYYY-MM-DD.", blank="the busiest"),
+            Field("date", "Date", hint="As YYYY-MM-DD. Ctrl+R goes to the routes, and back.", blank="the busiest"),
             Field("loads", "Loads table", hint="Passengers by trip or train number.", blank="none", browse=True),
             Field("demand", "Or seats a trip", hint="The same demand on every trip, labelled as modelled."),
             Field("peak", "Or peak seats", hint="Morning and evening peaks up to this, labelled as modelled."),
@@ -43,12 +91,7 @@ class GtfsDialog(Form[Path]):
         super().__init__(f"Import {feed.path.name}", "", fields, _folder, "Import")
         self._feed = feed
         self._columns: Values = {}
-        routes = sorted(feed.routes, key=lambda route: not route.is_rail)
-        self.routes = SelectionList[str](
-            *((Text(one_line(f"{route.name} ({route.mode})")), route.id, route.is_rail) for route in routes),
-            compact=True,
-        )
-        self.routes.border_title = "Routes: tab here, space ticks"
+        self.routes = RouteList(feed.routes)
         self.preview = Prose(title="Preview")
 
     def body(self) -> Iterable[Widget]:
@@ -59,7 +102,10 @@ class GtfsDialog(Form[Path]):
         self.preview.show(["Reading the trips…"])
         self.edited()
 
-    def on_selection_list_selected_changed(self) -> None:
+    def action_routes_or_fields(self) -> None:
+        self.set_focus(self.inputs["date"] if self.focused is self.routes else self.routes)
+
+    def on_route_list_ticked(self) -> None:
         self.edited()
 
     def edited(self) -> None:
@@ -69,7 +115,9 @@ class GtfsDialog(Form[Path]):
     async def _update_preview(self) -> None:
         await asyncio.sleep(_TYPING_PAUSE)
         try:
-            first, *rest = (await self._preview()).report.lines()
+            report = (await self._preview()).report
+            self.routes.count_trips({**report.routes, **report.left_out_routes})
+            first, *rest = report.lines()
             self.preview.show([Text(first, "bold"), *rest])
         except UnmatchedColumnsError as error:
             self.preview.show([f"Some columns of {error.file} were not recognised. Press Enter to match them."])
@@ -77,7 +125,7 @@ class GtfsDialog(Form[Path]):
             self.preview.show([Text(f"✗ {str(error)[:4000]}", Palette(self.app.current_theme.dark).bad)])
 
     async def _preview(self) -> ImportPreview:
-        values, routes = self.values, list(self.routes.selected)
+        values, routes = self.values, self.routes.ticked
         return await in_thread(lambda: preview_import(self._feed, _options(values, routes, self._columns)))
 
     async def answer(self) -> Path | None:

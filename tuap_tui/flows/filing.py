@@ -57,7 +57,7 @@ async def reopen(desk: Desk, item: Item) -> None:
                 if isinstance(run := await desk.shelf.open(other), Run):
                     case.runs.setdefault(run.method, run)
     case.run = case.run or case.best
-    case.shown = case.shown or case.run
+    case.shown = case.shown or case.run or case.shortage or case.incident
 
 
 async def show_plan(desk: Desk, run: Run, trip: str | None = None) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
 
-from engine.bundled import bundled_folders, bundled_instances
+from engine.bundled import bundled_folders
 from engine.errors import InputError
 from engine.insight.changes import apply_changes, describe_changes, is_rule_change
 from engine.reading import UnmatchedColumnsError, is_instance, load_instance, write_template
@@ -19,6 +19,8 @@ from tuap_tui.state.jobs import in_thread
 from tuap_tui.state.shelf import Item
 from tuap_tui.state.workspace import Case
 from tuap_tui.wording import count
+
+_FIRST_INSTANCE = "regional-200"
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ async def begin(desk: Desk, source: Source) -> None:
     if not source.location:
         last = desk.preferences.last_opened
         usable = await in_thread(lambda: last in bundled_folders() or (bool(last) and is_instance(last)))
-        source = replace(source, location=last if usable else bundled_instances()[0].name)
+        source = replace(source, location=last if usable else _FIRST_INSTANCE)
     await open_anything(desk, source)
 
 

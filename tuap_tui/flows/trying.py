@@ -86,8 +86,13 @@ async def what_if(desk: Desk) -> None:
             raise InputError("Nothing is changed yet.")
         return _variant(case, changes, values["name"])
 
-    name = Field("name", "Name", hint="What to call this variant.", blank="its changes")
-    intro = f"Change any values of {case.title}. Your files stay as they are."
+    name = Field(
+        "name",
+        "Name",
+        hint="The result is kept as a variant. Your files stay as they are.",
+        blank="named after its changes",
+    )
+    intro = f"Change any values of {case.title}."
     if variant := await desk.ask(Form("What if", intro, [name, *fields], read, "Solve")):
         desk.require_idle()
         variant = desk.workspace.adopt(variant)
@@ -131,7 +136,7 @@ async def sweep_value(desk: Desk) -> None:
         Field("station", "Or turn time at", hint="Varies one station's turn instead.", suggestions=_stations(instance)),
         time_limit_field(desk),
     ]
-    intro = "Finds the cheapest fleet at each value, and charts cost against it."
+    intro = f"Finds the cheapest fleet for {case.title} at each value, and charts cost against it."
     if (answer := await desk.ask(Form("Sweep", intro, fields, read))) is None:
         return
     key, steps, limit = answer

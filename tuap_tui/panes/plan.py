@@ -1,7 +1,7 @@
 """Plan: what every unit does all day."""
 
 from collections.abc import Iterable
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
@@ -27,13 +27,15 @@ from tuap_tui.widgets.table import Column, Table, figure
 from tuap_tui.widgets.views import Prose, Views
 from tuap_tui.wording import count, percent, run_label, signed
 
+_ALL = ""
+
 
 class PlanPane(Pane):
     TITLE = "Plan"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("slash", "filter", "Filter", tooltip="Filter by unit type, line or station, or find a trip"),
         Binding("b", "break_down", "Breakdown", tooltip="Let the selected unit fail, and replan the day"),
-        Binding("escape", "unfilter", show=False, tooltip="Drop the filter"),
+        Binding("escape", "unfilter", show=False, tooltip="Drop the filter, or go back from a replan to the run"),
     ]
 
     def body(self) -> Iterable[Widget]:
@@ -72,6 +74,11 @@ class PlanPane(Pane):
             self.desk.workspace.wanted_trip = None
             self.diagram.select_trip(trip)
         self._lead(shown, day)
+        if self.views and case:
+            back = " · esc Back to the run" if case.run else ""
+            self.views.hint("" if isinstance(shown, Run) else f"The {shown.kind} replan{back}")
+        if self.view == "service" and self.changed("service", day, self.service.current):
+            self.service_chart.show(self._service_plot(day, self.service.current or _ALL))
         unit, span = self.diagram.unit, self.diagram.span
         idle = [f"{unit.name} has no work today."] if unit else []
         self.story.show(tell_trip(day, span, self.desk.palette) if span else idle)
@@ -107,6 +114,7 @@ class PlanPane(Pane):
         self.diagram.show(day, self.filter)
         if day is None:
             self.service_chart.show(None)
+            self.changed("service", None)
             for table in (self.trips, self.service, self.overnight, self.rotations):
                 table.clear()
             return
@@ -140,24 +148,33 @@ class PlanPane(Pane):
         return self.desk.palette.series(list(day.instance.type_by_name).index(unit_type))
 
     def _fill_service(self, day: Day) -> None:
-        fleet = day.plan.fleet(day.instance)
-        names = [name for name in fleet if day.in_service[name] and self.filter.unit_type in ("", name)]
-        peaks = {name: max(day.in_service[name], key=lambda step: step[1]) for name in names}
-        series = []
-        for name in names:
-            ink, level = self._ink(day, name), [(day.start, fleet[name]), (day.end, fleet[name])]
-            series.append(Series(level, Ink(ink.colour), form="dashes"))
-            series.append(Series(busiest_by_period(day.in_service[name], 120), ink, name))
-        series.append(Series((), Ink(self.desk.palette.muted), "its fleet", "dashes"))
-        self.service_chart.show(Plot(series, x="clock", y="count", title="Units in service", from_zero=True))
-        columns: list[Column[Any]] = [
-            Column("Type", str, lambda name: self._ink(day, name).label(name)),
+        fleet = {_ALL: len(day.units)} | day.plan.fleet(day.instance)
+        levels = {_ALL: day.all_in_service} | day.in_service
+        peaks = {name: max(steps, key=lambda step: step[1]) for name, steps in levels.items() if steps}
+        columns: Columns = [
+            Column("Type", str, lambda name: self._ink(day, name).label(name) if name else "  all types"),
             figure("Fleet", fleet.get),
             figure("Most in service", lambda name: peaks[name][1]),
             figure("At", lambda name: peaks[name][0], clock),
         ]
-        self.service.styles.height = min(6, len(names) + 1)
-        self.service.show(columns, names)
+        self.service.styles.height = min(6, len(peaks) + 1)
+        self.service.show(columns, list(peaks))
+        self.service.select(self.filter.unit_type)
+
+    def _service_plot(self, day: Day, only: str) -> Plot:
+        """The types stacked, or one alone, under the line of its fleet."""
+        fleet = day.plan.fleet(day.instance)
+        names = [only] if only else [name for name in fleet if fleet[name]]
+        # The highest layer goes first, so that each lower one paints over it.
+        layers = [
+            Series(busiest_by_period(day.levels(names[:n])), self._ink(day, names[n - 1]), names[n - 1], "area")
+            for n in range(len(names), 0, -1)
+        ]
+        units = sum(fleet[name] for name in names)
+        line = Series(
+            [(day.start, units), (day.end, units)], Ink(self.desk.palette.strong), f"fleet of {units:,}", "dashes"
+        )
+        return Plot([*layers, line], x="clock", y="count", title="Units in service", from_zero=True)
 
     def on_row_view_moved(self) -> None:
         self.redraw()
@@ -177,6 +194,8 @@ class PlanPane(Pane):
         self.desk.start(studying.break_down, *((unit.name, span.trip.departure) if unit and span else ()))
 
     def action_unfilter(self) -> None:
+        if (case := self.desk.workspace.case) and not str(self.filter):
+            case.shown = case.run or case.shown
         self.filter = TripFilter()
         self.redraw()
 

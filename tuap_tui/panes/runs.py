@@ -22,6 +22,8 @@ from tuap_tui.wording import count, percent, whole
 class RunsPane(Pane):
     TITLE = "Runs"
     BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("r", "screen.run(False)", show=False),  # Leaves room in the footer for Export.
+        Binding("s", "screen.save", show=False),
         Binding("space", "pick", "Pick", tooltip="Pick this run for a comparison, or drop it"),
         Binding("c", "compare", "Compare", tooltip="Compare the picked runs; the first is the baseline"),
         Binding("n", "screen.save", "Name", tooltip="Rename or annotate this result"),
@@ -106,7 +108,8 @@ class RunsPane(Pane):
         self.redraw()
 
     def on_table_chosen(self) -> None:
-        self.desk.start(filing.reopen, self.table.current)
+        if item := self.table.current:
+            self.desk.start(filing.reopen, item)
 
     def action_pick(self) -> None:
         if (item := self.table.current) is None:

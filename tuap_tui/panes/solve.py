@@ -21,6 +21,7 @@ from tuap_tui.widgets.table import Column, Table, figure
 from tuap_tui.widgets.views import Prose
 from tuap_tui.wording import count, number, percent, remarks, seconds, whole
 
+_ROUGH = 1.5
 _ABOUT = {
     "capacity": "The thesis's heuristic, trying the trains with the fewest seats first.",
     "cost": "The thesis's heuristic, trying the cheapest trains first.",
@@ -162,8 +163,10 @@ class SolvePane(Pane):
         if not row.history:
             return None
         palette, end = self.desk.palette, max(row.seconds or 0, row.history[-1].seconds)
-        best = [(point.seconds, point.best) for point in row.history]
-        bounds = [(point.seconds, point.lower_bound) for point in row.history if point.lower_bound]
+        # The first plan and bound are so rough that they would flatten all that follows.
+        history = [point for point in row.history if point.best <= _ROUGH * point.lower_bound] or row.history
+        best = [(point.seconds, point.best) for point in history]
+        bounds = [(point.seconds, point.lower_bound) for point in history if point.lower_bound]
         series = [
             Series([*points, (end, points[-1][1])], ink, label, "steps")
             for points, ink, label in (

@@ -30,6 +30,7 @@ from tuap_tui.widgets.table import Column, Table, figure
 from tuap_tui.widgets.views import Prose, Views
 from tuap_tui.wording import NOTHING, at_most, percent, remarks, whole
 
+_GUIDE = "Press v for the other studies: several units out at once, your own fleet, and a failure during the day."
 _STUDIES = {
     "spares": ("How many spares?", "weigh their cost against the seats lost when a unit fails", studying.study_spares),
     "availability": ("What if several units are out?", "simulate days of bad luck", studying.simulate_availability),
@@ -50,6 +51,7 @@ class SparesPane(Pane):
         self.short_trips: Table[TripLoad] = Table()
         self.trip_changes: Table[TripChange] = Table()
         self.unit_changes: Table[UnitChange] = Table()
+        self.about_unit = Prose(classes="footnote")
         weighted, worst, service, expected = self.charts.values()
         self.views = Views(
             spares=("Spares", Vertical(Horizontal(weighted, worst, classes="charts"), self.stocks, self.about_stock)),
@@ -58,7 +60,7 @@ class SparesPane(Pane):
                 Vertical(Horizontal(service, expected, classes="charts"), self.outlooks, self.about_outlook),
             ),
             shortage=("My fleet", self.short_trips),
-            breakdown=("Breakdown", Vertical(self.trip_changes, self.unit_changes)),
+            breakdown=("Breakdown", Vertical(self.trip_changes, self.unit_changes, self.about_unit)),
         )
         return [self.views]
 
@@ -71,6 +73,8 @@ class SparesPane(Pane):
 
     def show(self, case: Case | None) -> None:
         result, (question, how, _) = self.subject(), _STUDIES[self.view]
+        if self.views:
+            self.views.hint("enter Plan" if isinstance(result, Shortage | Incident) else "")
         running = bool(self.desk.job and self.desk.job.title == self.view)
         if result:
             self.lead(f"{'So far: ' * running}{result.headline}", *(result.notes if running else remarks(result)))
@@ -84,19 +88,21 @@ class SparesPane(Pane):
             self._show_shortage(case.shortage if case else None)
         else:
             self._show_incident(case.incident if case else None)
+            self.about_unit.show([_about_unit(change)] if (change := self.unit_changes.current) else ())
 
     def _show_spares(self, study: SparesStudy | None, *, running: bool) -> None:
-        if self.changed("spares", study):
+        if self.changed("spares", study, running):
             self.stocks.show(*((_stock_columns(study), sorted(study.options, key=_cost)) if study else ((), ())))
             if study and study.recommended and not running:
                 self.stocks.select(study.recommended.label)
+        self.stocks.empty = "" if running else _GUIDE
         chosen, palette = self.stocks.current, self.desk.palette
         self.charts["weighted"].show(weighted_plot(study, chosen, palette) if study else None)
         self.charts["worst"].show(worst_plot(study, chosen, palette) if study else None)
         self.about_stock.show([" ".join(_about_stock(study, chosen))] if study and chosen else ())
 
     def _show_availability(self, study: AvailabilityStudy | None, *, running: bool) -> None:
-        if self.changed("availability", study):
+        if self.changed("availability", study, running):
             self.outlooks.show(*((_outlook_columns(study), study.options) if study else ((), ())))
             if study and study.recommended and not running:
                 self.outlooks.select(study.recommended.label)
@@ -107,7 +113,7 @@ class SparesPane(Pane):
 
     def _show_shortage(self, result: Shortage | None) -> None:
         if self.changed("shortage", result):
-            self.short_trips.empty = "No trip runs short. Press 4 to see the plan." if result else ""
+            self.short_trips.empty = "No trip runs short. Press Enter to see the plan." if result else ""
             columns = load_columns(result.instance, self.desk.palette, short=True) if result else []
             self.short_trips.show(columns, result.short_trips if result else ())
 
@@ -122,8 +128,8 @@ class SparesPane(Pane):
         ]
         units: Columns = [
             Column("Unit", lambda change: change.unit),
-            Column("Drops", lambda change: ", ".join(change.dropped) or NOTHING, whole=True),
-            Column("Takes over", lambda change: ", ".join(change.added) or NOTHING, whole=True),
+            Column("Drops", lambda change: ", ".join(change.dropped) or NOTHING),
+            Column("Takes over", lambda change: ", ".join(change.added) or NOTHING),
         ]
         if incident:
             self.trip_changes.show([*named_trip_columns(incident.instance), *trips], incident.trip_changes)
@@ -187,6 +193,11 @@ def _about_stock(study: SparesStudy, option: Option) -> Iterator[str]:
     yield f"Seats lost if one fails: {', '.join(map(loss, option.shortage))}."
     yield f"Stock is ({', '.join(option.spares)}) on top of {describe_units(study.fleet)}; {study.recovery} recovery."
     yield "★ recommended" + ("." if all(other.proven for other in study.options) else ", ≤ not proven.")
+
+
+def _about_unit(change: UnitChange) -> str:
+    dropped, added = (", ".join(trips) or "nothing" for trips in (change.dropped, change.added))
+    return f"{change.unit} drops {dropped}, and takes over {added}."
 
 
 def _outlook_columns(study: AvailabilityStudy) -> Columns:

@@ -14,7 +14,7 @@ def weighted_plot(study: SparesStudy, chosen: Option | None, palette: Palette) -
         Series(frontier, Ink(palette.good, "◆"), "frontier", "points"),
     ]
     highlight = ((chosen.cost, chosen.weighted), chosen.label) if chosen else None
-    return Plot(series, y="count", title="Seats lost, weighted", from_zero=True, highlight=highlight)
+    return Plot(series, y="count", title="Weighted shortage by cost", from_zero=True, highlight=highlight)
 
 
 def worst_plot(study: SparesStudy, chosen: Option | None, palette: Palette) -> Plot:
@@ -23,7 +23,7 @@ def worst_plot(study: SparesStudy, chosen: Option | None, palette: Palette) -> P
         if points := [(o.cost, o.worst) for o in study.options if o.worst and o.worst_type == name]:
             series.append(Series(points, palette.series(position), name, "points"))
     highlight = ((chosen.cost, chosen.worst), chosen.label) if chosen else None
-    return Plot(series, y="count", title="Worst case", from_zero=True, highlight=highlight)
+    return Plot(series, y="count", title="Worst case by cost", from_zero=True, highlight=highlight)
 
 
 def service_plot(study: AvailabilityStudy, chosen: StockOutlook | None, palette: Palette) -> Plot:
@@ -34,11 +34,11 @@ def service_plot(study: AvailabilityStudy, chosen: StockOutlook | None, palette:
         Series([p for p in points if p[1] >= study.target], Ink(palette.good, "◆"), form="points"),
     ]
     highlight = ((chosen.cost, chosen.full_service), chosen.label) if chosen else None
-    return Plot(series, y="percent", title="Days with full service", from_zero=True, highlight=highlight)
+    return Plot(series, y="percent", title="Full-service days by cost", highlight=highlight)
 
 
 def expected_plot(study: AvailabilityStudy, chosen: StockOutlook | None, palette: Palette) -> Plot:
     points = [(option.cost, option.expected_shortage) for option in study.options]
     highlight = ((chosen.cost, chosen.expected_shortage), chosen.label) if chosen else None
     series = [Series(points, Ink(palette.series(1).colour, "•"), form="points")]
-    return Plot(series, y="count", title="Seats lost a day", from_zero=True, highlight=highlight)
+    return Plot(series, y="count", title="Seats lost a day by cost", from_zero=True, highlight=highlight)

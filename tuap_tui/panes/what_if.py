@@ -28,7 +28,7 @@ _ORIGINAL = "as in the files"
 class WhatIfPane(Pane):
     TITLE = "What-if"
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("w", "screen.what_if", "What-if", tooltip="Change some values and solve, as a named variant"),
+        Binding("w", "screen.what_if", "What-if", tooltip="What-if: change some values and solve, as a named variant"),
         Binding("p", "screen.sweep", "Sweep", tooltip="Sweep one value over a range, and chart the cost"),
     ]
 

@@ -77,7 +77,7 @@ class WhyPane(Pane):
         ]
         marginal: Columns = [
             figure("Units", lambda row: row.units),
-            figure("Last for", lambda row: row.passengers),
+            figure("Would stand", lambda row: row.passengers),
             Column("Peak", lambda row: not row.in_peak, lambda row: "yes" * row.in_peak),
         ]
         self.peak.show([*trip, *peak], found.peak)
@@ -91,7 +91,7 @@ class WhyPane(Pane):
         else:
             unproven = "" if found.base.status == "optimal" else "A run that is proven cheapest may reveal more."
             self.lead(f"{'So far: ' * running}{found.headline}", unproven)
-        if self.changed("suggestions", found):
+        if self.changed("suggestions", found, running):
             columns: Columns = [
                 figure("Saves a year", lambda item: item.saving, whole),
                 Column("Change", lambda i: i.text),
@@ -110,7 +110,8 @@ class WhyPane(Pane):
         if not isinstance(run := self.subject(), Run):
             return
         if self.view == "suggestions":
-            self.desk.start(trying.keep_suggestion, run)
+            if self.suggestions.current:
+                self.desk.start(trying.keep_suggestion, run)
         elif row := (self.peak if self.view == "peak" else self.marginal).current:
             self.desk.start(filing.show_plan, run, row.trip)
 

@@ -1,7 +1,7 @@
 """A plan laid out on one clock, for the duty diagram."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
@@ -67,10 +67,19 @@ class Day:
         ]
         self.start = min(span.start for span in spans.values())
         self.end = max(span.end for span in [*spans.values(), *(s for unit in self.units for s in unit.empty_runs)])
-        self.in_service = {
-            name: _levels(unit for unit in self.units if unit.unit_type == name) for name in instance.type_by_name
-        }
-        self.all_in_service = _levels(self.units)
+        self._changes: dict[str, Counter[int]] = {name: Counter() for name in instance.type_by_name}
+        for unit in self.units:
+            for span in (*unit.trips, *unit.empty_runs):
+                self._changes[unit.unit_type][span.start] += 1
+                self._changes[unit.unit_type][span.end] -= 1
+        self.in_service = {name: self.levels([name]) for name in instance.type_by_name}
+        self.all_in_service = self.levels(list(instance.type_by_name))
+
+    def levels(self, unit_types: Sequence[str]) -> list[tuple[int, int]]:
+        """Each time at which the number of these units on the move changes, and the new number."""
+        times = sorted({time for name in unit_types for time in self._changes[name]})
+        steps = (sum(self._changes[name][time] for name in unit_types) for time in times)
+        return list(zip(times, accumulate(steps), strict=True))
 
 
 def _trip_spans(instance: Instance) -> dict[str, Span]:
@@ -88,13 +97,3 @@ def _trip_spans(instance: Instance) -> dict[str, Span]:
 def _after(span: Span, leg: EmptyLeg) -> Span:
     shift = span.start - span.trip.departure
     return Span(leg.departure + shift, leg.arrival + shift, span.trip, leg)
-
-
-def _levels(units: Iterable[UnitDay]) -> list[tuple[int, int]]:
-    changes: Counter[int] = Counter()
-    for unit in units:
-        for span in (*unit.trips, *unit.empty_runs):
-            changes[span.start] += 1
-            changes[span.end] -= 1
-    times = sorted(changes)
-    return list(zip(times, accumulate(changes[time] for time in times), strict=True))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
 
-from engine.results import Result
+from engine.results import METHODS, Result
 from engine.storage.saved import Summary, load, save, summarise
 from engine.storage.store import Store
 from tuap_tui.state.jobs import in_thread
@@ -69,8 +69,7 @@ class Shelf:
                     self.unsaved.insert(0, Item(summary, unsaved=result))
                     self._list()
             self._known.append((result, path))
-            others = [item for item in self._files if item.path != path]
-            self._files = sorted([Item(summary, path), *others], key=_created, reverse=True)
+            self._files = [Item(summary, path), *(item for item in self._files if item.path != path)]
             self._list()
 
     async def open(self, item: Item) -> Result:
@@ -108,8 +107,11 @@ class Shelf:
         return [(i, s) for i in self.items if (s := i.summary) and s.kind == "run" and s.instance_id == instance_id]
 
     def _list(self) -> None:
-        self.items = [*self.unsaved, *self._files]
+        self.items = [*self.unsaved, *sorted(self._files, key=_created, reverse=True)]
 
 
-def _created(item: Item) -> str:
-    return item.summary.created if item.summary else ""
+def _created(item: Item) -> tuple[str, int]:
+    """Methods that end within one second keep the order in which they ran."""
+    if (summary := item.summary) is None:
+        return "", 0
+    return summary.created, next((n for n, method in enumerate(METHODS) if method == summary.method), len(METHODS))

@@ -85,9 +85,9 @@ class Case:
             case AvailabilityStudy():
                 self.availability = result
             case Shortage():
-                self.shortage = self.shown = result
+                self.shortage = result
             case Incident():
-                self.incident = self.shown = result
+                self.incident = result
 
 
 @dataclass

@@ -21,6 +21,13 @@ def ticks(low: float, high: float, most: int, scale: Scale) -> dict[float, str]:
     return found
 
 
+def rounded_top(low: float, high: float, most: int, scale: Scale) -> float:
+    """The next tick, if `high` falls only a little short of it."""
+    step = _step((high - low) / max(1, most), scale)
+    tick = math.ceil(high / step - 1e-9) * step
+    return max(tick, high) if tick - high < 0.4 * step else high
+
+
 def _step(least: float, scale: Scale) -> float:
     if scale == "clock":
         return next((step for step in _CLOCK_STEPS if step >= least), _CLOCK_STEPS[-1])

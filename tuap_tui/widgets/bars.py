@@ -11,6 +11,8 @@ from tuap_tui.wording import one_line, seconds
 
 _ALWAYS_SHOWN = ("question_mark", "q")
 _FIRST = ("x", "r")
+_STARTING = ("r", "a", "w", "p")
+"""Of no use while there is something to stop."""
 _PROGRESS_CELLS = 10
 
 
@@ -69,8 +71,9 @@ class KeyBar(_KeyStrip):
         labels = [(key, label) for _, key, label in sorted(shown.values(), key=lambda entry: entry[0])]
         last = [pair for pair in labels if pair[0] in _ALWAYS_SHOWN]
         room, kept = self.size.width - sum(label.cell_len for _, label in last), []
+        skipped = _ALWAYS_SHOWN + (_STARTING if any(key == "x" for key, _ in labels) else ())
         for key, label in labels:
-            if key not in _ALWAYS_SHOWN and label.cell_len <= room:
+            if key not in skipped and label.cell_len <= room:
                 kept.append((key, label))
                 room -= label.cell_len
         return self.joined([*kept, *last])

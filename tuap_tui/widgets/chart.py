@@ -12,11 +12,14 @@ from textual.widget import Widget
 
 from tuap_tui.state.jobs import in_thread
 from tuap_tui.theme import Ink, Palette
-from tuap_tui.widgets.axes import Scale, ticks
+from tuap_tui.widgets.axes import Scale, rounded_top, ticks
 from tuap_tui.wording import one_line
 
 Point = tuple[float, float]
 _GLYPHS_ON_A_LINE = 4
+_AXIS_CELLS = 6
+_TALL = 10
+"""From this height, a row can be spared for the line of the x axis."""
 
 
 @dataclass(frozen=True)
@@ -83,18 +86,19 @@ class Chart(Widget):
         figure.clear()
         figure.plot_size(*size)
         figure.theme("colorless")
-        figure.axes(True, pixel=self._pixel(palette.muted))
         figure.axes(False, side=1)
-        if size[1] < 10:
+        if size[1] < _TALL:
             figure.axes(False, axis=0)
         xs, ys = zip(*(point for _, points in drawn for point in points), strict=True)
         left, right = _limits(xs, from_zero=False)
+        bottom, top = _limits(ys, from_zero=plot.from_zero)
+        top = rounded_top(bottom, top, rows := min(6, size[1] // 2), plot.y)
         for axis, (low, high), most, scale in (
-            ("x", (left, right), (size[0] - 6) // 8, plot.x),
-            ("y", _limits(ys, from_zero=plot.from_zero), min(6, size[1] // 2), plot.y),
+            ("x", (left, right), (size[0] - _AXIS_CELLS) // 8, plot.x),
+            ("y", (bottom, top), rows, plot.y),
         ):
             marks = ticks(low, high, most, scale)
-            figure.ruler(axis).lim(low, high).ticks(list(marks), list(marks.values())).pixel(self._pixel(palette.muted))
+            figure.ruler(axis).lim(low, high).ticks(list(marks), list(marks.values()))
         for series, points in drawn:
             if series.form == "dashes":
                 self._trace(_dashes(points, size[0] // 3), "╌", series.ink.colour)
@@ -102,15 +106,18 @@ class Chart(Widget):
                 path = points if series.form == "line" else _staircase(points)
                 self._trace(path, "braille", series.ink.colour, joined=True, filled=series.form == "area")
         for series, points in drawn:
-            if series.ink.glyph:
+            if series.ink.glyph and series.form != "area":
                 stride = 1 if series.form == "points" else math.ceil(len(points) / _GLYPHS_ON_A_LINE)
                 self._trace(points[::-stride], series.ink.glyph, series.ink.colour)
         if plot.highlight:
-            (x, y), label = plot.highlight
-            # A label that runs over the right edge would vanish, so it goes on the roomier side.
-            text, side = (f"◉ {label}", "left") if x < (left + right) / 2 else (f"{label} ◉", "right")
-            figure.draw(figure.text(x, y, plotext.colorize(text, self._pixel(palette.strong, "bold")), alignment=side))
-        return Text.from_ansi(figure.build().string().rstrip("\n"))
+            point, label = plot.highlight
+            cell = (right - left) / (size[0] - _AXIS_CELLS), (top - bottom) / max(1, size[1] - 2 - (size[1] >= _TALL))
+            others = list(zip(xs, ys, strict=True))
+            x, y, side = _clearest_place(point, len(label), others, cell, (left, right, bottom, top))
+            strong = self._pixel(palette.strong, "bold")
+            figure.draw(figure.text(x, y, plotext.colorize(label, strong), alignment=side))
+            self._trace([point], "◉", palette.strong)
+        return Text.from_ansi(figure.build().string().rstrip("\n"), style=palette.muted)
 
     def _pixel(self, colour: str, style: str | None = None) -> Any:
         return self._plotext.pixel(foreground=Color.parse(colour).rgb, style=style)
@@ -145,6 +152,22 @@ def _limits(values: Sequence[float], *, from_zero: bool) -> tuple[float, float]:
         return low, high
     margin = abs(high) / 20 or 1
     return (low if from_zero else low - margin), high + margin
+
+
+def _clearest_place(
+    point: Point, length: int, others: Sequence[Point], cell: Point, limits: tuple[float, float, float, float]
+) -> tuple[float, float, str]:
+    """Where beside `point` a label hides the fewest others, and its alignment. One over the edge would vanish."""
+    (x, y), (across, up), (left, right, bottom, top) = point, cell, limits
+    places: list[tuple[bool, int, int, tuple[float, float, str]]] = []
+    for rows in (0, 1, -1):
+        for side, way in (("left", 1), ("right", -1)):
+            start, level = x + way * across * (1 if rows else 2), y + rows * up
+            low, high = sorted((start, start + way * length * across))
+            hidden = sum(low <= a <= high and abs(b - level) < 0.75 * up for a, b in others)
+            outside = low < left or high > right or not bottom <= level <= top
+            places.append((outside, hidden, len(places), (start, level, side)))
+    return min(places)[-1]
 
 
 def _staircase(points: Sequence[Point]) -> list[Point]:

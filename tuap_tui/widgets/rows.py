@@ -73,6 +73,8 @@ class RowView(ScrollView, can_focus=True, inherit_bindings=False):
 
     def _reveal(self) -> None:
         top = min(self.cursor, max(self.scroll_offset.y, self.cursor - self._page + 1))
+        if abs(top - self.scroll_offset.y) > 1:  # After a jump, show what is on both sides.
+            top = max(0, min(self.cursor - self._page // 2, self.row_count - self._page))
         if self.size.height and top != self.scroll_offset.y:
             self.scroll_to(y=top, animate=False, immediate=True, force=True)
 

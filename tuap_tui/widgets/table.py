@@ -74,6 +74,8 @@ class Table(RowView, Generic[R]):
         self._natural = [self._measure(column, sample) for column in columns]
         held = self.current
         self._sort()
+        if (held is None) != (not rows):
+            self.refresh_bindings()
         if held is None or not self.select(self._key(held)):
             self.point_at(self.cursor if len(rows) < _MEASURED_ROWS else 0)
 
@@ -152,6 +154,9 @@ class Table(RowView, Generic[R]):
         self._sort()
         self.moved()
 
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "sort" or bool(self.rows)
+
     def action_sort(self, step: int) -> None:
         titles = [None, *(column.title for column in self.columns if column.title)]
         at = titles.index(self._sorted_by) if self._sorted_by in titles else 0
@@ -164,5 +169,4 @@ class Table(RowView, Generic[R]):
         self.scroll_relative(x=cells, animate=False)
 
     def action_choose(self) -> None:
-        if self.rows:
-            self.post_message(self.Chosen(self))
+        self.post_message(self.Chosen(self))

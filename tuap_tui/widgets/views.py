@@ -23,11 +23,14 @@ class Views(Container):
 
     def __init__(self, **views: tuple[str, Widget]) -> None:
         super().__init__(*(widget for _, widget in views.values()), classes="box")
-        self.border_subtitle = "v Next view"
+        self.hint("")
         self._widgets = {name: widget for name, (_, widget) in views.items()}
         self._titles = {name: title for name, (title, _) in views.items()}
         self.current = next(iter(views))
         self._apply()
+
+    def hint(self, text: str) -> None:
+        self.border_subtitle = Text(" · ".join(filter(None, [text, "v Next view"])))
 
     def retitle(self, name: str, title: str) -> None:
         if self._titles[name] != title:

@@ -1,0 +1,148 @@
+import asyncio
+import contextlib
+from dataclasses import replace
+
+import pytest
+from textual import events
+from textual.worker import WorkerState
+
+from engine import Instance, Progress, Trip, methods, save, solve, write_instance
+from tuap_tui.app import TuapApp
+from tuap_tui.dialogs.base import Dialog
+from tuap_tui.dialogs.fields import Choice
+
+PATIENCE_SECONDS = 60
+
+
+def shuttle():
+    """Twelve trips between three stations, with a morning peak."""
+    trips = []
+    for n, demand in enumerate([900, 1150, 520, 300, 650, 200]):
+        far, leaves = ("Hilltop", "Harbour")[n % 2], 6 * 3600 + n * 2400
+        line = far[:2].upper()
+        trips.append(Trip(f"{n + 1}01", far, "Central", leaves, leaves + 2700, demand, 300, line, 40))
+        trips.append(Trip(f"{n + 1}02", "Central", far, leaves + 3300, leaves + 6000, demand // 3, 300, line, 40))
+    return Instance("shuttle", tuple(trips))
+
+
+class Planner:
+    """Uses the app by keyboard, and reads its screen."""
+
+    def __init__(self, pilot):
+        self.pilot, self.app, self.desk = pilot, pilot.app, pilot.app.desk
+
+    @property
+    def case(self):
+        return self.desk.workspace.case
+
+    @property
+    def pane(self):
+        return self.app.main.pane
+
+    @property
+    def dialog(self):
+        return self.app.screen if isinstance(self.app.screen, Dialog) else None
+
+    @property
+    def screen(self):
+        return "\n".join(strip.text for strip in self.app.screen._compositor.render_strips())
+
+    async def until(self, condition):
+        deadline = asyncio.get_running_loop().time() + PATIENCE_SECONDS
+        while not condition():
+            assert not self.desk.defects
+            assert asyncio.get_running_loop().time() < deadline, f"It never came to that:\n{self.screen}"
+            await asyncio.sleep(0.02)
+
+    async def sees(self, text):
+        await self.until(lambda: text in self.screen)
+
+    def _busy(self):
+        # A flow that waits for a dialog's answer is at rest.
+        working = (w for w in self.app.workers if w.state in (WorkerState.PENDING, WorkerState.RUNNING))
+        return self.desk.job or self.desk.chores or any(not self.dialog or w.node is not self.app for w in working)
+
+    async def settle(self):
+        while True:
+            await self.pilot.pause(0)
+            if not self._busy():
+                return
+            await self.until(lambda: not self._busy())
+
+    def strike(self, key):
+        # The pilot's own press waits for the processor to fall idle, which takes longer than the app does.
+        self.app.post_message(events.Key(key, key if len(key) == 1 else None))
+
+    async def press(self, *keys):
+        """Lets whatever each key starts come to its end."""
+        for key in keys:
+            self.strike(key)
+            await self.pilot.pause(0)
+            await self.settle()
+
+    async def fill(self, **values):
+        await self.until(lambda: hasattr(self.dialog, "inputs"))
+        for key, value in values.items():
+            field = self.dialog.inputs[key]
+            assert not isinstance(field, Choice) or value in field._options
+            field.value = str(value)
+        await self.settle()
+
+    async def submit(self, **values):
+        await self.fill(**values)
+        await self.press("enter")
+
+    async def pick(self, path):
+        self.dialog.query_one("Input").value = str(path)
+        await self.press("enter")
+
+
+@pytest.fixture
+def planner_of():
+    return Planner
+
+
+@pytest.fixture
+def use_app(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("NO_COLOR", raising=False)
+
+    @contextlib.asynccontextmanager
+    async def use(source=None, size=(80, 24), **options):
+        app = TuapApp(source and str(source), **options)
+        async with app.run_test(size=size) as pilot:
+            planner = Planner(pilot)
+            await planner.settle()
+            yield planner
+        assert not app.desk.defects
+
+    return use
+
+
+@pytest.fixture
+def timetable(tmp_path):
+    write_instance(shuttle(), tmp_path / "shuttle")
+    return tmp_path / "shuttle"
+
+
+@pytest.fixture(scope="session")
+def solved():
+    return replace(solve(shuttle()), created="2025-03-01T09:00:00+00:00")
+
+
+@pytest.fixture
+def saved_run(solved, tmp_path):
+    save(solved, tmp_path / "run.json")
+    return tmp_path / "run.json"
+
+
+@pytest.fixture
+def endless_solve(monkeypatch, solved):
+    """A solve that reports a plan, and then goes on until it is stopped."""
+
+    def wait_for_stop(instance, method, stop, on_progress, **_):
+        while not stop.wait(0.01):
+            on_progress(Progress("Searching", 0.5, 1, method, solved.cost, solved.lower_bound, solved.history))
+        return replace(solved, method=method, ending="stopped")
+
+    monkeypatch.setattr(methods, "solve", wait_for_stop)

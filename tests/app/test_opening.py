@@ -1,0 +1,112 @@
+import shutil
+
+from engine import load_instance, write_instance
+from engine.generator import generate
+
+FOREIGN = "Zug;Start;Ziel;departure;arrival;demand;max_length\n1;A;B;7:00;8:00;400;300\n"
+FEED = {
+    "routes.txt": "route_id,route_short_name,route_type\nR,Rail,2\nB,Bus,3\n",
+    "stops.txt": "stop_id,stop_name\na,Alder\nb,Birch\n",
+    "trips.txt": "route_id,service_id,trip_id\nR,S,1\nR,S,2\nB,S,3\n",
+    "calendar_dates.txt": "service_id,date,exception_type\nS,20250303,1\n",
+    "stop_times.txt": "trip_id,arrival_time,departure_time,stop_id,stop_sequence\n"
+    + "".join(f"{n},0{n}:00:00,0{n}:00:00,a,1\n{n},0{n}:30:00,0{n}:30:00,b,2\n" for n in (1, 2, 3)),
+}
+
+
+async def test_the_picker_opens_a_folder_and_remembers_it(use_app, timetable):
+    async with use_app() as planner:
+        await planner.press("o", *"shut", "enter")
+        assert planner.case.instance.name == "shuttle"
+        await planner.press("slash", *"harb", "enter")
+        await planner.sees("Trips (6 of 12)")
+        await planner.press("less_than_sign", "less_than_sign", "less_than_sign", "less_than_sign", "exclamation_mark")
+        assert [trip.demand for trip in planner.pane.trips.rows] == [1150, 383, 300, 200, 100, 66]
+    async with use_app("amsterdam-vlissingen") as planner:
+        await planner.press("home", "enter")
+        assert planner.case.instance.name == "shuttle"
+
+
+async def test_a_folder_of_instances_is_listed(use_app, timetable, tmp_path):
+    for name in ("north", "south"):
+        shutil.copytree(timetable, tmp_path / "all" / name)
+    async with use_app(tmp_path / "all") as planner:
+        assert planner.case.instance.name == "north"
+        await planner.press("down", "enter")
+        assert planner.case.instance.name == "south"
+
+
+async def test_a_broken_instance_lists_its_problems(use_app, tmp_path):
+    rows = "trip,from,to,departure,arrival,demand,max_length\n1,A,B,7:00,soon,5,300\n2,A,B,7:00,8:00,-4,300\n"
+    (tmp_path / "broken.csv").write_text(rows)
+    async with use_app(tmp_path / "broken.csv") as planner:
+        await planner.sees("2 problems")
+        assert "row 2, column arrival" in planner.screen
+        assert "row 3, column demand" in planner.screen
+        await planner.press("enter", *"2345678", "r", "w", "s", "e")
+        assert planner.case is None
+        assert planner.dialog is None
+
+
+async def test_columns_are_matched_once(use_app, tmp_path):
+    (tmp_path / "foreign.csv").write_text(FOREIGN)
+    async with use_app(tmp_path / "foreign.csv") as planner:
+        await planner.sees("Match columns")
+        await planner.press("right", "down", "right", "enter")
+        assert "two columns" in planner.dialog.problem
+        await planner.press("right", "down", "left", "enter")
+        assert planner.case.instance.trips[0].destination == "B"
+    async with use_app() as planner:
+        assert planner.case.instance.name == "foreign"
+
+
+async def test_the_template_is_written_opened_and_not_overwritten(use_app, tmp_path):
+    async with use_app() as planner:
+        await planner.press("n", "enter")
+        assert planner.case.instance.trips == load_instance(tmp_path / "my-timetable.xlsx").trips
+        await planner.press("n", "enter")
+        assert "exists already" in planner.dialog.problem
+
+
+async def test_a_feed_is_previewed_and_imported(use_app, tmp_path):
+    (tmp_path / "feed").mkdir()
+    for name, text in FEED.items():
+        (tmp_path / "feed" / name).write_text(text)
+    (tmp_path / "taken").mkdir()
+    (tmp_path / "taken" / "keep.md").write_text("mine")
+    async with use_app() as planner:
+        await planner.press("g")
+        await planner.pick(tmp_path / "feed")
+        await planner.sees("2 trips on 1 route on Monday 2025-03-03")
+        await planner.fill(date="2025-03-04")
+        await planner.sees("no service on 2025-03-04")
+        await planner.fill(date="", demand=120, out="taken")
+        await planner.press("ctrl+r", "down", "space")
+        await planner.sees("3 trips on 2 routes")
+        await planner.pilot.press("enter")
+        await planner.sees("Overwrite?")
+        assert not (tmp_path / "taken" / "trips.csv").exists()
+        await planner.press("y")
+        await planner.sees("taken (modelled demand): 3 trips")
+        assert (tmp_path / "taken" / "keep.md").read_text() == "mine"
+
+
+async def test_notes_and_warnings_are_shown(use_app, tmp_path):
+    (tmp_path / "lone.csv").write_text("trip,from,to,departure,arrival,demand,max_length\n1,A,B,7:00,8:00,9,300\n")
+    async with use_app(tmp_path / "lone.csv", size=(140, 40)) as planner:
+        assert "2 warnings and 1 note" in planner.pane.headline
+        await planner.press("V")
+        assert "Units only arrive" in planner.screen
+        assert "No unit types were given" in planner.screen
+
+
+async def test_a_long_table_draws_only_what_is_on_screen(use_app, tmp_path, monkeypatch):
+    instance = generate(5000)
+    write_instance(instance, tmp_path / "large")
+    async with use_app(tmp_path / "large") as planner:
+        table, drawn = planner.pane.trips, set()
+        draw = table.draw_row
+        monkeypatch.setattr(table, "draw_row", lambda index: drawn.add(index) or draw(index))
+        await planner.press("tab", "end")
+        await planner.sees(instance.trips[-1].name)
+        assert len(drawn) < 30

@@ -1,0 +1,52 @@
+from dataclasses import replace
+
+from engine import Duty, Instance, Plan, Rules, Trip
+from tuap_tui.state.day import Day
+
+
+async def test_the_diagram_follows_a_unit_and_tells_of_each_trip(use_app, saved_run, solved):
+    async with use_app(saved_run) as planner:
+        await planner.press("4")
+        diagram = planner.pane.diagram
+        first, second = solved.plan.duties[0].trips[:2]
+        assert diagram.span.trip.name == first
+        assert "starts its day here" in planner.screen
+        await planner.press("right")
+        assert diagram.span.trip.name == second
+        assert f"off {first} from" in planner.screen
+        before = diagram.draw_header().plain
+        await planner.press("plus", "plus")
+        assert diagram.draw_header().plain != before
+        assert f"━{second}━" in planner.screen
+        await planner.press("slash")
+        await planner.submit(trip="201")
+        assert "for 1,150 needed" in planner.screen
+        unit = diagram.unit
+        await planner.press("u")
+        assert diagram.unit is not unit
+        assert diagram.span.trip.name == "201"
+
+
+async def test_the_filter_narrows_every_view(use_app, saved_run):
+    async with use_app(saved_run) as planner:
+        await planner.press("4", "slash")
+        await planner.submit(station="nowhere")
+        assert "no station" in planner.dialog.problem
+        await planner.submit(station="hill")
+        pane = planner.pane
+        assert "Only station Hilltop" in pane.headline
+        assert all(any(s.trip.line == "HI" for s in unit.trips) for unit in pane.diagram.units)
+        assert len(pane.trips.rows) == 6
+        assert {row.place for row in pane.overnight.rows} == {"Hilltop"}
+        await planner.press("escape")
+        assert len(pane.trips.rows) == 12
+        await planner.press("v", "v")
+        assert f"fleet of {len(pane.diagram.units)}" in planner.screen
+
+
+def test_a_cyclic_day_runs_for_24_hours_from_the_first_departure():
+    hour = 3600
+    trips = (Trip("out", "A", "B", 5 * hour, 6 * hour, 1, 300), Trip("back", "B", "A", 31 * hour, 32 * hour, 1, 300))
+    instance, plan = Instance("night", trips, rules=Rules(cyclic=True)), Plan((Duty("T1", ("out", "back"), (), 0),))
+    assert [span.start for span in Day(instance, plan).units[0].trips] == [5 * hour, 7 * hour]
+    assert Day(replace(instance, rules=Rules()), plan).end == 32 * hour

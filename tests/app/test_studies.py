@@ -1,0 +1,62 @@
+from engine.storage.store import Store
+
+
+async def test_spares_are_charted_saved_and_reopened(use_app, saved_run):
+    async with use_app(saved_run) as planner:
+        await planner.press("5")
+        assert "Press r" in planner.pane.headline
+        await planner.press("r")
+        await planner.submit(fleet="T9=1")
+        assert "no unit type 'T9'" in planner.dialog.problem
+        await planner.submit(fleet="")
+        study, pane = planner.case.spares, planner.pane
+        assert len(pane.stocks.rows) == 27
+        assert pane.stocks.current is study.recommended
+        await planner.press("home", "down")
+        chosen = pane.stocks.current
+        assert pane.charts["weighted"].plot.highlight == ((chosen.cost, chosen.weighted), chosen.label)
+        await planner.until(lambda: planner.screen.count(chosen.label) >= 3)
+    async with use_app() as planner:
+        await planner.press("6", "enter")
+        assert planner.pane.headline == study.headline
+
+
+async def test_the_other_recoveries_and_the_simulation(use_app, saved_run):
+    async with use_app(saved_run) as planner:
+        await planner.press("5", "r")
+        await planner.submit(recovery="in-place", most=1)
+        await planner.press("end")
+        assert "Stand " in planner.screen
+        await planner.press("r")
+        await planner.submit(recovery="thesis", most=1)
+        assert planner.case.spares.recovery == "thesis"
+        await planner.press("r")
+        await planner.submit(most=50)
+        assert "cases" in planner.dialog.text
+        await planner.press("enter")
+        assert planner.case.spares.recovery == "thesis"
+        await planner.press("v", "r")
+        await planner.submit(days=20, target=80, time_limit=1)
+        assert "80% of 20 simulated days" in planner.pane.headline
+        assert "Full days" in planner.screen
+
+
+async def test_a_small_fleet_shows_its_short_trips_in_the_plan(use_app, saved_run):
+    async with use_app(saved_run) as planner:
+        await planner.press("5", "v", "v", "r")
+        await planner.submit(**{"count.T1": 2, "count.T2": 1, "count.T3": 0})
+        assert "seats are missing" in planner.pane.headline
+        await planner.press("enter")
+        assert "╳" in planner.pane.diagram.draw_row(0).plain + planner.pane.diagram.draw_row(1).plain
+        await planner.press("escape")
+        assert planner.case.shown is planner.case.run
+
+
+async def test_the_selected_unit_breaks_down(use_app, saved_run, solved):
+    async with use_app(saved_run) as planner:
+        await planner.press("4", "down", "b", "enter")
+        incident = planner.case.incident
+        assert incident.unit == solved.plan.unit_names[1]
+        assert planner.pane.headline.startswith(f"If {incident.unit} fails at")
+        assert planner.pane.unit_changes.rows == list(incident.unit_changes) != []
+    assert [entry.summary.kind for entry in Store().entries()] == ["breakdown"]
