@@ -1,6 +1,7 @@
 """The app. It only wires the desk to the main screen."""
 
 import contextlib
+import gc
 import traceback
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -17,6 +18,7 @@ from tuap_tui.commands import commands_of
 from tuap_tui.desk import Desk
 from tuap_tui.flows.filing import leave
 from tuap_tui.flows.opening import Source
+from tuap_tui.panes.base import WIDE
 from tuap_tui.screen import MainScreen
 from tuap_tui.theme import DARK, LIGHT
 
@@ -25,7 +27,7 @@ class TuapApp(App[None]):
     TITLE = "tuap-tui"
     CSS_PATH = "app.tcss"
     NOTIFICATION_TIMEOUT = 4
-    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (110, "-wide")]  # noqa: RUF012
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (WIDE, "-wide")]  # noqa: RUF012
     VERTICAL_BREAKPOINTS = [(0, "-short"), (32, "-tall")]  # noqa: RUF012
 
     def __init__(
@@ -86,5 +88,6 @@ def run_app(
     """`source` is a bundled name, an instance, a saved run, a GTFS feed or a folder of instances."""
     app = TuapApp(source, units=units, overrides=overrides, columns=columns, encoding=encoding)
     app.run()
+    gc.freeze()  # Collecting a large plan object by object would only delay the exit.
     if app.return_code:
         raise SystemExit(app.return_code)

@@ -1,5 +1,6 @@
 """What panes and flows share: the state, and the ways to ask, tell, work and save."""
 
+import asyncio
 import contextlib
 import copy
 import threading
@@ -113,6 +114,13 @@ class Desk:
         finally:
             self.chores.remove(title)
             self.display.redraw()
+
+    def is_doing(self, *titles: str) -> bool:
+        return any(title in self.chores for title in titles)
+
+    async def wait_for(self, *titles: str) -> None:
+        while self.is_doing(*titles):
+            await asyncio.sleep(0.02)
 
     async def chore(self, title: str, work: Callable[[], T]) -> T:
         with self.doing(title):

@@ -47,6 +47,12 @@ class Planner:
     def screen(self):
         return "\n".join(strip.text for strip in self.app.screen._compositor.render_strips())
 
+    async def look(self):
+        """The screen, once it is drawn."""
+        await self.pilot.pause()
+        await self.pilot.pause(0)
+        return self.screen
+
     async def until(self, condition):
         deadline = asyncio.get_running_loop().time() + PATIENCE_SECONDS
         while not condition():
@@ -54,8 +60,8 @@ class Planner:
             assert asyncio.get_running_loop().time() < deadline, f"It never came to that:\n{self.screen}"
             await asyncio.sleep(0.02)
 
-    async def sees(self, text):
-        await self.until(lambda: text in self.screen)
+    async def sees(self, *texts):
+        await self.until(lambda: all(text in self.screen for text in texts))
 
     def _busy(self):
         # A flow that waits for a dialog's answer is at rest.
@@ -114,6 +120,8 @@ def use_app(tmp_path, monkeypatch):
             planner = Planner(pilot)
             await planner.settle()
             yield planner
+            if app.return_code is None:
+                await pilot.pause(0)
         assert not app.desk.defects
 
     return use

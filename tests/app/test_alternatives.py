@@ -12,7 +12,7 @@ async def test_a_what_if_is_a_named_variant_and_leaves_the_files_alone(use_app, 
         assert planner.pane.headline.startswith("'slow' costs")
         assert planner.case.instance.rules.turn_minutes == 5
         await planner.press("3", "v")
-        assert "turn_minutes: 5 → 45" in planner.screen
+        await planner.sees("turn_minutes: 5 → 45")
         await planner.press("enter")
         trip = planner.pane.trips.current.trip
         await planner.press("enter")
@@ -26,7 +26,7 @@ async def test_a_what_if_is_a_named_variant_and_leaves_the_files_alone(use_app, 
 async def test_the_first_sweep_is_cost_against_demand_covered(use_app, saved_run):
     async with use_app(saved_run) as planner:
         await planner.press("p", "enter")
-        assert all(text in planner.screen for text in ("against demand covered", "100%", "95%", "90%"))
+        await planner.sees("against demand covered", "100%", "95%", "90%")
         costs = [point.run.cost for point in planner.pane.points.rows]
         assert costs == sorted(costs, reverse=True)
     assert len(Store().entries()) == 3

@@ -41,6 +41,7 @@ async def test_random_keys_never_crash_the_app(use_app, timetable, seed):
                 await planner.pilot.pause(0)
             if step % 60 == 59:
                 await planner.pilot.resize_terminal(chance.randint(20, 150), chance.randint(6, 45))
+        await planner.pilot.pause()
         await planner.until(lambda: planner.desk.stop() or not planner.desk.job)
         assert planner.app.is_running
 
@@ -53,13 +54,13 @@ async def test_names_that_look_like_markup_stay_text(use_app, tmp_path):
     run = solve(Instance("[/x]", trips, (UnitType("[u]", 100, 500, 100),), label="[@click=app.quit]"), "cost")
     save(replace(run, name="[/name]", comment="\x1b[31m[bold]"), tmp_path / "[dim].json")
     async with use_app(tmp_path / "[dim].json", size=(140, 40)) as planner:
-        seen = planner.screen
+        seen = await planner.look()
         for pane, keys in {"1": "vvv", "3": "", "4": "vvvv", "7": "v", "8": "w"}.items():
             for key in pane + keys:
                 await planner.press(key)
-                seen += planner.screen
+                seen += await planner.look()
         await planner.press("escape", "2", "s", "enter", "6", "d")
-        seen += planner.screen
+        seen += await planner.look()
     names = ("[red]1", "[b]A", "B[/]", "=1+1", "[/i]", "[u] on offer", "[/x] ([@click=app.quit])", "[/name]", "[bold]")
     assert [name for name in names if name not in seen] == []
     assert "\x1b" not in seen
@@ -70,13 +71,13 @@ async def test_an_empty_pane_says_which_key_fills_it_and_help_and_quit_always_sh
         for number in "2345678":
             await planner.press(number)
             assert "Press " in planner.pane.headline
-            assert planner.screen.splitlines()[-1].rstrip().endswith("? Help  q Quit")
+            assert (await planner.look()).splitlines()[-1].rstrip().endswith("? Help  q Quit")
 
 
 async def test_help_and_the_palette_know_the_pane(use_app, saved_run):
     async with use_app(saved_run) as planner:
         await planner.press("4", "question_mark")
-        assert "Zoom in" in planner.screen
+        await planner.sees("Zoom in")
         await planner.press("end")
         await planner.sees("frontier")
         await planner.press("escape", "ctrl+p", *"carry")

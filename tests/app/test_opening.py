@@ -41,8 +41,8 @@ async def test_a_broken_instance_lists_its_problems(use_app, tmp_path):
     (tmp_path / "broken.csv").write_text(rows)
     async with use_app(tmp_path / "broken.csv") as planner:
         await planner.sees("2 problems")
-        assert "row 2, column arrival" in planner.screen
-        assert "row 3, column demand" in planner.screen
+        await planner.sees("row 2, column arrival")
+        await planner.sees("row 3, column demand")
         await planner.press("enter", *"2345678", "r", "w", "s", "e")
         assert planner.case is None
         assert planner.dialog is None
@@ -96,8 +96,8 @@ async def test_notes_and_warnings_are_shown(use_app, tmp_path):
     async with use_app(tmp_path / "lone.csv", size=(140, 40)) as planner:
         assert "2 warnings and 1 note" in planner.pane.headline
         await planner.press("V")
-        assert "Units only arrive" in planner.screen
-        assert "No unit types were given" in planner.screen
+        await planner.sees("Units only arrive")
+        await planner.sees("No unit types were given")
 
 
 async def test_a_long_table_draws_only_what_is_on_screen(use_app, tmp_path, monkeypatch):
@@ -110,3 +110,12 @@ async def test_a_long_table_draws_only_what_is_on_screen(use_app, tmp_path, monk
         await planner.press("tab", "end")
         await planner.sees(instance.trips[-1].name)
         assert len(drawn) < 30
+
+
+async def test_a_recent_file_is_read_again_with_its_units_table(use_app, timetable, tmp_path):
+    (tmp_path / "offer.csv").write_text("type,cost,seats,length\nFlirt,100,600,100\n")
+    async with use_app(timetable, units=tmp_path / "offer.csv") as planner:
+        await planner.press("enter")
+        assert list(planner.case.instance.type_by_name) == ["Flirt"]
+    async with use_app() as planner:
+        assert list(planner.case.instance.type_by_name) == ["Flirt"]

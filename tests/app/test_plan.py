@@ -10,17 +10,17 @@ async def test_the_diagram_follows_a_unit_and_tells_of_each_trip(use_app, saved_
         diagram = planner.pane.diagram
         first, second = solved.plan.duties[0].trips[:2]
         assert diagram.span.trip.name == first
-        assert "starts its day here" in planner.screen
+        await planner.sees("starts its day here")
         await planner.press("right")
         assert diagram.span.trip.name == second
-        assert f"off {first} from" in planner.screen
+        await planner.sees(f"off {first} from")
         before = diagram.draw_header().plain
         await planner.press("plus", "plus")
         assert diagram.draw_header().plain != before
-        assert f"━{second}━" in planner.screen
+        await planner.sees(f"━{second}━")
         await planner.press("slash")
         await planner.submit(trip="201")
-        assert "for 1,150 needed" in planner.screen
+        await planner.sees("for 1,150 needed")
         unit = diagram.unit
         await planner.press("u")
         assert diagram.unit is not unit
@@ -41,7 +41,7 @@ async def test_the_filter_narrows_every_view(use_app, saved_run):
         await planner.press("escape")
         assert len(pane.trips.rows) == 12
         await planner.press("v", "v")
-        assert f"fleet of {len(pane.diagram.units)}" in planner.screen
+        await planner.sees(f"fleet of {len(pane.diagram.units)}")
 
 
 def test_a_cyclic_day_runs_for_24_hours_from_the_first_departure():

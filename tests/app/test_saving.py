@@ -20,7 +20,7 @@ async def test_damaged_and_newer_files_are_reported_and_left_alone(use_app, solv
         await planner.press("6")
         assert "1 saved result. 2 files cannot be opened" in planner.pane.headline
         await planner.press("end")
-        assert "a newer tuap-tui saved it" in planner.screen
+        await planner.sees("a newer tuap-tui saved it")
         await planner.press("up", "enter")
         assert "damaged" in planner.dialog.text
         await planner.press("enter", "home", "enter")
@@ -67,7 +67,7 @@ async def test_another_copy_of_the_app_can_share_the_folder(use_app, solved):
     async with use_app() as planner:
         path = Store().add(replace(solved, name="theirs"))
         await planner.press("6")
-        assert "theirs" in planner.screen
+        await planner.sees("theirs")
         path.unlink()
         await planner.press("enter")
         assert "cannot be read" in planner.dialog.text

@@ -11,7 +11,7 @@ async def test_one_key_runs_all_methods_and_a_restart_finds_them(use_app, timeta
         assert [series.label for series in planner.pane.gaps.plot.series] == list(METHODS)
         cost = planner.case.best.cost
         await planner.press("3")
-        assert all(word in planner.screen for word in ("PPLB", "To best", "T3", f"{cost:,}", *METHODS))
+        await planner.sees("PPLB", "To best", "T3", f"{cost:,}", *METHODS)
         await planner.press("s", *"bid", "down", *"final", "enter")
     async with use_app() as planner:
         assert planner.case.instance.name == "shuttle"
@@ -44,8 +44,8 @@ async def test_keys_and_resizing_work_during_a_solve_and_stop_keeps_the_plan(use
         await planner.press("x")
         await planner.sees("work 12 trips")
         await planner.press("2")
-        assert "Stopped early" in planner.screen
-        assert "x Stop" not in planner.screen
+        await planner.sees("Stopped early")
+        await planner.until(lambda: "x Stop" not in planner.screen)
     assert len(Store().entries()) == 1
 
 
@@ -61,7 +61,7 @@ async def test_quitting_during_a_solve_saves_its_best_plan(use_app, timetable, e
 async def test_a_heuristic_says_in_its_row_which_rule_it_cannot_honour(use_app, timetable):
     async with use_app(timetable, overrides={"cyclic": "true", "cost.T1": "200000"}) as planner:
         await planner.press("a", "3")
-        assert planner.screen.count("✗ not with cyclic") == 3
+        await planner.until(lambda: planner.screen.count("✗ not with cyclic") == 3)
         assert planner.case.run.changes == ("cyclic = true", "cost.T1 = 200000")
         await planner.press("4", "V")
         assert "rotation" in planner.pane.headline

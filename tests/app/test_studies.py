@@ -26,7 +26,7 @@ async def test_the_other_recoveries_and_the_simulation(use_app, saved_run):
         await planner.press("5", "r")
         await planner.submit(recovery="in-place", most=1)
         await planner.press("end")
-        assert "Stand " in planner.screen
+        await planner.sees("Stand ")
         await planner.press("r")
         await planner.submit(recovery="thesis", most=1)
         assert planner.case.spares.recovery == "thesis"
@@ -38,7 +38,7 @@ async def test_the_other_recoveries_and_the_simulation(use_app, saved_run):
         await planner.press("v", "r")
         await planner.submit(days=20, target=80, time_limit=1)
         assert "80% of 20 simulated days" in planner.pane.headline
-        assert "Full days" in planner.screen
+        await planner.sees("Full days")
 
 
 async def test_a_small_fleet_shows_its_short_trips_in_the_plan(use_app, saved_run):

@@ -23,6 +23,12 @@ Values = dict[str, str]
 _WIDEST_LABEL = 28
 
 
+def problem_of(error: Exception) -> str:
+    if isinstance(error, TuapError):
+        return str(error).replace("--set: ", "")  # The engine names the flag, which means nothing in a form.
+    return f"Something went wrong: {type(error).__name__}: {error}"
+
+
 class Fields(VerticalScroll, can_focus=False, inherit_bindings=False):
     """Leaves the arrow keys to the form."""
 
@@ -98,8 +104,8 @@ class Form(Dialog[T]):
         try:
             if (answer := await self.answer()) is not None:
                 self.close(answer)
-        except (TuapError, OSError, ValueError, OverflowError) as error:
-            self.say(str(error))
+        except Exception as error:
+            self.say(problem_of(error))
         finally:
             self._checking = False
 

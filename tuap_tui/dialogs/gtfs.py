@@ -11,12 +11,12 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 from textual.widget import Widget
 
-from engine.errors import InputError, TuapError
+from engine.errors import InputError
 from engine.gtfs import DEFAULT_MAX_LENGTH, Feed, ImportOptions, ImportPreview, Route, preview_import
 from engine.reading import UnmatchedColumnsError, write_instance
 from tuap_tui.dialogs.columns import column_matcher
 from tuap_tui.dialogs.fields import YES_NO, Field, read_count, read_number, read_path
-from tuap_tui.dialogs.form import Form, Values
+from tuap_tui.dialogs.form import Form, Values, problem_of
 from tuap_tui.dialogs.messages import Confirm
 from tuap_tui.state.jobs import in_thread
 from tuap_tui.theme import Palette
@@ -121,8 +121,8 @@ class GtfsDialog(Form[Path]):
             self.preview.show([Text(first, "bold"), *rest])
         except UnmatchedColumnsError as error:
             self.preview.show([f"Some columns of {error.file} were not recognised. Press Enter to match them."])
-        except TuapError as error:
-            self.preview.show([Text(f"✗ {str(error)[:4000]}", Palette(self.app.current_theme.dark).bad)])
+        except Exception as error:
+            self.preview.show([Text(f"✗ {problem_of(error)[:4000]}", Palette(self.app.current_theme.dark).bad)])
 
     async def _preview(self) -> ImportPreview:
         values, routes = self.values, self.routes.ticked

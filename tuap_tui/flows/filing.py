@@ -36,6 +36,7 @@ async def take_up(desk: Desk, result: Result) -> Case:
     known = (case for case in desk.workspace.cases if changes in ((), case.changes))
     case = await desk.chore("Opening", lambda: Case.of(result.instance, changes, result.name if changes else ""))
     same = (other for other in known if (other.identity, other.instance.name) == (case.identity, case.instance.name))
+    desk.workspace.last_asked = result
     case = desk.workspace.switch_to(next(same, case))
     case.add(result)
     if isinstance(result, Run):
@@ -150,8 +151,7 @@ async def leave(desk: Desk) -> None:
         async with asyncio.timeout(_PATIENCE_SECONDS):
             while desk.job:
                 await asyncio.sleep(0.02)
-    while {"Saving", "Exporting"}.intersection(desk.chores):
-        await asyncio.sleep(0.02)
+    await desk.wait_for("Saving", "Exporting")
     if desk.shelf.unsaved:
         text = f"{count(len(desk.shelf.unsaved), 'result')} could not be saved, and would be lost. Press e to export."
         desk.leaving = bool(await desk.ask(Confirm("Quit without saving?", text, "Quit")))

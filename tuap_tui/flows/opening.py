@@ -15,7 +15,6 @@ from tuap_tui.dialogs.fields import Field, read_path
 from tuap_tui.dialogs.form import Form, Values
 from tuap_tui.dialogs.picker import Picker, feed_kind, openable_kind
 from tuap_tui.flows.filing import reopen
-from tuap_tui.state.jobs import in_thread
 from tuap_tui.state.shelf import Item
 from tuap_tui.state.workspace import Case
 from tuap_tui.wording import count
@@ -50,12 +49,19 @@ class Source:
         return case
 
 
+def as_last_read(desk: Desk, location: str) -> Source:
+    options = desk.preferences.options.get(location, {})
+    return Source(location, Path(options["units"]) if "units" in options else None, encoding=options.get("encoding"))
+
+
 async def begin(desk: Desk, source: Source) -> None:
     """Opens what the command line named, or else what was open last."""
     if not source.location:
         last = desk.preferences.last_opened
-        usable = await in_thread(lambda: last in bundled_folders() or (bool(last) and is_instance(last)))
-        source = replace(source, location=last if usable else _FIRST_INSTANCE)
+        usable = await desk.chore("Opening", lambda: last in bundled_folders() or (bool(last) and is_instance(last)))
+        known = as_last_read(desk, last) if usable else Source(_FIRST_INSTANCE)
+        units, encoding = source.units or known.units, source.encoding or known.encoding
+        source = replace(source, location=known.location, units=units, encoding=encoding)
     await open_anything(desk, source)
 
 
@@ -84,7 +90,7 @@ def _inspect(location: str) -> tuple[str, Path, list[str]]:
 
 
 async def open_instance(desk: Desk, source: Source) -> bool:
-    preferences = desk.preferences
+    preferences, desk.workspace.last_asked = desk.preferences, source
     matched = dict(source.columns)
     remembered = preferences.columns.get(source.location, {})
     while True:
@@ -104,11 +110,14 @@ async def open_instance(desk: Desk, source: Source) -> bool:
                 desk.complain(error, f"Cannot open {Path(source.location).name}")
                 return False
             matched |= answer
+    if desk.workspace.last_asked is not source:
+        return False
     desk.workspace.switch_to(case)
     desk.workspace.picked = []
     preferences.last_opened = case.location
     if Path(case.location).is_absolute():
-        preferences.note_file(case.location, remembered | matched)
+        options = {"units": source.units and source.units.resolve(), "encoding": source.encoding}
+        preferences.note_file(case.location, remembered | matched, {k: str(v) for k, v in options.items() if v})
     desk.remember()
     desk.display.redraw()
     return True

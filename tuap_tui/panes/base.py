@@ -10,7 +10,8 @@ from textual.containers import Vertical
 from textual.widget import Widget
 from textual.widgets import Static
 
-from engine.results import Result
+from engine.plan.measures import Measures
+from engine.results import Result, Run
 from tuap_tui.desk import Desk
 from tuap_tui.flows import solving
 from tuap_tui.state.jobs import in_thread
@@ -20,6 +21,8 @@ from tuap_tui.widgets.views import Views
 from tuap_tui.wording import printable
 
 T = TypeVar("T")
+WIDE = 116
+"""Columns from which a pane shows more."""
 NO_PLAN = "There is no plan yet. Press r to find the cheapest fleet, or a to run all methods."
 
 
@@ -32,6 +35,7 @@ class Pane(Vertical):
         self.desk = desk
         self.headline = ""
         self._headline = Static(classes="headline")
+        self._told: tuple[Result, str] | None = None
         self._drawn: dict[str, tuple[object, ...]] = {}
         self._derived: dict[str, list[Any]] = {}
 
@@ -89,6 +93,16 @@ class Pane(Vertical):
         before, self._drawn[name] = self._drawn.get(name), inputs
         return before is None or not _same(before, inputs)
 
+    def headline_of(self, result: Result) -> str:
+        """Some headlines take a pass over all trips, which is too slow for every key press."""
+        if self._told is None or self._told[0] is not result:
+            self._told = result, result.headline
+        return self._told[1]
+
+    def measured(self, case: Case | None) -> bool:
+        """Whether the `measures` of the case's runs are worked out, and so can be read without a wait."""
+        return bool(case and self.derived(_measures, *case.ordered_runs))
+
     def derived(self, compute: Callable[..., T], *inputs: object) -> T | None:
         """`compute(*inputs)`, worked out off the UI thread. None until it is there; the pane is then redrawn."""
         name = compute.__name__
@@ -101,6 +115,10 @@ class Pane(Vertical):
 
             self.desk.start(fill)
         return next(iter(self._derived[name]), None)
+
+
+def _measures(*runs: Run) -> list[Measures]:
+    return [run.measures for run in runs]
 
 
 def _same(before: Sequence[object], now: Sequence[object]) -> bool:

@@ -11,11 +11,11 @@ from textual.widget import Widget
 from engine.insight.differences import Difference, TripDifference, difference
 from engine.results import METHODS, Result, Run, relative_gap
 from tuap_tui.flows import filing
-from tuap_tui.panes.base import Pane
+from tuap_tui.panes.base import WIDE, Pane
 from tuap_tui.panes.columns import Columns, named_trip_columns, units_column
 from tuap_tui.panes.solve import Standing, standing_of
 from tuap_tui.state.workspace import Case
-from tuap_tui.widgets.gap_bars import GapBars
+from tuap_tui.widgets.method_bars import MethodBars
 from tuap_tui.widgets.table import Column, Table, figure
 from tuap_tui.widgets.views import Prose, Views
 from tuap_tui.wording import NOTHING, count, percent, remarks, run_label, seconds, signed, whole
@@ -33,7 +33,7 @@ class ComparePane(Pane):
 
     def body(self) -> Iterable[Widget]:
         self.methods: Table[Standing] = Table("Press a to run all four methods.", id="table-2", key=lambda r: r.method)
-        self.bars, self.about_method = GapBars(), Prose(id="about-method")
+        self.bars, self.about_method = MethodBars(), Prose(id="about-method")
         self.runs: Table[_Pair] = Table(_TOO_FEW, key=lambda pair: id(pair[0]))
         self.about_run = Prose(id="about-run")
         self.trips: Table[TripDifference] = Table("No trip has another train.")
@@ -75,7 +75,8 @@ class ComparePane(Pane):
         )
         for row in self.methods.rows:
             for remark in [row.note] if row.mark == "✗" else remarks(row.run):
-                told.append(self.desk.palette.method(row.method).label(f"{row.method}: {remark}"))
+                named = remark if f" {row.method} version" in remark else f"{row.method}: {remark}"
+                told.append(self.desk.palette.method(row.method).label(named))
         self.about_method.show(told)
 
     def _method_columns(self, case: Case, bound: float) -> Columns:
@@ -88,6 +89,10 @@ class ComparePane(Pane):
         def units(name: str) -> Column[Standing]:
             return figure(name, lambda row: row.run.fleet[name] if row.run else None)
 
+        use: Columns = [
+            figure("Seat use", lambda row: row.run.measures.seat_use if row.run else None, "{:.0%}".format),
+            figure("Couplings", lambda row: row.run.measures.couplings if row.run else None),
+        ]
         return [
             Column(
                 "Method", lambda row: row.method, lambda row: self.desk.palette.method(row.method).label(row.method)
@@ -98,9 +103,8 @@ class ComparePane(Pane):
             figure("To best", lambda row: relative_gap(row.cost, bound) if row.cost else None, percent),
             figure("Time", lambda row: row.seconds, seconds),
             *map(units, case.instance.type_by_name),
-            figure("Seat use", lambda row: row.run.measures.seat_use if row.run else None, "{:.0%}".format),
-            figure("Couplings", lambda row: row.run.measures.couplings if row.run else None),
-        ][: None if self.app.size.width >= 110 else -2]
+            *(use if self.app.size.width >= WIDE and self.measured(case) else ()),
+        ]
 
     def _show_differences(self) -> None:
         workspace = self.desk.workspace

@@ -42,7 +42,8 @@ class InstancesPane(Pane):
         Binding("o", "screen.open", "Open", tooltip="Open an instance, a saved run or a feed"),
         Binding("a", "screen.run(True)", "Run all", tooltip="Run all four methods in turn"),
         Binding("g", "screen.import_feed", "GTFS", tooltip="Import a GTFS feed"),
-        Binding("slash", "filter", "Filter", tooltip="Filter the trips by name, line, station or time"),
+        # With priority the focus moves before the next key is routed, however fast that is typed.
+        Binding("slash", "filter", "Filter", priority=True, tooltip="Filter the trips by name, line, station or time"),
         Binding("n", "screen.template", "Template", tooltip="Write a template instance to fill in"),
         Binding("d", "derive", "Derive empty runs", tooltip="Derive empty runs from the timetable's running times"),
     ]
@@ -55,7 +56,7 @@ class InstancesPane(Pane):
         self.listing: Table[Listing] = Table(id="listing", key=lambda entry: entry.location)
         self.listing.add_class("box").border_title = "Instances · enter opens"
         self.chart = Chart(title="Seats needed over the day")
-        self.trips: Table[Trip] = Table("No trips to show.")
+        self.trips: Table[Trip] = Table()
         self.filter = FilterLine("Filter by trip, line, station or time", self.trips)
         self.units: Table[Any] = Table()
         self.rules, self.notes = Prose(), Prose()
@@ -72,6 +73,10 @@ class InstancesPane(Pane):
 
     def show(self, case: Case | None) -> None:
         self._show_listing(case)
+        self.trips.empty = "No trip matches the filter." if case else ""
+        if case is None and self.desk.is_doing("Opening", "Reading"):
+            self.lead("Reading the timetable…")
+            return
         if case is None:
             self.lead("Choose an instance and press Enter,", "or press o to open your own.")
             return
@@ -90,7 +95,7 @@ class InstancesPane(Pane):
             ink = Ink(self.desk.palette.series(1).colour)
             self.chart.show(Plot([Series(day.seats, ink, form="area")], x="clock", y="count", from_zero=True))
         if day and self.changed("trips", day, self.filter.value):
-            trips = [trip for trip, text in zip(instance.trips, day.texts, strict=True) if self.filter.matches(text)]
+            trips = self.filter.narrow(instance.trips, day.texts)
             self.trips.show(day.columns, trips)
             self._retitle("trips", f"Trips ({len(trips):,}{f' of {len(day.texts):,}' if self.filter.value else ''})")
         if self.changed("facts", case, instance):
@@ -136,21 +141,27 @@ class InstancesPane(Pane):
     def _open(self) -> None:
         if entry := self.listing.current:
             self._pointed = None
-            self.desk.start(opening.open_instance, opening.Source(entry.location))
+            self.desk.start(opening.open_instance, opening.as_last_read(self.desk, entry.location))
 
     def on_input_changed(self) -> None:
         self.redraw()
 
     def run_methods(self, *, every: bool) -> None:
         """Runs the instance that the cursor was moved to, so that one key is enough."""
-        entry, case = self._pointed, self.desk.workspace.case
+        entry = self._pointed
 
         async def open_and_run(desk: Desk) -> None:
-            is_other = entry is not None and not (case and case.location == entry.location)
-            if not (entry and is_other) or await opening.open_instance(desk, opening.Source(entry.location)):
-                await (solving.run_all if every else solving.run_one)(desk)
+            await desk.wait_for("Opening", "Reading")
+            case = desk.workspace.case
+            other = entry.location if entry and not (case and case.location == entry.location) else ""
+            if other and not await opening.open_instance(desk, opening.as_last_read(desk, other)):
+                return
+            await (solving.run_all if every else solving.run_one)(desk)
 
         self.desk.start(open_and_run)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "filter" or self.screen.focused is not self.filter
 
     def action_filter(self) -> None:
         if self.views:
@@ -180,7 +191,7 @@ def _day_of(instance: Instance) -> _Day:
     times = sorted(changes)
     steps = list(zip(times, accumulate(changes[time] for time in times), strict=True))
     peak_time, peak = max(steps, key=lambda step: step[1])
-    texts = [f"{t.name} {t.line} {t.origin} {t.destination} {clock(t.departure)}" for t in instance.trips]
+    texts = [f"{t.name} {t.line} {t.origin} {t.destination} {clock(t.departure)}".casefold() for t in instance.trips]
     return _Day(busiest_by_period(steps), peak, peak_time, _trip_columns(instance), texts)
 
 

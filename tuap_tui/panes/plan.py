@@ -75,8 +75,9 @@ class PlanPane(Pane):
             self.diagram.select_trip(trip)
         self._lead(shown, day)
         if self.views and case:
+            legend = "┄ empty run" if self.view == "duties" and day.measures.empty_runs else ""
             back = " · esc Back to the run" if case.run else ""
-            self.views.hint("" if isinstance(shown, Run) else f"The {shown.kind} replan{back}")
+            self.views.hint(legend if isinstance(shown, Run) else f"The {shown.kind} replan{back}")
         if self.view == "service" and self.changed("service", day, self.service.current):
             self.service_chart.show(self._service_plot(day, self.service.current or _ALL))
         unit, span = self.diagram.unit, self.diagram.span
@@ -100,14 +101,14 @@ class PlanPane(Pane):
             longest = count(max(map(len, rotations)), "day")
             self.lead(f"The duties form {count(len(rotations), 'rotation')}; the longest takes {longest}.", only)
         elif isinstance(shown, Run):
-            measures = shown.measures
-            empty = f", {count(measures.empty_runs, 'empty run')} (┄)" if measures.empty_runs else ""
+            measures = day.measures
+            empty = f", {count(measures.empty_runs, 'empty run')}" if measures.empty_runs else ""
             self.lead(
                 f"{run_label(shown)}: {units} work {count(len(day.loads), 'trip')}.",
                 only or f"Seat use {percent(measures.seat_use, 0)}, {count(measures.couplings, 'coupling')}{empty}.",
             )
         else:
-            self.lead(shown.headline, only or ("╳ marks a trip that runs short." if shown.shortage else ""))
+            self.lead(self.headline_of(shown), only or ("╳ marks a trip that runs short." if shown.shortage else ""))
 
     def _fill(self, day: Day | None) -> None:
         self.diagram.empty = self.trips.empty = "Nothing matches the filter. Press Esc to drop it." if day else ""

@@ -28,7 +28,7 @@ class RunsPane(Pane):
         Binding("c", "compare", "Compare", tooltip="Compare the picked runs; the first is the baseline"),
         Binding("n", "screen.save", "Name", tooltip="Rename or annotate this result"),
         Binding("d,delete", "delete", "Delete", key_display="d", tooltip="Delete this result"),
-        Binding("slash", "filter", "Filter", tooltip="Filter the list"),
+        Binding("slash", "filter", "Filter", priority=True, tooltip="Filter the list"),
     ]
 
     def body(self) -> Iterable[Widget]:
@@ -52,7 +52,7 @@ class RunsPane(Pane):
         if self.changed("items", items, self.filter.value):
             self.table.empty = "Nothing matches the filter." if items else "Every result appears here as it finishes."
             at_top = self.table.cursor == 0
-            self.table.show(self._columns(), [item for item in items if self.filter.matches(*_words(item))])
+            self.table.show(self._columns(), self.filter.narrow(items, [" ".join(_words(i)).casefold() for i in items]))
             if at_top:
                 self.table.point_at(0)
         unsaved, damaged = len(self.desk.shelf.unsaved), sum(item.summary is None for item in items)
@@ -126,6 +126,9 @@ class RunsPane(Pane):
     def action_delete(self) -> None:
         if item := self.table.current:
             self.desk.start(filing.delete, item)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "filter" or self.screen.focused is not self.filter
 
     def action_filter(self) -> None:
         self.filter.open()

@@ -9,10 +9,11 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 from textual.widget import Widget
 
+from engine.plan.measures import Measures
 from engine.plan.plan import describe_units
 from engine.results import METHODS, HistoryPoint, Method, Result, Run, relative_gap
 from tuap_tui.flows import filing, solving
-from tuap_tui.panes.base import Pane
+from tuap_tui.panes.base import WIDE, Pane
 from tuap_tui.state.shelf import Item
 from tuap_tui.state.workspace import Case
 from tuap_tui.theme import Ink
@@ -95,6 +96,8 @@ class SolvePane(Pane):
             figure("Gap", lambda r: r.gap, percent),
             figure("Time", lambda r: r.seconds, seconds),
         ]
+        if self.app.size.width >= WIDE:
+            columns.insert(2, figure("Bound", lambda r: r.bound, whole))
         self.methods.show(columns, rows)
         live = case.live if case else None
         if self.changed("cursor", case, live and live.method, case and case.run):
@@ -103,7 +106,7 @@ class SolvePane(Pane):
         row = self.methods.current or rows[-1]
         self._lead(case, rows)
         self.details.border_title = row.method
-        self.details.show(self._details(row))
+        self.details.show(self._details(row, measured=self.measured(case)))
         self.gaps.show(self._gap_plot(rows))
         self.costs.border_title = f"Cost and bound: {row.method}"
         self.costs.show(self._cost_plot(row))
@@ -120,21 +123,14 @@ class SolvePane(Pane):
         else:
             self.lead("Nothing has run yet.", "Press r to run the method selected, or a to run all four.")
 
-    def _details(self, row: Standing) -> Iterator[str | Text]:
+    def _details(self, row: Standing, *, measured: bool) -> Iterator[str | Text]:
         chosen, run = self.desk.preferences, row.run
         if run:
-            measures = run.measures
             yield from (Text(remark, self.desk.palette.caution) for remark in remarks(run))
             yield _fact("Fleet", describe_units(run.fleet))
             yield _fact("Bound", whole(run.lower_bound) + " (proven)" * (run.status == "optimal"))
             yield _fact("PPLB", whole(run.pplb))
-            if measures.unit_km is None:
-                yield _fact("Unit-min", whole(measures.unit_minutes))
-            else:
-                yield _fact("Unit-km", whole(measures.unit_km))
-            yield _fact("Seat use", f"{percent(measures.seat_use, 0)}, {count(measures.couplings, 'coupling')}")
-            if measures.empty_runs:
-                yield _fact("Empty", f"{count(measures.empty_runs, 'run')}, {whole(measures.empty_minutes)} min")
+            yield from _use(run.measures) if measured else ()
             yield from (_fact(label, text) for label, text in (("Name", run.name), ("Note", run.comment)) if text)
         elif row.mark == "▶":
             yield _fact("Phase", row.note)
@@ -180,6 +176,9 @@ class SolvePane(Pane):
     def on_row_view_moved(self) -> None:
         self.redraw()
 
+    def on_resize(self) -> None:
+        self.redraw()
+
     def on_table_chosen(self) -> None:
         if (row := self.methods.current) and row.run:
             self.desk.start(filing.show_plan, row.run)
@@ -193,5 +192,15 @@ class SolvePane(Pane):
             super().run_methods(every=every)
 
 
+def _use(measures: Measures) -> Iterator[Text]:
+    if measures.unit_km is None:
+        yield _fact("Unit-min", whole(measures.unit_minutes))
+    else:
+        yield _fact("Unit-km", whole(measures.unit_km))
+    yield _fact("Seat use", f"{percent(measures.seat_use, 0)}, {count(measures.couplings, 'coupling')}")
+    if measures.empty_runs:
+        yield _fact("Empty", f"{count(measures.empty_runs, 'run')}, {whole(measures.empty_minutes)} min")
+
+
 def _fact(label: str, text: str) -> Text:
-    return Text.assemble((f"{label:<9}", "dim"), text)
+    return Text.assemble((f"{label:<10}", "dim"), text)

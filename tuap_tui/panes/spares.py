@@ -77,7 +77,9 @@ class SparesPane(Pane):
             self.views.hint("enter Plan" if isinstance(result, Shortage | Incident) else "")
         running = bool(self.desk.job and self.desk.job.title == self.view)
         if result:
-            self.lead(f"{'So far: ' * running}{result.headline}", *(result.notes if running else remarks(result)))
+            self.lead(
+                f"{'So far: ' * running}{self.headline_of(result)}", *(result.notes if running else remarks(result))
+            )
         else:
             self.lead(question, "Working on it…" if running else f"Press r to {how}.")
         if self.view == "spares":

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
-from engine.plan.measures import TripLoad, trip_loads
+from engine.plan.measures import TripLoad, measure, trip_loads
 from engine.plan.plan import EmptyLeg, Plan
 from engine.problem.instance import DAY, Instance, Trip
 from engine.problem.trains import trains_of
@@ -54,6 +54,7 @@ class Day:
     def __init__(self, instance: Instance, plan: Plan) -> None:
         self.instance, self.plan = instance, plan
         self.loads: dict[str, TripLoad] = {load.trip: load for load in trip_loads(instance, plan)}
+        self.measures = measure(instance, plan)
         spans = _trip_spans(instance)
         self.units = [
             UnitDay(

@@ -26,6 +26,8 @@ class Preferences:
     recent: list[str] = field(default_factory=list)
     columns: dict[str, dict[str, str]] = field(default_factory=dict)
     """For a recent file, the columns that the planner matched."""
+    options: dict[str, dict[str, str]] = field(default_factory=dict)
+    """For a recent file, the units table and the encoding that it was read with."""
 
     @classmethod
     def read(cls, path: Path) -> "Preferences":
@@ -43,16 +45,18 @@ class Preferences:
         with contextlib.suppress(StorageError):
             write_atomically(path, json.dumps(asdict(self), indent=2).encode())
 
-    def note_file(self, location: str, columns: dict[str, str]) -> None:
+    def note_file(self, location: str, columns: dict[str, str], options: dict[str, str]) -> None:
         self.recent = list(dict.fromkeys([location, *self.recent]))[:_MOST_RECENT]
-        known = self.columns | {location: columns}
-        self.columns = {path: known[path] for path in self.recent if known.get(path)}
+        self.columns, self.options = (
+            {path: known[path] for path in self.recent if known.get(path)}
+            for known in (self.columns | {location: columns}, self.options | {location: options})
+        )
 
 
 def _is_sound(name: str, value: Any) -> bool:
     if name == "recent":
         return all(isinstance(path, str) for path in value)
-    if name == "columns":
+    if name in ("columns", "options"):
         return all(isinstance(c, dict) and all(isinstance(h, str) for h in c.values()) for c in value.values())
     if name in ("time_limit", "iterations"):
         return bool(0 < value < math.inf)

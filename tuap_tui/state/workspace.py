@@ -94,6 +94,8 @@ class Case:
 class Workspace:
     case: Case | None = None
     cases: list[Case] = field(default_factory=list)
+    last_asked: object = None
+    """What the planner asked to open last. A slower, earlier read must not replace it."""
     folder_instances: list[str] = field(default_factory=list)
     picked: list[Run] = field(default_factory=list)
     """Saved runs that the planner chose to compare."""

@@ -1,7 +1,7 @@
 """Small building blocks of a pane: a box of views, a filter line and scrolling text."""
 
-from collections.abc import Iterable
-from typing import ClassVar
+from collections.abc import Iterable, Sequence
+from typing import ClassVar, TypeVar
 
 from rich.text import Text
 from textual import events
@@ -13,6 +13,8 @@ from textual.widget import Widget
 from textual.widgets import Input, Static
 
 from tuap_tui.wording import printable
+
+T = TypeVar("T")
 
 
 class Views(Container):
@@ -88,9 +90,12 @@ class FilterLine(Input):
         self.display = True
         self.screen.set_focus(self)
 
-    def matches(self, *fields: str) -> bool:
-        text = " ".join(fields).casefold()
-        return all(word in text for word in self.value.casefold().split())
+    def narrow(self, rows: Sequence[T], texts: Sequence[str]) -> list[T]:
+        """The rows whose text, which is case-folded, holds every word typed."""
+        found: Iterable[int] = range(len(rows))
+        for word in self.value.casefold().split():
+            found = [n for n in found if word in texts[n]]
+        return [rows[n] for n in found]
 
     def action_keep(self) -> None:
         self.screen.set_focus(self._table)
