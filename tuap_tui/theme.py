@@ -35,9 +35,23 @@ LIGHT = Theme(
     dark=False,
 )
 
-_ON_DARK = ("#f2b84b", "#5aa9f0", "#d68be0", "#5fd0a0", "#f29a6b", "#6fd6e0", "#c3cf5e", "#a6a2f5")
-_ON_LIGHT = ("#a86400", "#1763b0", "#99379f", "#0d7a52", "#b84a14", "#087985", "#667200", "#5a50c8")
-_GLYPHS = "●■▲◆▼○□△"
+# A glyph, its colour on a dark ground, and its colour on a light one.
+_METHOD_INKS = (
+    ("●", "#f2b84b", "#a86400"),
+    ("■", "#5aa9f0", "#1763b0"),
+    ("▲", "#d68be0", "#99379f"),
+    ("◆", "#5fd0a0", "#0d7a52"),
+)
+_UNIT_INKS = (
+    ("○", "#6fd6e0", "#087985"),
+    ("□", "#f29a6b", "#b84a14"),
+    ("△", "#a6a2f5", "#5a50c8"),
+    ("◇", "#c3cf5e", "#667200"),
+    ("▽", "#f08fb4", "#b02a63"),
+    ("+", "#8fd17a", "#357a1d"),
+    ("×", "#d9c3a0", "#7a5c2e"),
+    ("*", "#9db8d6", "#42607f"),
+)
 
 
 @dataclass(frozen=True)
@@ -55,12 +69,20 @@ class Ink:
 class Palette:
     dark: bool
 
-    def series(self, position: int) -> Ink:
-        colours = _ON_DARK if self.dark else _ON_LIGHT
-        return Ink(colours[position % len(colours)], _GLYPHS[position % len(_GLYPHS)])
+    def _ink(self, glyph: str, on_dark: str, on_light: str) -> Ink:
+        return Ink(on_dark if self.dark else on_light, glyph)
+
+    def unit(self, position: int) -> Ink:
+        """For the unit type at `position` in its instance."""
+        return self._ink(*_UNIT_INKS[position % len(_UNIT_INKS)])
 
     def method(self, method: Method) -> Ink:
-        return self.series(METHODS.index(method))
+        return self._ink(*_METHOD_INKS[METHODS.index(method)])
+
+    @property
+    def plain(self) -> str:
+        """For data that is of no method or type."""
+        return (DARK if self.dark else LIGHT).primary
 
     @property
     def muted(self) -> str:

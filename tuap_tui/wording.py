@@ -11,6 +11,12 @@ _ENDINGS = {
     "time": "The time limit was reached.",
     "gap": "The gap asked for was reached.",
 }
+_FLAGS = {
+    "--set: ": "",
+    "--set empty_runs=derive": "derive them in a what-if",
+    "Lower --max-spares": "Lower the most spares",
+    "--max-spares ": "",
+}
 NOTHING = "–"
 
 
@@ -23,12 +29,23 @@ def printable(text: str) -> str:
     return text.translate(_CONTROL_CODES_IN_PROSE)
 
 
+def without_flags(message: str) -> str:
+    """The engine's advice names command-line flags, which mean nothing here."""
+    for flag, words in _FLAGS.items():
+        message = message.replace(flag, words)
+    return message
+
+
 def number(value: float | None) -> str:
     return NOTHING if value is None else f"{value:,.2f}".rstrip("0").rstrip(".")
 
 
 def whole(value: float | None) -> str:
     return NOTHING if value is None else f"{value:,.0f}"
+
+
+def brief(value: float) -> str:
+    return f"{value / 1e6:,.2f} M" if value >= 1e6 else whole(value)
 
 
 def signed(value: float | None) -> str:
@@ -57,7 +74,8 @@ def editable(value: float | None) -> str:
 
 
 def run_label(run: Run) -> str:
-    return run.name or (f"{run.method}, {', '.join(run.changes)}" if run.changes else run.method)
+    name = run.name or ", ".join(run.changes)
+    return run.method if not name else name if run.method == "optimal" else f"{name} ({run.method})"
 
 
 def remarks(result: Result | None) -> list[str]:

@@ -119,3 +119,16 @@ async def test_a_recent_file_is_read_again_with_its_units_table(use_app, timetab
         assert list(planner.case.instance.type_by_name) == ["Flirt"]
     async with use_app() as planner:
         assert list(planner.case.instance.type_by_name) == ["Flirt"]
+
+
+async def test_a_missing_length_limit_and_an_unclear_code_page_are_asked_for_once(use_app, tmp_path):
+    rows = "trip,from,to,departure,arrival,demand\n1,Zürich,Bern,7:00,8:00,9\n".encode()
+    (tmp_path / "bare.csv").write_bytes(rows + "2,Bern,Genève,9:00,10:00,9\n".encode("cp1252"))
+    async with use_app(tmp_path / "bare.csv") as planner:
+        await planner.sees("Which code page?")
+        await planner.press("enter")
+        await planner.sees("How long may a train be?")
+        await planner.submit(max_length=250)
+        await planner.sees("Genève")
+    async with use_app() as planner:
+        assert (planner.case.title, planner.case.instance.rules.max_length) == ("bare", 250)

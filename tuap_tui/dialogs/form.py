@@ -16,7 +16,7 @@ from tuap_tui.dialogs.base import Dialog
 from tuap_tui.dialogs.fields import Field
 from tuap_tui.dialogs.picker import Picker, table_kind
 from tuap_tui.state.jobs import in_thread
-from tuap_tui.wording import one_line, printable
+from tuap_tui.wording import one_line, printable, without_flags
 
 T = TypeVar("T")
 Values = dict[str, str]
@@ -25,7 +25,7 @@ _WIDEST_LABEL = 28
 
 def problem_of(error: Exception) -> str:
     if isinstance(error, TuapError):
-        return str(error).replace("--set: ", "")  # The engine names the flag, which means nothing in a form.
+        return without_flags(str(error))
     return f"Something went wrong: {type(error).__name__}: {error}"
 
 

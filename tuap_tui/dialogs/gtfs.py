@@ -14,10 +14,10 @@ from textual.widget import Widget
 from engine.errors import InputError
 from engine.gtfs import DEFAULT_MAX_LENGTH, Feed, ImportOptions, ImportPreview, Route, preview_import
 from engine.reading import UnmatchedColumnsError, write_instance
-from tuap_tui.dialogs.columns import column_matcher
 from tuap_tui.dialogs.fields import YES_NO, Field, read_count, read_number, read_path
 from tuap_tui.dialogs.form import Form, Values, problem_of
 from tuap_tui.dialogs.messages import Confirm
+from tuap_tui.dialogs.reading import column_matcher
 from tuap_tui.state.jobs import in_thread
 from tuap_tui.theme import Palette
 from tuap_tui.widgets.rows import RowMessage

@@ -9,7 +9,7 @@ from textual.widget import Widget
 from engine.errors import InputError, TuapError
 from tuap_tui.dialogs.base import Dialog
 from tuap_tui.widgets.views import Prose
-from tuap_tui.wording import count
+from tuap_tui.wording import count, without_flags
 
 _MOST_PROBLEMS = 500
 
@@ -34,7 +34,7 @@ class Notice(_Message):
     @classmethod
     def of(cls, heading: str, error: TuapError) -> "Notice":
         if not isinstance(error, InputError) or len(error.problems) < 2:
-            return cls(heading, str(error))
+            return cls(heading, without_flags(str(error)).removeprefix(f"{heading}. "))
         lines = [f"• {problem}" for problem in error.problems[:_MOST_PROBLEMS]]
         if more := len(error.problems) - len(lines):
             lines.append(f"And {more:,} more.")

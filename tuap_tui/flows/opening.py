@@ -10,10 +10,10 @@ from engine.errors import InputError
 from engine.insight.changes import apply_changes, describe_changes, is_rule_change
 from engine.reading import UnmatchedColumnsError, is_instance, load_instance, write_template
 from tuap_tui.desk import Desk
-from tuap_tui.dialogs.columns import column_matcher
 from tuap_tui.dialogs.fields import Field, read_path
 from tuap_tui.dialogs.form import Form, Values
 from tuap_tui.dialogs.picker import Picker, feed_kind, openable_kind
+from tuap_tui.dialogs.reading import column_matcher, encoding_question, length_question
 from tuap_tui.flows.filing import reopen
 from tuap_tui.state.shelf import Item
 from tuap_tui.state.workspace import Case
@@ -31,6 +31,8 @@ class Source:
     overrides: Mapping[str, str] = field(default_factory=dict)
     columns: Mapping[str, str] = field(default_factory=dict)
     encoding: str | None = None
+    length_limit: str | None = None
+    """The planner's answer where the files limit no train's length. It completes them, and so is no what-if."""
 
     def read(self) -> Case:
         rules = {key: value for key, value in self.overrides.items() if is_rule_change(key)}
@@ -38,7 +40,7 @@ class Source:
         instance = load_instance(
             self.location,
             units=self.units,
-            overrides=rules,
+            overrides=({"max_length": self.length_limit} if self.length_limit else {}) | rules,
             columns=self.columns,
             encoding=self.encoding,
             allow_unservable=bool(others),  # The other changes may be what makes every trip servable.
@@ -51,7 +53,8 @@ class Source:
 
 def as_last_read(desk: Desk, location: str) -> Source:
     options = desk.preferences.options.get(location, {})
-    return Source(location, Path(options["units"]) if "units" in options else None, encoding=options.get("encoding"))
+    units = Path(options["units"]) if "units" in options else None
+    return Source(location, units, encoding=options.get("encoding"), length_limit=options.get("max_length"))
 
 
 async def begin(desk: Desk, source: Source) -> None:
@@ -61,7 +64,7 @@ async def begin(desk: Desk, source: Source) -> None:
         usable = await desk.chore("Opening", lambda: last in bundled_folders() or (bool(last) and is_instance(last)))
         known = as_last_read(desk, last) if usable else Source(_FIRST_INSTANCE)
         units, encoding = source.units or known.units, source.encoding or known.encoding
-        source = replace(source, location=known.location, units=units, encoding=encoding)
+        source = replace(known, units=units, encoding=encoding, overrides=source.overrides, columns=source.columns)
     await open_anything(desk, source)
 
 
@@ -90,37 +93,54 @@ def _inspect(location: str) -> tuple[str, Path, list[str]]:
 
 
 async def open_instance(desk: Desk, source: Source) -> bool:
-    preferences, desk.workspace.last_asked = desk.preferences, source
-    matched = dict(source.columns)
+    preferences, asked = desk.preferences, object()
+    desk.workspace.last_asked = asked
     remembered = preferences.columns.get(source.location, {})
     while True:
         try:
-            case = await desk.chore("Reading", replace(source, columns=remembered | matched).read)
+            case = await desk.chore("Reading", replace(source, columns={**remembered, **source.columns}).read)
             break
         except InputError as error:
             if remembered:  # The file may have other headers by now.
                 remembered = {}
-                continue
-            if not isinstance(error, UnmatchedColumnsError) or not error.missing or not error.headers:
-                desk.complain(error, f"Cannot open {Path(source.location).name}")
+            elif mended := await _mend(desk, source, error):
+                source = mended
+            else:
                 return False
-            if (answer := await desk.ask(column_matcher(error))) is None:
-                return False
-            if answer.items() <= matched.items():
-                desk.complain(error, f"Cannot open {Path(source.location).name}")
-                return False
-            matched |= answer
-    if desk.workspace.last_asked is not source:
+    if desk.workspace.last_asked is not asked:
         return False
     desk.workspace.switch_to(case)
     desk.workspace.picked = []
     preferences.last_opened = case.location
     if Path(case.location).is_absolute():
-        options = {"units": source.units and source.units.resolve(), "encoding": source.encoding}
-        preferences.note_file(case.location, remembered | matched, {k: str(v) for k, v in options.items() if v})
+        options = {
+            "units": source.units and source.units.resolve(),
+            "encoding": source.encoding,
+            "max_length": source.length_limit,
+        }
+        given = {name: str(value) for name, value in options.items() if value}
+        preferences.note_file(case.location, {**remembered, **source.columns}, given)
     desk.remember()
     desk.display.redraw()
     return True
+
+
+async def _mend(desk: Desk, source: Source, error: InputError) -> Source | None:
+    """Asks for what the command line would take as a flag. Any other problem is only shown."""
+    name = Path(source.location).name
+    if isinstance(error, UnmatchedColumnsError) and error.missing and error.headers:
+        if (answer := await desk.ask(column_matcher(error))) is None:
+            return None
+        if not answer.items() <= source.columns.items():
+            return replace(source, columns={**source.columns, **answer})
+    elif "--encoding" in str(error):
+        encoding = await desk.ask(encoding_question(name))
+        return replace(source, encoding=encoding) if encoding else None
+    elif all("--set max_length" in problem.cause for problem in error.problems):
+        limit = await desk.ask(length_question(name))
+        return replace(source, length_limit=limit) if limit else None
+    desk.complain(error, f"Cannot open {name}")
+    return None
 
 
 def _last_folder(desk: Desk) -> Path | None:

@@ -1,7 +1,7 @@
 """Running one method or all of them, and the settings that they run with."""
 
 import threading
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import engine
 from engine.errors import NoPlanError, UnsupportedRuleError
@@ -12,32 +12,22 @@ from tuap_tui.dialogs.fields import Field, read_count, read_number
 from tuap_tui.dialogs.form import Form, Values
 from tuap_tui.state.preferences import Preferences
 from tuap_tui.state.workspace import Case
-from tuap_tui.wording import editable
+from tuap_tui.wording import editable, without_flags
 
 
 def _finish(desk: Desk, case: Case, run: Run) -> None:
-    run = replace(run, name=case.name if case.changes else "", changes=case.changes)
+    run = replace(run, name=case.variant, changes=case.changes)
     case.add(run)
     desk.keep(run)
 
 
 async def solve_case(desk: Desk, case: Case, method: Method, start: Plan | None = None) -> None:
     desk.require_idle()
-    chosen = desk.preferences
+    chosen = desk.preferences.settings
 
     def work(stop: threading.Event, report: OnProgress) -> Run:
         # The engine loads a name on first use, so the solvers are imported here, off the UI thread.
-        return engine.solve(
-            case.instance,
-            method,
-            stop,
-            report,
-            time_limit=chosen.time_limit,
-            gap=chosen.gap,
-            iterations=chosen.iterations,
-            seed=chosen.seed,
-            start=start,
-        )
+        return engine.solve(case.instance, method, stop, report, start=start, **asdict(chosen))
 
     def follow(progress: Progress) -> None:
         case.live = progress
@@ -47,7 +37,7 @@ async def solve_case(desk: Desk, case: Case, method: Method, start: Plan | None 
         if run := await desk.engine(method, work, follow):
             _finish(desk, case, run)
     except (NoPlanError, UnsupportedRuleError) as error:
-        case.refusals[method] = Refusal(method, str(error), getattr(error, "rule", None))
+        case.refusals[method] = Refusal(method, without_flags(str(error)), getattr(error, "rule", None))
         raise
     finally:
         case.live = None
@@ -60,18 +50,10 @@ async def run_one(desk: Desk, method: Method = "optimal") -> None:
 
 
 async def run_all(desk: Desk) -> None:
-    case, chosen = desk.require_idle(), desk.preferences
+    case, chosen = desk.require_idle(), desk.preferences.settings
 
     def work(stop: threading.Event, report: OnProgress) -> Comparison:
-        return engine.compare(
-            case.instance,
-            stop,
-            report,
-            time_limit=chosen.time_limit,
-            gap=chosen.gap,
-            iterations=chosen.iterations,
-            seed=chosen.seed,
-        )
+        return engine.compare(case.instance, stop, report, **asdict(chosen))
 
     def follow(progress: Progress) -> None:
         so_far: Comparison | None = progress.partial
@@ -82,7 +64,7 @@ async def run_all(desk: Desk) -> None:
             for run in so_far.runs:
                 if run.method == progress.method:
                     # Each has its share of the limit, which would read as a difference in settings.
-                    _finish(desk, case, replace(run, settings=replace(run.settings, time_limit=chosen.time_limit)))
+                    _finish(desk, case, replace(run, settings=chosen))
 
     case.queued, case.live = METHODS, Progress("Starting", 0, 0, METHODS[0])
     desk.workspace.picked = []
@@ -90,7 +72,7 @@ async def run_all(desk: Desk) -> None:
     try:
         await desk.engine("all methods", work, follow)
     except NoPlanError as error:
-        case.refusals.update({method: Refusal(method, str(error)) for method in case.queued})
+        case.refusals.update({method: Refusal(method, without_flags(str(error))) for method in case.queued})
         raise
     finally:
         case.queued, case.live = (), None

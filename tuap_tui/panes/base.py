@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, ClassVar, TypeVar
 
 from rich.text import Text
+from textual import events, on
 from textual.app import ComposeResult
 from textual.containers import Vertical
 from textual.widget import Widget
-from textual.widgets import Static
+from textual.widgets import Input, Static
 
 from engine.plan.measures import Measures
 from engine.results import Result, Run
@@ -17,6 +18,7 @@ from tuap_tui.flows import solving
 from tuap_tui.state.jobs import in_thread
 from tuap_tui.state.shelf import Item
 from tuap_tui.state.workspace import Case
+from tuap_tui.widgets.rows import RowView
 from tuap_tui.widgets.views import Views
 from tuap_tui.wording import printable
 
@@ -67,6 +69,13 @@ class Pane(Vertical):
 
     def redraw(self) -> None:
         self.show(self.desk.workspace.case)
+
+    @on(RowView.Moved)
+    @on(Input.Changed)
+    @on(events.Resize)
+    def _follow(self) -> None:
+        if self.display:
+            self.redraw()
 
     def take_focus(self) -> None:
         first = (widget for widget in self.walk_children(Widget) if widget.focusable)

@@ -18,7 +18,7 @@ from tuap_tui.state.workspace import Case
 from tuap_tui.widgets.method_bars import MethodBars
 from tuap_tui.widgets.table import Column, Table, figure
 from tuap_tui.widgets.views import Prose, Views
-from tuap_tui.wording import NOTHING, count, percent, remarks, run_label, seconds, signed, whole
+from tuap_tui.wording import NOTHING, brief, count, percent, remarks, run_label, seconds, signed, whole
 
 _TOO_FEW = "Comparing takes two runs. Press a to run all methods, w for a what-if, or 6 to pick saved runs."
 _Pair = tuple[Run, Difference]
@@ -89,6 +89,8 @@ class ComparePane(Pane):
         def units(name: str) -> Column[Standing]:
             return figure(name, lambda row: row.run.fleet[name] if row.run else None)
 
+        # Table 2 must end with the units of each type in view.
+        width, roomy = self.app.size.width, 64 + sum(max(3, len(name)) + 2 for name in case.instance.type_by_name)
         use: Columns = [
             figure("Seat use", lambda row: row.run.measures.seat_use if row.run else None, "{:.0%}".format),
             figure("Couplings", lambda row: row.run.measures.couplings if row.run else None),
@@ -97,13 +99,13 @@ class ComparePane(Pane):
             Column(
                 "Method", lambda row: row.method, lambda row: self.desk.palette.method(row.method).label(row.method)
             ),
-            figure("PPLB", lambda row: row.run.pplb if row.run else None, whole),
-            Column("Cost a year", lambda row: row.cost, outcome, right=True),
+            figure("PPLB", lambda row: row.run.pplb if row.run else None, whole if width >= roomy else brief),
+            Column("Cost", lambda row: row.cost, outcome, right=True),
             figure("Gap", lambda row: row.gap, percent),
             figure("To best", lambda row: relative_gap(row.cost, bound) if row.cost else None, percent),
             figure("Time", lambda row: row.seconds, seconds),
             *map(units, case.instance.type_by_name),
-            *(use if self.app.size.width >= WIDE and self.measured(case) else ()),
+            *(use if width >= WIDE and self.measured(case) else ()),
         ]
 
     def _show_differences(self) -> None:
@@ -147,12 +149,6 @@ class ComparePane(Pane):
             if change.same_timetable
             else "These runs are of different timetables.",
         )
-
-    def on_row_view_moved(self) -> None:
-        self.redraw()
-
-    def on_resize(self) -> None:
-        self.redraw()
 
     def on_table_chosen(self) -> None:
         run = self.subject()

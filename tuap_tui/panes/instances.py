@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
 from pathlib import Path
 from typing import Any, ClassVar
@@ -92,7 +92,7 @@ class InstancesPane(Pane):
             f"See Notes for {' and '.join(notes)}." if notes else "",
         )
         if day and self.changed("day", day):
-            ink = Ink(self.desk.palette.series(1).colour)
+            ink = Ink(self.desk.palette.plain)
             self.chart.show(Plot([Series(day.seats, ink, form="area")], x="clock", y="count", from_zero=True))
         if day and self.changed("trips", day, self.filter.value):
             trips = self.filter.narrow(instance.trips, day.texts)
@@ -125,6 +125,8 @@ class InstancesPane(Pane):
             for path in dict.fromkeys([*folder, *recent])
         ]
         here = next((known.location for known in self.desk.workspace.family if known.location), "")
+        if case and not here:
+            own.insert(0, Listing("", case.instance.title, "in a run"))
         columns: list[Column[Listing]] = [
             Column("Name", lambda e: e.title, lambda e: f"{'●' if e.location == here else ' '} {e.title}"),
             Column("From", lambda e: e.origin),
@@ -139,12 +141,9 @@ class InstancesPane(Pane):
 
     @on(Table.Chosen, "#listing")
     def _open(self) -> None:
-        if entry := self.listing.current:
+        if (entry := self.listing.current) and entry.location:
             self._pointed = None
             self.desk.start(opening.open_instance, opening.as_last_read(self.desk, entry.location))
-
-    def on_input_changed(self) -> None:
-        self.redraw()
 
     def run_methods(self, *, every: bool) -> None:
         """Runs the instance that the cursor was moved to, so that one key is enough."""
@@ -213,12 +212,12 @@ def _trip_columns(instance: Instance) -> Columns:
         *trip_columns(lambda trip: trip),
         figure("Arrives", lambda trip: trip.arrival, clock),
         figure("Needs", lambda trip: instance.demand(trip)[0]),
-        *_filled(optional, instance.trips),
+        *(replace(column, extra=True) for column in _filled(optional, instance.trips)),
     ]
 
 
 def _unit_columns(instance: Instance, desk: Desk) -> Columns:
-    inks = {unit.name: desk.palette.series(n) for n, unit in enumerate(instance.unit_types)}
+    inks = {unit.name: desk.palette.unit(n) for n, unit in enumerate(instance.unit_types)}
     columns: Columns = [
         Column("Type", lambda unit: unit.name, lambda unit: inks[unit.name].label(unit.name)),
         figure("Cost a year", lambda unit: unit.cost),

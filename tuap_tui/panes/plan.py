@@ -146,7 +146,7 @@ class PlanPane(Pane):
         self.rotations.show(turns, [r for r in day.plan.rotations() if any(only.keeps(day.units[n]) for n in r)])
 
     def _ink(self, day: Day, unit_type: str) -> Ink:
-        return self.desk.palette.series(list(day.instance.type_by_name).index(unit_type))
+        return self.desk.palette.unit(list(day.instance.type_by_name).index(unit_type))
 
     def _fill_service(self, day: Day) -> None:
         fleet = {_ALL: len(day.units)} | day.plan.fleet(day.instance)
@@ -176,9 +176,6 @@ class PlanPane(Pane):
             [(day.start, units), (day.end, units)], Ink(self.desk.palette.strong), f"fleet of {units:,}", "dashes"
         )
         return Plot([*layers, line], x="clock", y="count", title="Units in service", from_zero=True)
-
-    def on_row_view_moved(self) -> None:
-        self.redraw()
 
     def on_table_chosen(self) -> None:
         day = self.diagram.day

@@ -11,7 +11,7 @@ from textual.widget import Widget
 from engine.results import METHODS, relative_gap
 from engine.storage.saved import Summary
 from tuap_tui.flows import filing
-from tuap_tui.panes.base import Pane
+from tuap_tui.panes.base import WIDE, Pane
 from tuap_tui.state.shelf import Item
 from tuap_tui.state.workspace import Case
 from tuap_tui.widgets.table import Column, Table, figure
@@ -49,7 +49,7 @@ class RunsPane(Pane):
 
     def show(self, case: Case | None) -> None:
         items = self.desk.shelf.items
-        if self.changed("items", items, self.filter.value):
+        if self.changed("items", items, self.filter.value, self.app.size.width):
             self.table.empty = "Nothing matches the filter." if items else "Every result appears here as it finishes."
             at_top = self.table.cursor == 0
             self.table.show(self._columns(), self.filter.narrow(items, [" ".join(_words(i)).casefold() for i in items]))
@@ -79,6 +79,7 @@ class RunsPane(Pane):
             text = Text(summary.method or summary.kind, self.desk.palette.method(method).colour if method else "")
             return Text.assemble(text, f" {summary.name}" if summary.name else "")
 
+        answer: Column[Item] = Column("Answer", lambda item: item.summary.headline if item.summary else item.problem)
         return [
             Column("", mark, lambda item: mark(item) or " "),
             Column("Saved", lambda i: i.summary and i.summary.created, lambda i: _when(i.summary)[5:], whole=True),
@@ -86,6 +87,7 @@ class RunsPane(Pane):
             Column("Result", lambda item: what(item).plain, what),
             figure("Cost a year", lambda item: item.summary and item.summary.cost, whole),
             figure("Gap", lambda item: _gap(item.summary), percent),
+            *([answer] if self.app.size.width >= WIDE else []),
         ]
 
     def _details(self, item: Item) -> Iterator[str | Text]:
@@ -100,12 +102,6 @@ class RunsPane(Pane):
     def _picked_items(self) -> list[Item]:
         by_key = {item.key: item for item in self.desk.shelf.items} if self._picked else {}
         return [by_key[key] for key in self._picked if key in by_key]
-
-    def on_row_view_moved(self) -> None:
-        self.redraw()
-
-    def on_input_changed(self) -> None:
-        self.redraw()
 
     def on_table_chosen(self) -> None:
         if item := self.table.current:

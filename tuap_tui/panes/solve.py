@@ -173,12 +173,6 @@ class SolvePane(Pane):
         ]
         return Plot(series, x="seconds")
 
-    def on_row_view_moved(self) -> None:
-        self.redraw()
-
-    def on_resize(self) -> None:
-        self.redraw()
-
     def on_table_chosen(self) -> None:
         if (row := self.methods.current) and row.run:
             self.desk.start(filing.show_plan, row.run)

@@ -74,7 +74,7 @@ class SparesPane(Pane):
     def show(self, case: Case | None) -> None:
         result, (question, how, _) = self.subject(), _STUDIES[self.view]
         if self.views:
-            self.views.hint("enter Plan" if isinstance(result, Shortage | Incident) else "")
+            self.views.hint(_legend(result))
         running = bool(self.desk.job and self.desk.job.title == self.view)
         if result:
             self.lead(
@@ -140,9 +140,6 @@ class SparesPane(Pane):
             self.trip_changes.clear()
             self.unit_changes.clear()
 
-    def on_row_view_moved(self) -> None:
-        self.redraw()
-
     def on_table_chosen(self) -> None:
         result, workspace = self.subject(), self.desk.workspace
         if isinstance(result, Shortage | Incident) and workspace.case:
@@ -152,6 +149,13 @@ class SparesPane(Pane):
 
     def action_study(self) -> None:
         self.desk.start(_STUDIES[self.view][2])
+
+
+def _legend(result: Result | None) -> str:
+    if not isinstance(result, SparesStudy | AvailabilityStudy):
+        return "enter Plan" if result else ""
+    marks = "≤" if isinstance(result, SparesStudy) else "≤ ≥"
+    return "★ recommended" + ("" if all(option.proven for option in result.options) else f" · {marks} not proven")
 
 
 def _cost(option: Option) -> float:
@@ -194,7 +198,6 @@ def _about_stock(study: SparesStudy, option: Option) -> Iterator[str]:
         yield f"Stand {'; '.join(f'{describe_units(units)} at {place}' for place, units in option.placement.items())}."
     yield f"Seats lost if one fails: {', '.join(map(loss, option.shortage))}."
     yield f"Stock is ({', '.join(option.spares)}) on top of {describe_units(study.fleet)}; {study.recovery} recovery."
-    yield "★ recommended" + ("." if all(other.proven for other in study.options) else ", ≤ not proven.")
 
 
 def _about_unit(change: UnitChange) -> str:
@@ -228,8 +231,7 @@ def _outlook_columns(study: AvailabilityStudy) -> Columns:
 
 def _about_outlooks(study: AvailabilityStudy) -> str:
     rates = ", ".join(f"{name} {rate * 100:g}%" for name, rate in study.availability.items())
-    marks = "" if all(option.proven for option in study.options) else "; ≤ and ≥ not proven"
     return (
         f"Stock is ({', '.join(study.fleet)}) on top of {describe_units(study.fleet)}. Available: {rates}. "
-        f"Intervals are at 95%. ★ recommended{marks}."
+        "Intervals are at 95%."
     )

@@ -21,7 +21,7 @@ def worst_plot(study: SparesStudy, chosen: Option | None, palette: Palette) -> P
     series = [Series([(o.cost, 0) for o in study.options if not o.worst], Ink(palette.muted, "•"), form="points")]
     for position, name in enumerate(study.instance.type_by_name):
         if points := [(o.cost, o.worst) for o in study.options if o.worst and o.worst_type == name]:
-            series.append(Series(points, palette.series(position), name, "points"))
+            series.append(Series(points, palette.unit(position), name, "points"))
     highlight = ((chosen.cost, chosen.worst), chosen.label) if chosen else None
     return Plot(series, y="count", title="Worst case by cost", from_zero=True, highlight=highlight)
 
@@ -40,5 +40,5 @@ def service_plot(study: AvailabilityStudy, chosen: StockOutlook | None, palette:
 def expected_plot(study: AvailabilityStudy, chosen: StockOutlook | None, palette: Palette) -> Plot:
     points = [(option.cost, option.expected_shortage) for option in study.options]
     highlight = ((chosen.cost, chosen.expected_shortage), chosen.label) if chosen else None
-    series = [Series(points, Ink(palette.series(1).colour, "•"), form="points")]
+    series = [Series(points, Ink(palette.plain, "•"), form="points")]
     return Plot(series, y="count", title="Seats lost a day by cost", from_zero=True, highlight=highlight)

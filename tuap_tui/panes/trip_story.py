@@ -19,7 +19,7 @@ def tell_trip(day: Day, span: Span, palette: Palette) -> Iterator[Text]:
     types = list(day.instance.type_by_name)
     for index in day.plan.duties_of_trip[trip.name]:
         unit = day.units[index]
-        label = palette.series(types.index(unit.unit_type)).label(unit.name)
+        label = palette.unit(types.index(unit.unit_type)).label(unit.name)
         yield label.append(f"  {_comes(unit, span)}; {_goes(day, unit, span)}")
 
 

@@ -126,9 +126,6 @@ class WhatIfPane(Pane):
             highlight=next(marked, None),
         )
 
-    def on_row_view_moved(self) -> None:
-        self.redraw()
-
     def on_table_chosen(self) -> None:
         if self.view == "variants" and (case := self.variants.current):
             self.desk.workspace.switch_to(case)

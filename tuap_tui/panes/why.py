@@ -103,9 +103,6 @@ class WhyPane(Pane):
         advice = Text("Each saving comes from a checked plan, and stands alone. Enter keeps it as a variant.", "dim")
         self.about.show([Text(f"{item.text}.", "bold"), item.run.headline, advice] if item else ())
 
-    def on_row_view_moved(self) -> None:
-        self.redraw()
-
     def on_table_chosen(self) -> None:
         if not isinstance(run := self.subject(), Run):
             return

@@ -9,6 +9,7 @@ from typing import Any
 
 from engine.errors import StorageError
 from engine.files import write_atomically
+from engine.results import Settings
 
 _MOST_RECENT = 8
 
@@ -27,7 +28,11 @@ class Preferences:
     columns: dict[str, dict[str, str]] = field(default_factory=dict)
     """For a recent file, the columns that the planner matched."""
     options: dict[str, dict[str, str]] = field(default_factory=dict)
-    """For a recent file, the units table and the encoding that it was read with."""
+    """For a recent file, the units table, encoding and length limit that it was read with."""
+
+    @property
+    def settings(self) -> Settings:
+        return Settings(self.time_limit, self.gap, self.iterations, self.seed)
 
     @classmethod
     def read(cls, path: Path) -> "Preferences":

@@ -117,7 +117,7 @@ class Diagram(RowView):
         if self.day is None:
             return Text()
         unit, palette = self.units[index], Palette(self.app.current_theme.dark)
-        ink = palette.series(list(self.day.instance.type_by_name).index(unit.unit_type))
+        ink = palette.unit(list(self.day.instance.type_by_name).index(unit.unit_type))
         line = Text(" ") + ink.label(one_line(unit.name))
         line.truncate(self._names - 1, overflow="ellipsis", pad=True)
         line.append(" ")

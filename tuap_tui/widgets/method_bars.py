@@ -44,11 +44,11 @@ class MethodBars(Widget):
 
     def _fleets(self, palette: Palette, room: int) -> Iterator[Text]:
         names = enumerate(self._runs[0].fleet)
-        yield _heading("Fleet", Text("  ").join(palette.series(n).label(one_line(name)) for n, name in names))
+        yield _heading("Fleet", Text("  ").join(palette.unit(n).label(one_line(name)) for n, name in names))
         scale = min(1, room / max(sum(run.fleet.values()) for run in self._runs))
         for run in self._runs:
             ends = pairwise(round(units * scale) for units in accumulate(run.fleet.values(), initial=0))
-            inks = map(palette.series, range(len(run.fleet)))
+            inks = map(palette.unit, range(len(run.fleet)))
             bar = Text.assemble(*((ink.glyph * (b - a), ink.colour) for ink, (a, b) in zip(inks, ends, strict=True)))
             yield _line(run, bar, count(sum(run.fleet.values()), "unit"), palette)
 

@@ -27,6 +27,8 @@ class Column(Generic[R]):
     """Figures are aligned right and never shortened."""
     whole: bool = False
     """Words that must not be shortened either. The table scrolls sideways instead."""
+    extra: bool = False
+    """One of the last columns, left to sideways scrolling rather than let it shorten the others."""
 
     def cell(self, row: R) -> Text:
         shown = self.text(row) if self.text else self.value(row)
@@ -108,8 +110,9 @@ class Table(RowView, Generic[R]):
 
     def fit(self) -> int:
         widths = self._widths = list(self._natural)
-        words = [n for n, column in enumerate(self.columns) if not (column.right or column.whole)]
-        while words and sum(widths) + 2 * len(widths) > self.room:
+        words = [n for n, column in enumerate(self.columns) if not (column.right or column.whole or column.extra)]
+        extra = sum(width + 2 for width, column in zip(widths, self.columns, strict=True) if column.extra)
+        while words and sum(widths) + 2 * len(widths) - extra > self.room:
             widest = max(words, key=widths.__getitem__)
             if widths[widest] <= _NARROWEST:
                 break
