@@ -2,6 +2,7 @@
 
     python run.py [ARGS]              the app, or any command
     python run.py test [PYTEST ARGS]  the tests
+    python run.py bench [SUITE ...]   the benchmarks
 
 The first run makes a virtual environment in .venv (or in TUAP_VENV) and installs the project there.
 """
@@ -24,6 +25,7 @@ if sys.version_info < (3, 11):  # noqa: UP036
 ROOT = Path(__file__).resolve().parent
 VENV = Path(os.environ.get("TUAP_VENV") or ROOT / ".venv").absolute()
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+TOOLS = {"test": "pytest", "bench": "benchmarks"}
 STAMP = VENV / "tuap-installed.txt"
 
 
@@ -32,12 +34,12 @@ class SetupError(Exception):
 
 
 def main(arguments: list[str]) -> int:
-    testing = arguments[:1] == ["test"]
+    tool = TOOLS.get(arguments[0]) if arguments else None
     try:
-        ensure_installed(dev=testing)
-        if testing:
+        ensure_installed(dev=tool is not None)
+        if tool:
             os.chdir(ROOT)
-            return hand_over(["-m", "pytest", *arguments[1:]])
+            return hand_over(["-m", tool, *arguments[1:]])
         # -P keeps a folder named engine, where the planner happens to stand, from being imported.
         return hand_over(["-P", "-m", "tuap_tui", *arguments])
     except (SetupError, OSError) as error:

@@ -11,10 +11,12 @@ from engine.errors import InputError
 
 T = TypeVar("T")
 POLL_SECONDS = 0.05
+OVERRUN_SECONDS = 1.2
+"""How long past the time limit a first plan may take, since a plan a little late beats none."""
 
 
 class StoppedError(Exception):
-    """Work was abandoned because of a stop request."""
+    """Work was abandoned because of a stop request, or because it ran well past the time limit."""
 
 
 class Budget:
@@ -47,8 +49,12 @@ class Budget:
         """A budget for one step, which ends at most `overrun` seconds after this one."""
         return Budget(max(0.0, min(seconds, self.time_limit + overrun - self.elapsed)), self.stop)
 
+    def extended(self) -> "Budget":
+        """The same budget with the overrun that first plans are allowed."""
+        return self.portion(math.inf, overrun=OVERRUN_SECONDS)
+
     def unless_stopped(self, work: Callable[[], T], patience: float = 0.3) -> T:
-        """Run `work`, which cannot be interrupted, but wait only `patience` seconds for it after a stop."""
+        """Run `work`, which cannot be interrupted, but give up on it `patience` seconds after a stop or overrun."""
         result: Future[T] = Future()
 
         def run() -> None:
@@ -58,7 +64,7 @@ class Budget:
                 result.set_exception(error)
 
         threading.Thread(target=run, daemon=True).start()
-        while not result.done() and not self.stopped:
+        while not result.done() and not self.stopped and self.elapsed < 1.05 * self.time_limit + OVERRUN_SECONDS:
             wait([result], POLL_SECONDS)
         if not wait([result], patience).done:
             raise StoppedError

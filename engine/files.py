@@ -10,6 +10,8 @@ from engine.errors import StorageError
 
 def write_atomically(path: Path, content: bytes) -> None:
     """Replace `path` with `content` in one step, making its folder if need be."""
+    if os.path.exists(path) and not os.path.isfile(path):  # noqa: PTH110, PTH113  (these never raise)
+        raise StorageError(f"Could not write {path}: it is a folder or a device, not a file.")
     draft = path.parent / f".{uuid.uuid4().hex}.tmp"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -12,7 +12,7 @@ from engine.plan.plan import Plan
 from engine.problem.instance import Instance
 from engine.problem.trains import Train, trains_of
 from engine.problem.validation import validate
-from engine.record import Record, ending_of
+from engine.record import Record, ending_of, none_found
 from engine.results import METHODS, Comparison, Method, OnProgress, Progress, Refusal, Run, Settings
 
 
@@ -54,7 +54,7 @@ def checked_trains(instance: Instance, budget: Budget, *, allow_unservable: bool
     try:
         return budget.unless_stopped(prepare)
     except StoppedError:
-        raise NoPlanFoundError("No plan was found before the stop.") from None
+        raise none_found(budget) from None
 
 
 def compare(
@@ -100,6 +100,6 @@ def compare(
         if on_progress:
             on_progress(Progress("Done", 1, budget.elapsed, method, partial=comparison))
     if not comparison.runs:
-        raise failure or NoPlanFoundError("No plan was found before the stop.")
+        raise failure or none_found(budget)
     finished = not budget.stopped and all(run.ending in ("finished", "gap") for run in comparison.runs)
     return replace(comparison, seconds=round(budget.elapsed, 3), ending=ending_of(budget, finished=finished))

@@ -104,8 +104,7 @@ class Record:
         if self.best is None:
             if self.failure:
                 raise self.failure
-            when = "before the stop" if self.budget.stopped else f"in {self.budget.time_limit:.3g} s"
-            raise NoPlanFoundError(f"No plan was found {when}. One may still exist: allow more time.")
+            raise none_found(self.budget)
         if self.bound > self.best.cost:
             raise SolverError(f"The solver's bound {self.bound:,} is above a checked plan's cost, so it is withheld.")
         if self.failure:
@@ -133,3 +132,8 @@ class Record:
 
 def ending_of(budget: Budget, *, finished: bool) -> Ending:
     return "finished" if finished else "stopped" if budget.stopped else "time"
+
+
+def none_found(budget: Budget) -> NoPlanFoundError:
+    when = "before the stop" if budget.stopped else f"in {budget.time_limit:.3g} s"
+    return NoPlanFoundError(f"No plan was found {when}. One may still exist: allow more time.")

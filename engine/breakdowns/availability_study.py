@@ -103,34 +103,33 @@ class _Study:
         self._choice: Units | None = None
         self._rivals: list[Units] | None = None
         """The cheaper stocks not yet ruled out; None where there are too many to list."""
-        self._seeded: set[Units] = set()
+        self._finished = False
 
     def run(self) -> None:
         session, book = self._session, self.book
         book.admit_plan(self._run.plan)
         if self._fleet != self._run.fleet:
             solve_fleet(session, book, units_of(self._fleet), session.share(0.15))
-        self._choose(session.budget.portion(math.inf, overrun=1))
+        self._choose(session.budget.extended())
         session.phase = "Planning the simulated days"
         worst = tuple(self._days.units((0,) * len(self._fleet)).min(axis=0).tolist())
-        self._seed([worst, *self._open_cases(self._listed())], session.share(0.3))
+        self._session.seed_cases(self.book, [worst, *self._open_cases(self._listed())], session.share(0.3))
         deciding = session.share(0.6)
         session.phase = "Looking for a cheaper stock"
         while not deciding.spent and self._work_on(self._undecided(), deciding):
             self._choose(deciding)
         session.phase = "Proving each day's shortage"
-        self._seed(list(self._open_cases(self._listed())), session.share(0.4))
-        while not session.budget.spent:
-            if not (
-                self._work_on(self._open_cases(self._listed()), session.budget)
-                or self._work_on(self._undecided(), session.budget)
-            ):
-                break
-            self._choose(session.budget)
+        proving = session.share(0.8)
+        while not proving.spent and (
+            self._work_on(self._open_cases(self._listed()), proving) or self._work_on(self._undecided(), proving)
+        ):
+            self._choose(proving)
+        # The plans just proven make better starts for the days that were not reached.
+        session.seed_cases(book, list(self._open_cases(self._listed())), session.budget)
+        self._finished = not proving.spent
 
     def result(self) -> AvailabilityStudy:
         options = tuple(self._outlook(stock) for stock in self._listed())
-        settled = self._rivals == []
         return AvailabilityStudy(
             fleet=self._fleet,
             availability=self._rates,
@@ -138,10 +137,8 @@ class _Study:
             days=self._days.count,
             seed=self._session.seed,
             options=options,
-            cheapest_proven=settled and self._choice is not None,
-            **self._session.common(
-                finished=not self._session.budget.spent or (settled and all(o.proven for o in options))
-            ),
+            cheapest_proven=self._rivals == [] and self._choice is not None,
+            **self._session.common(finished=self._finished),
         )
 
     def _cost(self, stock: Units) -> int:
@@ -208,21 +205,15 @@ class _Study:
         return found
 
     def _open_cases(self, stocks: list[Units]) -> Counter[Units]:
-        """The days whose shortage is not proven, the most frequent first."""
+        """The days whose shortage is not proven, those that leave the most in doubt first."""
         cases, days = np.unique(np.vstack([self._days.units(stock) for stock in stocks]), axis=0, return_counts=True)
-        unproven = np.flatnonzero(self.book.upper(cases) > self.book.lower(cases))
-        return Counter({tuple(cases[n].tolist()): int(days[n]) for n in sorted(unproven, key=lambda n: -days[n])})
-
-    def _seed(self, cases: list[Units], budget: Budget) -> None:
-        for units in cases:
-            if units not in self._seeded and not budget.spent:
-                self._seeded.add(units)
-                self._session.seed_cases(self.book, [units], budget)
+        doubt = days * (self.book.upper(cases) - self.book.lower(cases))
+        return Counter({tuple(cases[n].tolist()): int(doubt[n]) for n in np.argsort(-doubt, kind="stable") if doubt[n]})
 
     def _work_on(self, cases: Counter[Units], budget: Budget) -> bool:
-        """Solves a batch of the most frequent cases, passing over those that have had their time."""
+        """Solves a batch of the weightiest cases, passing over those that have had their time."""
         batch = sorted(cases, key=lambda units: -cases[units] / (1 + self.book.seconds_on(units)))[:_BATCH]
-        self._seed(batch, budget)
+        self._session.seed_cases(self.book, batch, budget)
         if batch:
             portion = budget.portion(max(3.0, min(30.0, budget.time_limit / 4)))
             self._session.solve_cases(self.book, batch, portion, [cases[units] for units in batch])

@@ -24,6 +24,7 @@ from engine.problem.trains import Train
 
 Units = tuple[int, ...]
 """A count for each type; or, where units start in place, for each place and type."""
+_GRACE_SECONDS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,7 +137,7 @@ class Casebook:
             part.weight = weight
         by_part = dict(zip(parts, cases, strict=True))
         self._share(by_part)
-        for improved in search.run(parts, budget):
+        for improved in search.run(parts, budget, grace=self._budget.portion(budget.remaining + _GRACE_SECONDS)):
             for part in improved:
                 self._learn(by_part[part], part)
             if improved:
@@ -146,7 +147,7 @@ class Casebook:
     def tidy(self, search: Search, units: Units, budget: Budget) -> Remedy:
         part = self._part(units)
         self._share({part: units})
-        search.tidy([part], budget)
+        search.once("tidy", [part], budget)
         try:
             return self.admit(part.standing.best.assignment) if part.standing.best else self.best(units)
         except StoppedError:

@@ -67,13 +67,13 @@ class InPlace:
         session = self._session
         session.phase = "Failing a unit at each station"
         cases = [tuple(units) for units in self._verdict(()).cases.tolist()]
-        session.seed_cases(self.book, cases, session.budget.portion(math.inf, overrun=1))
+        session.seed_cases(self.book, cases, session.budget.extended())
         ordered = sorted(self._stocks, key=sum)
         # Every stock gets a placement first, so that a stop or the time limit leaves a whole table.
         for stock in ordered:
-            if not session.budget.stopped and not session.budget.portion(math.inf, overrun=1).spent:
+            if not session.budget.stopped and not session.budget.extended().spent:
                 self._chosen[stock] = min(self._extensions(stock), key=lambda p: self._verdict(p).rank)
-        session.solve_cases(self.book, cases, session.share(0.3))
+        session.solve_cases(self.book, cases, session.share(0.5))
         for position, stock in enumerate(ordered):
             if not session.budget.spent:
                 session.phase = f"Placing spares: stock {position + 1} of {len(ordered)}"

@@ -14,6 +14,9 @@ from engine.plan.plan import Plan
 from engine.problem.instance import Instance
 from engine.results import OnProgress, Run
 
+_EXACT_TRAINS = 300
+"""With more trains than this still to run, the very last seat is not worth the changes it takes."""
+
 
 def breakdown(
     run: Run,
@@ -27,7 +30,8 @@ def breakdown(
 ) -> Incident:
     """Takes `unit`, named as in `run.plan.unit_names`, out of service at `time`, in seconds after midnight.
 
-    It finishes the train it is on. The replan has the fewest missing seats, and then the fewest changes.
+    It finishes the train it is on. The replan has the fewest missing seats, and then the fewest changes;
+    on a large railway, each change must win at least one seat.
     """
     instance, base = run.instance, run.plan
     session = Session(instance, time_limit, seed, stop, on_progress)
@@ -41,14 +45,18 @@ def breakdown(
     part = Part(rest.task, rest.limits)
     part.offer(Solution(_shortage(instance, plan), rest.unchanged))
     unchanged = part.standing.best
+    exact = len(rest.task.trains) <= _EXACT_TRAINS
     with session.working():
         session.phase = "Replanning the rest of the day"
-        for _ in session.search.run([part], session.share(0.6)):
-            session.report()
-        if part.standing.best is not unchanged:
+        session.report()
+        session.search.once("nudge", [part], session.share(0.6 if exact else 1))
+        if exact:
+            for _ in session.search.run([part], session.share(0.6)):
+                session.report()
+        if exact and part.standing.best is not unchanged:
             session.phase = "Keeping the changes few"
             session.report()
-            session.search.tidy([part], session.budget.portion(15, overrun=1))
+            session.search.once("tidy", [part], session.budget.portion(15, overrun=1))
     if part.standing.best and part.standing.best is not unchanged:
         plan = rest.plan(part.standing.best.assignment)
     trip_changes = tuple(
@@ -74,7 +82,7 @@ def breakdown(
         base=base,
         trip_changes=trip_changes,
         unit_changes=unit_changes,
-        **session.common(finished=part.standing.closed),
+        **session.common(finished=part.standing.closed or not (exact or session.budget.spent)),
     )
     require_valid(incident.faults())
     return incident

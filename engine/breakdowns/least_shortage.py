@@ -1,6 +1,5 @@
 """What a given fleet can carry."""
 
-import math
 import threading
 from collections.abc import Mapping
 
@@ -9,7 +8,6 @@ from engine.breakdowns.fleets import checked_fleet
 from engine.breakdowns.results import Shortage
 from engine.breakdowns.session import Session, units_of
 from engine.budget import Budget
-from engine.heuristic.method import FIRST_PASS_OVERRUN
 from engine.plan.duties import with_idle_units
 from engine.problem.instance import Instance
 from engine.results import OnProgress
@@ -49,5 +47,5 @@ def shortage(
 
 def solve_fleet(session: Session, book: Casebook, units: Units, budget: Budget) -> None:
     session.phase = "Planning the fleet"
-    list(session.reassign(book, [units], budget.portion(math.inf, overrun=FIRST_PASS_OVERRUN)))
+    list(session.reassign(book, [units], budget.extended()))
     session.solve_cases(book, [units], budget)

@@ -103,7 +103,8 @@ class Incident(_ShortPlan):
 
     @property
     def headline(self) -> str:
-        changes = f"{len(self.trip_changes)} trips get another train and {len(self.unit_changes)} duties change"
+        trips, duties = len(self.trip_changes), len(self.unit_changes)
+        changes = f"{trips} trip{'s' * (trips != 1)} and {duties} dut{'y' if duties == 1 else 'ies'} change"
         return f"If {self.unit} fails at {clock(self.time)}, {self._loss()}; {changes}."
 
     def faults(self) -> list[str]:

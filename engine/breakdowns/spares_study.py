@@ -13,7 +13,7 @@ from engine.breakdowns.options import Failure, StockCases, tabulate
 from engine.breakdowns.results import RECOVERIES, Recovery, SparesStudy
 from engine.breakdowns.session import Session, units_of
 from engine.errors import InputError, NoPlanFoundError
-from engine.heuristic.method import FIRST_PASS_OVERRUN, thesis_caveats
+from engine.heuristic.method import thesis_caveats
 from engine.limits import MAX_STUDY_CASES
 from engine.plan.checker import check_plan
 from engine.problem.instance import Instance
@@ -114,7 +114,7 @@ class _Study:
 
     def run(self, base: Run | None) -> None:
         session, book = self._session, self._book
-        patient = session.budget.portion(math.inf, overrun=FIRST_PASS_OVERRUN)
+        patient = session.budget.extended()
         if self._recovery == "thesis":
             session.phase = "Assigning again, case by case"
             in_stock_order = list(dict.fromkeys(u for cases in self._cases.values() for u in cases.values()))

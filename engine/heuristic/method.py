@@ -13,9 +13,6 @@ from engine.results import Run
 from engine.solver.child import Done
 from engine.solver.crew import Crew
 
-FIRST_PASS_OVERRUN = 1.5
-"""Seconds past the time limit that the first pass may take, since a plan a little late beats none."""
-
 
 def thesis_caveats(instance: Instance, what: str) -> list[str]:
     """Refuses the rule that assigning trip by trip cannot honour, and names the one it makes no use of."""
@@ -30,7 +27,7 @@ def run_heuristic(record: Record, version: Version) -> Run:
     record.notes += thesis_caveats(instance, f"{version} version")
     total = 1 if version == "pplb" else settings.iterations
     done, finished = 0, False
-    patient = budget.portion(float("inf"), overrun=FIRST_PASS_OVERRUN)
+    patient = budget.extended()
     record.report("Peak period", 0)
     try:
         with Crew(1) as crew:

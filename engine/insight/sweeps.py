@@ -45,8 +45,8 @@ class Sweep:
         change = end.cost - start.cost
         if not change:
             return f"From {self.key} {first} to {last}, the fleet costs the same: {end.cost:,.0f} a year."
-        verb = "costs {:,.0f} more" if change > 0 else "saves {:,.0f}"
-        return f"Taking {self.key} from {first} to {last} {verb.format(abs(change))} a year ({abs(change) / start.cost:.1%})."
+        effect = f"costs {change:,.0f} more" if change > 0 else f"saves {-change:,.0f}"
+        return f"Taking {self.key} from {first} to {last} {effect} a year ({abs(change) / start.cost:.1%})."
 
     def as_json(self) -> dict[str, Any]:
         points = []

@@ -74,7 +74,8 @@ def _headline(run: Run) -> str:
     early, late = times[len(times) // 10], times[-1 - len(times) // 10]
     sentence = (
         f"{len(times)} trips, most of them leaving from {clock(early)} to {clock(late)}, can share no unit. They "
-        f"need {run.peak_demand:,} seats, which cost at least {run.pplb:,.0f} a year: {run.pplb / run.cost:.1%} of this fleet."
+        f"need {run.peak_demand:,} seats, which cost at least {run.pplb:,.0f} a year: "
+        f"{run.pplb / run.cost:.1%} of this fleet."
     )
     if run.cost == run.pplb:
         return sentence

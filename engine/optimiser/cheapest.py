@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from engine.budget import StoppedError
 from engine.errors import SolverError
 from engine.heuristic.jobs import Iteration, iterate
-from engine.heuristic.method import FIRST_PASS_OVERRUN
 from engine.heuristic.peak import Peak
 from engine.optimiser.diagnosis import explain_no_plan
 from engine.optimiser.search import Part, Search
@@ -15,8 +15,9 @@ from engine.plan.assignment import Assignment
 from engine.plan.checker import check_plan
 from engine.plan.duties import assignment_of
 from engine.plan.plan import Plan
-from engine.problem.compositions import Catalogue
-from engine.problem.trains import connected_groups
+from engine.problem.compositions import Catalogue, Ints
+from engine.problem.instance import Instance
+from engine.problem.trains import Train, connected_groups
 from engine.record import Record, ending_of
 from engine.results import Ending, Run
 from engine.solver.crew import Crew
@@ -35,13 +36,32 @@ def run_optimal(record: Record, start: Plan | None = None, *, tidy: bool = True)
             ending = solve.search(search)
             if tidy and record.best and not record.budget.stopped:
                 solve.tidy(search)
+    except StoppedError:
+        ending = ending_of(record.budget, finished=False)
     except SolverError as error:
         record.failure = error
-    for part in solve.parts:
-        if part.standing.bound == math.inf and record.best is None:
-            impossible = [j for p, g in zip(solve.parts, solve.groups, strict=True) if not p.standing.best for j in g]
-            raise explain_no_plan(record.instance, [record.trains[j] for j in sorted(impossible)], record.budget)
+    if record.best is None and any(part.standing.bound == math.inf for part in solve.parts):
+        unplanned = [train for part in solve.parts if not part.standing.best for train in part.task.trains]
+        raise explain_no_plan(record.instance, unplanned, record.budget)
     return record.finish(ending)
+
+
+def _cheapest_trains(instance: Instance, trains: list[Train], weights: Ints) -> tuple[Ints, int]:
+    """Each train's cheapest composition, and a first bound: the most that those cost while under way at once."""
+    catalogue = Catalogue(instance)
+    options = [catalogue.serving(train.trips) for train in trains]
+    cheapest_of = {id(o): o[(o @ weights).argmin()] for o in {id(o): o for o in options}.values()}
+    cheapest = np.array([cheapest_of[id(o)] for o in options])
+    changes = np.concatenate([cheapest @ weights, -cheapest @ weights])
+    times = [train.departure for train in trains] + [max(train.arrival, train.departure + 1) for train in trains]
+    return cheapest, int(changes[np.lexsort((changes, np.array(times)))].cumsum().max())
+
+
+def _independent_groups(instance: Instance, trains: list[Train]) -> list[list[int]]:
+    """A type of which only so many can be had ties all networks together."""
+    if any(unit.available is not None for unit in instance.unit_types):
+        return [list(range(len(trains)))]
+    return connected_groups(instance, trains)
 
 
 class _Solve:
@@ -60,19 +80,15 @@ class _Solve:
         record = self._record
         instance, trains = record.instance, record.trains
         record.report("First plan", 0)
-        catalogue = Catalogue(instance)
-        options = [catalogue.serving(train.trips) for train in trains]
-        cheapest_of = {id(o): o[(o @ self._weights).argmin()] for o in {id(o): o for o in options}.values()}
-        cheapest = np.array([cheapest_of[id(o)] for o in options])
-        record.bound = record.scale.money(int((cheapest @ self._weights).max()))
-        scarce = any(unit.available is not None for unit in instance.unit_types)
+        cheapest, bound = record.budget.unless_stopped(lambda: _cheapest_trains(instance, trains, self._weights))
+        record.bound = record.scale.money(bound)
         if start is not None and not check_plan(instance, start):
             record.admit(assignment_of(instance, trains, start))
         elif not instance.rules.cyclic:
             record.admit(Assignment(cheapest), may_exceed=True)
         record.note_point()
         passes = 0 if instance.rules.cyclic else 1
-        patient = record.budget.portion(math.inf, overrun=FIRST_PASS_OVERRUN)
+        patient = record.budget.extended()
         for message in crew.stream(patient, iterate, instance, "cost", passes, record.settings.seed):
             if isinstance(message, Peak):
                 record.peak = message
@@ -80,16 +96,16 @@ class _Solve:
             elif isinstance(message, Iteration) and message.counts is not None:
                 record.admit(Assignment(message.counts))
             elif message is None and not self.groups:
-                self.groups = [list(range(len(trains)))] if scarce else connected_groups(instance, trains)
+                self.groups = record.budget.unless_stopped(lambda: _independent_groups(instance, trains))
             record.note_point()
             record.report("Peak period", self._fraction)
         if self.groups and not record.budget.stopped:
-            self._make_parts()
+            self.parts = record.budget.unless_stopped(self._make_parts)
 
     def search(self, search: Search) -> Ending:
         record = self._record
         budget = record.budget
-        reserve = min(_TIDY_SECONDS, _TIDY_SHARE * budget.time_limit) / 2
+        reserve = min(_TIDY_SECONDS, _TIDY_SHARE * budget.time_limit) / 2 + record.check_seconds
         if self.parts:
             for _ in search.run(self.parts, budget.portion(budget.remaining - reserve), self._enough):
                 # Checking a very large plan takes a while, so it gets at most a fifth of the time.
@@ -106,16 +122,18 @@ class _Solve:
         if self.parts:
             record.report("Cutting unit-km", self._fraction)
             seconds = min(_TIDY_SECONDS, max(1.0, _TIDY_SHARE * record.budget.time_limit))
-            search.tidy(self.parts, record.budget.portion(seconds, overrun=seconds / 2))
-            record.admit(self._joined())
-            record.note_point()
+            before = [part.standing.best for part in self.parts]
+            search.once("tidy", self.parts, record.budget.portion(seconds, overrun=seconds / 2 - record.check_seconds))
+            if any(part.standing.best is not best for part, best in zip(self.parts, before, strict=True)):
+                record.admit(self._joined())
+                record.note_point()
 
-    def _make_parts(self) -> None:
+    def _make_parts(self) -> list[Part]:
         record = self._record
-        self.parts = [Part(Task(record.instance, tuple(record.trains[j] for j in g), "fleet")) for g in self.groups]
+        parts = [Part(Task(record.instance, tuple(record.trains[j] for j in g), "fleet")) for g in self.groups]
         if record.peak:
             peak = record.peak.compositions
-            for group, part in zip(self.groups, self.parts, strict=True):
+            for group, part in zip(self.groups, parts, strict=True):
                 costs = (int(self._weights @ peak[j]) for j in group if j in peak) if peak is not None else [math.inf]
                 part.raise_bound(sum(costs))
         if record.best:
@@ -126,9 +144,10 @@ class _Solve:
             for cycle in plan.rotations() or [[index] for index in range(len(plan.duties))]:
                 first = next(plan.duties[index].trips[0] for index in cycle if plan.duties[index].trips)
                 values[number[first]] += len(cycle) * weight[plan.duties[cycle[0]].unit_type]
-            for group, part, value in zip(self.groups, self.parts, values, strict=True):
+            for group, part, value in zip(self.groups, parts, values, strict=True):
                 part.offer(Solution(value, record.best.assignment.part(group)))
             self._admitted = sum(values)
+        return parts
 
     @property
     def _value(self) -> float:

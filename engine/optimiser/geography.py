@@ -40,9 +40,9 @@ class Geography:
         nearest[centres] = -1
         return self._first(np.argsort(nearest), max(size, int(centres.sum())))
 
-    def region(self, size: int, random: np.random.Generator, among: Mask | None = None) -> Mask:
-        """About `size` trains, all day, on routes that hang together around a random train of `among`."""
-        start = random.choice(np.flatnonzero(among)) if among is not None else random.integers(len(self._route))
+    def region(self, size: int, random: np.random.Generator) -> Mask:
+        """About `size` trains, all day, on routes that hang together around a random train."""
+        start = random.integers(len(self._route))
         inside = np.zeros(self._place_count, dtype=bool)
         inside[[self._origin[start], self._destination[start]]] = True
         while True:
@@ -59,7 +59,35 @@ class Geography:
             return self._first(np.argsort(hours), size)
         return chosen
 
+    def tile(self, number: int, size: int) -> Mask:
+        """One of the pieces, of `size` trains each, that together cover the network once."""
+        neighbours: list[set[int]] = [set() for _ in range(self._place_count)]
+        for origin, destination in zip(self._origin.tolist(), self._destination.tolist(), strict=True):
+            neighbours[origin].add(destination)
+            neighbours[destination].add(origin)
+        # Depth first, so that places near each other in the order are near each other on the map.
+        rank: dict[int, int] = {}
+        waiting = list(range(self._place_count))
+        while waiting:
+            if (place := waiting.pop()) not in rank:
+                rank[place] = len(rank)
+                waiting += sorted(neighbours[place], key=lambda other: -len(neighbours[other]))
+        ranks = np.array([rank[place] for place in range(self._place_count)])
+        order = np.lexsort((self._route, np.minimum(ranks[self._origin], ranks[self._destination])))
+        return self._first(np.roll(order, -number * size), size)
+
+    def nearest_among(self, trains: Mask, size: int, random: np.random.Generator) -> Mask:
+        """`size` of `trains` that hang together by their places, as far as any do."""
+        numbers = np.flatnonzero(trains)
+        origin, destination = self._origin[numbers], self._destination[numbers]
+        inside, taken = np.zeros(self._place_count, dtype=bool), np.zeros(len(numbers), dtype=bool)
+        for _ in range(min(size, len(numbers))):
+            ends_inside = inside[origin].astype(int) + inside[destination] + random.random(len(numbers))
+            at = np.where(taken, -1, ends_inside).argmax()
+            taken[at] = inside[origin[at]] = inside[destination[at]] = True
+        return self._first(numbers[taken], size)
+
     def _first(self, order: Indices, size: int) -> Mask:
-        chosen = np.zeros(len(order), dtype=bool)
+        chosen = np.zeros(len(self._route), dtype=bool)
         chosen[order[:size]] = True
         return chosen

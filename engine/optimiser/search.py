@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from engine.budget import Budget
-from engine.optimiser.steps import REGION_TRAINS, Kind, Order, run_step
+from engine.optimiser.steps import TILE_TRAINS, Kind, Order, run_step
 from engine.optimiser.task import Bound, Limits, Solution, Standing, Target, Task
 from engine.solver.child import Done
 from engine.solver.crew import Crew, Worker
@@ -16,7 +16,9 @@ _TINY_TRAINS = 60
 _SOLO_TRAINS = 400
 _SOLO_SECONDS = 5
 """A small problem has one process to itself for this long, so that its result depends on the seed alone."""
-_LARGE_TRAINS = 4 * REGION_TRAINS
+_MEDIUM_TRAINS = 1900
+_HUGE_TRAINS = 12_000
+"""From here the whole LP takes so long that the plan is first improved piece by piece."""
 _GRACE_SECONDS = 0.5
 """How long a process may go on with a problem that is closed before it is replaced."""
 
@@ -36,6 +38,12 @@ class Part:
     @property
     def gap(self) -> float:
         return self.standing.best.value - self.standing.bound if self.standing.best else math.inf
+
+    @property
+    def size(self) -> float:
+        """In trains of a three-type model without empty runs that would be as much work."""
+        instance = self.task.instance
+        return len(self.task.trains) * max(1, len(instance.unit_types) / 3) * (2 if instance.empty_runs else 1)
 
     def offer(self, solution: Solution) -> bool:
         if better := self.standing.best is None or solution.value < self.standing.best.value:
@@ -66,18 +74,23 @@ class Search:
         self._keys: dict[Task, int] = {}
 
     def run(
-        self, parts: Sequence[Part], budget: Budget, enough: Callable[[], bool] = lambda: False
+        self,
+        parts: Sequence[Part],
+        budget: Budget,
+        enough: Callable[[], bool] = lambda: False,
+        grace: Budget | None = None,
     ) -> Iterator[list[Part]]:
         """Searches until all parts are closed. Yields, many times a second, those that have just improved.
 
-        Between yields the caller may improve any part's standing, and may add to `parts`.
+        Between yields the caller may improve any part's standing. Steps that are under way when `budget` ends
+        may finish within `grace`.
         """
         try:
-            while not budget.spent and not enough():
+            while not enough() and (not budget.spent or (self._jobs and grace and not grace.spent)):
                 waiting = [part for part in parts if not part.standing.closed]
                 if not waiting:
                     return
-                for worker in self._crew.free_workers():
+                for worker in [] if budget.spent else self._crew.free_workers():
                     if part := self._choose(waiting, budget):
                         self._start(worker, part, self._next_kind(part), budget, alone=len(waiting) == 1)
                 yield self._collect(budget)
@@ -85,8 +98,8 @@ class Search:
         finally:
             self._end()
 
-    def tidy(self, parts: Sequence[Part], budget: Budget) -> None:
-        """Gives each part's plan its last step, keeping what is done when the budget ends."""
+    def once(self, kind: Kind, parts: Sequence[Part], budget: Budget) -> None:
+        """Gives each part's plan one step, keeping what is done when the budget ends."""
         waiting = [part for part in parts if part.standing.best]
         try:
             while (waiting or self._jobs) and not budget.spent:
@@ -94,7 +107,7 @@ class Search:
                     if waiting:
                         held = [part for part in waiting if self._keys.get(part.task) in worker.known]
                         waiting.remove(part := (held or waiting)[0])
-                        self._start(worker, part, "tidy", budget, alone=True)
+                        self._start(worker, part, kind, budget, alone=True)
                 self._collect(budget)
         finally:
             self._end()
@@ -105,7 +118,7 @@ class Search:
 
         def welcomes_help(part: Part) -> bool:
             seconds = part.seconds + budget.elapsed - running[part].started
-            return len(part.task.trains) > _SOLO_TRAINS or seconds > _SOLO_SECONDS
+            return part.size > _SOLO_TRAINS or seconds > _SOLO_SECONDS
 
         def urgency(part: Part) -> tuple[bool, float]:
             return not part.steps, part.weight * math.sqrt(min(part.gap, 1e9)) / (part.seconds + 0.05)
@@ -127,11 +140,11 @@ class Search:
         if kind == "fleet":
             seconds = max(10.0, min(60.0, budget.time_limit / 4))
         elif kind == "prove" and not alone:
-            seconds = _SOLO_SECONDS + 2 * part.seconds
+            seconds = min(seconds, _SOLO_SECONDS + 2 * part.seconds)
         task = None if key in worker.known else part.task
-        seed = abs(self._seed) * 100_003 + (0 if kind == "tidy" else part.steps)
+        attempt = 0 if kind == "tidy" else part.steps
         worker.known.add(key)
-        worker.start(run_step, Order(kind, key, task, part.limits, part.standing, seed, seconds))
+        worker.start(run_step, Order(kind, key, task, part.limits, part.standing, self._seed, attempt, seconds))
         part.steps += 1
         self._jobs[worker] = _Job(part, kind, budget.elapsed, part.standing)
 
@@ -175,23 +188,25 @@ class Search:
 
 def _schedule(part: Part) -> Iterator[Kind]:
     """The order of a part's steps, which two processes take in turn."""
-    size = len(part.task.trains)
+    trains = len(part.task.trains)
     opening: list[Kind] = []
     cycle: list[Kind]
-    if size <= _TINY_TRAINS:
+    if trains <= _TINY_TRAINS:
         cycle = ["prove", "fresh"]
     elif part.task.goal == "shortage":
-        cycle = ["near", "local", "fresh", "local", "prove"]
-    elif size <= _LARGE_TRAINS:
+        large: list[Kind] = ["local", "local", "near"]
+        cycle = ["near", "prove"] if trains <= _SOLO_TRAINS else [*large * 4, "fresh", "prove"]
+    elif part.size <= _MEDIUM_TRAINS:
         opening = ["fleet", "fresh"]
-        if part.standing.best is None and part.task.instance.empty_runs:
-            opening.insert(0, "first")
-        third: Kind = "region" if size > 2 * REGION_TRAINS else "fresh"
-        cycle = ["fresh", "near", third, "near", "fresh", "near", "prove"]
+        cycle = ["fresh", "near", "fresh", "near", "fresh", "near", "prove"]
     else:
-        opening = ["fresh"]
-        if part.standing.best is None and part.task.instance.empty_runs:
-            opening.insert(0, "first")
-        regions: list[Kind] = ["region"] * (size // 50)
-        cycle = [*regions, "fleet", "near", *regions, "prove"]
+        # At this size the LP's bound is close already, and plans are what is lacking.
+        opening = ["fresh", "bound", "fresh"]
+        if trains > _HUGE_TRAINS:
+            opening = ["tile" for _ in range(2 * (trains // TILE_TRAINS + 1))]
+            opening += ["fresh", "bound"]
+        turn: list[Kind] = ["region" if n else "near" for n in range(trains // 1000, -1, -1)]
+        cycle = [*turn * 3, "fleet", "fresh", *turn * 3, "prove"]
+    if opening and part.standing.best is None and part.task.instance.empty_runs:
+        opening.insert(0, "first")
     return itertools.chain(opening, itertools.cycle(cycle))

@@ -6,64 +6,82 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.optimiser.rounding import Rounder, log
 from engine.optimiser.solutions import ZERO, Point, settle
+from engine.optimiser.workspace import (
+    Workspace,
+)
 from engine.solver.highs import Relaxation, solve_mip
-from engine.solver.matrix import Floats, Matrix
+from engine.solver.matrix import Floats, Mask, Matrix
 
 _EXACT_TRAINS = 60
+_REGION_TRAINS = 700
 _MOST_FREED = 120
-_ROUNDS = 4
 _TOLERANCE = 1e-3
+_GOOD_ENOUGH = 0.002
 
 
-def tidy(rounder: Rounder, matrix: Matrix, point: Point, seconds: float) -> Iterator[Point]:
-    """Ever tidier solutions whose first objective is no worse than that of `point`."""
-    deadline = time.monotonic() + seconds
-    model = rounder.model
-    equal = replace(matrix.with_row(matrix.cost, point.solution.value + 0.5), cost=model.tidiness)
+class Tidier:
+    def __init__(self, space: Workspace, matrix: Matrix, point: Point, seconds: float) -> None:
+        self._space, self._matrix, self._point = space, matrix, point
+        self._deadline = time.monotonic() + seconds
+        self._equal = replace(matrix.with_row(matrix.cost, point.solution.value + 0.5), cost=space.model.tidiness)
 
-    def time_left() -> float:
-        return max(0.01, deadline - time.monotonic())
+    def run(self) -> Iterator[Point]:
+        """Ever tidier solutions whose first objective is no worse than it was."""
+        model, equal = self._space.model, self._equal
+        if len(model.choices) <= _EXACT_TRAINS or model.task.keep is not None:
+            start = self._point.values
+            found = solve_mip(equal, start=start, seconds=self._time_left, nodes=500, tolerance=_TOLERANCE).values
+            yield from self._accept(found)
+            return
+        if model.task.goal == "fleet":
+            equal = equal.capping(model.fleet, self._point.values[model.fleet])
+        equal = self._space.sparse(equal)
+        for region in self._pieces(np.ones(len(model.choices), dtype=bool), _REGION_TRAINS):
+            yield from self._towards_ideal(self._space.holding(equal, self._point.values, ~region))
 
-    def better(values: Floats | None) -> Point | None:
-        found = None if values is None else settle(model, matrix, values)
-        log("  tidy", equal.objective(point.values), found and equal.objective(found.values))
-        if found is None or found.solution.value > point.solution.value:
-            return None
-        return found if equal.objective(found.values) < equal.objective(point.values) - _TOLERANCE else None
+    @property
+    def _time_left(self) -> float:
+        return max(0.0, self._deadline - time.monotonic())
 
-    if len(model.choices) <= _EXACT_TRAINS or model.task.keep is not None:
-        outcome = solve_mip(equal, start=point.values, seconds=time_left(), nodes=500, tolerance=_TOLERANCE)
-        if found := better(outcome.values):
-            yield found
-        return
-    if model.task.goal == "fleet":
-        equal = equal.capping(model.fleet, point.values[model.fleet])
-    ideal = Relaxation(equal).solve().values
-    if ideal is None:
-        return
-    log("  ideal", equal.objective(ideal))
-    used = (ideal[model.links] > ZERO).any(axis=1) | (point.values[model.links] > ZERO).any(axis=1)
-    equal = rounder.with_links(equal, used)
-    # Between the plan and the LP's ideal lies a small MIP in which the plan is a solution.
-    low = np.minimum(point.values, np.floor(ideal + ZERO))[model.counts]
-    high = np.maximum(point.values, np.ceil(ideal - ZERO))[model.counts]
-    lower, upper = equal.lower.copy(), equal.upper.copy()
-    lower[model.counts], upper[model.counts] = low, high
-    equal = replace(equal, lower=lower, upper=upper)
-    waiting = (low != high).any(axis=1)
-    while waiting.any() and time.monotonic() < deadline:
-        free = waiting
-        if waiting.sum() > _MOST_FREED:
-            size = _MOST_FREED * len(waiting) // int(waiting.sum())
-            free = rounder.geography.region(size, rounder.random, waiting) & waiting
-        waiting = waiting & ~free
-        log("  free", free.sum(), waiting.sum())
-        gap = 0.003 * equal.objective(point.values)
-        values = rounder.resolve(
-            equal, point.values, free, start=point.values, seconds=time_left(), nodes=1, tolerance=gap
+    def _towards_ideal(self, matrix: Matrix) -> Iterator[Point]:
+        """Between the plan and the LP's tidiest point lie small MIPs, of which the plan is a solution."""
+        model, now = self._space.model, self._point.values
+        if (ideal := Relaxation(matrix).solve().values) is None:
+            return
+        lower, upper = matrix.lower.copy(), matrix.upper.copy()
+        lower[model.counts] = np.minimum(now, np.floor(ideal + ZERO))[model.counts]
+        upper[model.counts] = np.maximum(now, np.ceil(ideal - ZERO))[model.counts]
+        upper[model.links[((now + ideal)[model.links] < ZERO).all(axis=1)]] = 0
+        between = replace(matrix, lower=lower, upper=upper)
+        tolerance = max(
+            _TOLERANCE, _GOOD_ENOUGH * matrix.objective(ideal) / max(1, len(model.choices) / _REGION_TRAINS)
         )
-        if found := better(values):
-            point = found
+        for free in self._pieces(self._space.free_trains(between), _MOST_FREED):
+            now = self._point.values
+            found = self._space.resolve(
+                between, now, free, start=now, seconds=self._time_left, nodes=1, tolerance=tolerance
+            )
+            yield from self._accept(found)
+
+    def _pieces(self, trains: Mask, size: int) -> Iterator[Mask]:
+        """`trains` in groups of about `size` that hang together, for as long as there is time."""
+        while trains.any() and self._time_left:
+            piece = trains
+            if trains.sum() > 1.6 * size:
+                piece = self._space.geography.nearest_among(trains, size, self._space.random)
+            trains = trains & ~piece
+            yield piece
+
+    def _accept(self, values: Floats | None) -> Iterator[Point]:
+        to_beat = self._equal.objective(self._point.values) - _TOLERANCE
+        if values is None or self._equal.objective(values) >= to_beat:
+            return
+        found = settle(self._space.model, self._matrix, values)
+        if (
+            found
+            and found.solution.value <= self._point.solution.value
+            and self._equal.objective(found.values) < to_beat
+        ):
+            self._point = found
             yield found

@@ -59,7 +59,7 @@ class _Dispatcher:
 
     def __init__(self, instance: Instance, trains: Sequence[Train], assignment: Assignment) -> None:
         self._instance, self._trains = instance, trains
-        self._counts: list[list[int]] = assignment.counts.tolist()
+        self._types = [[k for k, n in enumerate(row) for _ in range(n)] for row in assignment.counts.tolist()]
         self._day_end = trains[0].departure + DAY if instance.rules.cyclic and trains else None
         moves: dict[int, dict[EmptyRun, list[int]]] = defaultdict(dict)
         for move in assignment.moves:
@@ -75,7 +75,7 @@ class _Dispatcher:
         """Every unit, with its trains."""
         self._lay_up()
         for j, train in enumerate(self._trains):
-            units = self._yards[train.origin].take(self._counts[j], train.departure)
+            units = self._yards[train.origin].take(self._types[j], train.departure)
             for unit in units:
                 unit.trains.append(j)
             for share, (place, ready, run, types) in enumerate(self._arrivals[j]):
@@ -93,7 +93,7 @@ class _Dispatcher:
 
     def _split(self, j: int, moves: dict[EmptyRun, list[int]]) -> list[_Arrival]:
         train = self._trains[j]
-        staying = [k for k, count in enumerate(self._counts[j]) for _ in range(count)]
+        staying = list(self._types[j])
         shares: list[_Arrival] = []
         for run, types in moves.items():
             shares.append((self._instance.place(run.destination), train.ready_after(run, self._instance), run, types))
@@ -114,9 +114,8 @@ class _Dispatcher:
         """Each place starts with its largest excess of departures over arrivals, type by type."""
         changes: dict[tuple[str, int], list[tuple[int, int]]] = defaultdict(list)
         for j, train in enumerate(self._trains):
-            for k, count in enumerate(self._counts[j]):
-                if count:
-                    changes[train.origin, k].append((train.departure, count))
+            for k in self._types[j]:
+                changes[train.origin, k].append((train.departure, 1))
             for share, (place, ready, _, types) in enumerate(self._arrivals[j]):
                 days, time = self._days(ready)
                 for k in types:
@@ -145,12 +144,10 @@ class _Dispatcher:
         for unit, place in self._stabled.items():
             leaving[place, unit.trains[0]].append(unit)
         for (place, _), group in sorted(leaving.items(), key=lambda item: -len(item[1])):
-            types = Counter(unit.unit_type for unit in group)
-            counts = [types[k] for k in range(len(self._instance.unit_types))]
-            evening = self._yards[place].take(counts, np.inf)
+            evening = self._yards[place].take(sorted(unit.unit_type for unit in group), np.inf)
             for unit in group:
                 _pop(evening, unit.unit_type).tomorrow = unit
 
 
 def _pop(units: list[Unit], unit_type: int) -> Unit:
-    return units.pop(next(n for n, unit in enumerate(units) if unit.unit_type == unit_type))
+    return units.pop([unit.unit_type for unit in units].index(unit_type))

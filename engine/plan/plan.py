@@ -82,4 +82,4 @@ class Plan:
 
 def describe_units(counts: dict[str, int]) -> str:
     """`2 T1 + 1 T3`, or `none`."""
-    return " + ".join(f"{count} {name}" for name, count in counts.items() if count) or "none"
+    return " + ".join(f"{count:,} {name}" for name, count in counts.items() if count) or "none"

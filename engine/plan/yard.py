@@ -2,7 +2,6 @@
 
 import heapq
 import itertools
-from collections import Counter
 from dataclasses import dataclass, field
 
 from engine.problem.instance import EmptyRun
@@ -25,49 +24,42 @@ class Yard:
     def __init__(self) -> None:
         self.stabled: dict[int, list[Unit]] = {}
         """By type: units that have stood here since the night, and can be grouped at will."""
-        self._groups: list[list[Unit]] = []
+        self._groups: dict[tuple[int, ...], list[list[Unit]]] = {}
+        """By the types in the group, in order; the longest waiting first."""
         self._coming: list[tuple[float, int, list[Unit]]] = []
         self._order = itertools.count()
 
     def expect(self, group: list[Unit], ready: float) -> None:
         heapq.heappush(self._coming, (ready, next(self._order), group))
 
-    def take(self, counts: list[int], time: float) -> list[Unit]:
-        """Units for a train: a group that is just right, else the best match."""
+    def take(self, types: list[int], time: float) -> list[Unit]:
+        """A unit for each of `types`, which are in order: a group that is just right, else the best matches."""
         while self._coming and self._coming[0][0] <= time:
-            self._groups.append(heapq.heappop(self._coming)[2])
-        need = Counter({k: count for k, count in enumerate(counts) if count})
-        taken: list[Unit] = []
-        while need := +need:
-            group_at = self._best_group(need)
-            if group_at is None:
-                taken += [self.stabled[k].pop() for k in need.elements()]
-                break
-            taken += _split_off(self._groups[group_at], need)
-            if not self._groups[group_at]:
-                del self._groups[group_at]
-        return taken
+            self._park(heapq.heappop(self._coming)[2])
+        need, taken = list(types), []
+        while need and (match := self._best_match(need)):
+            group, rest = self._groups[match].pop(0), []
+            if not self._groups[match]:
+                del self._groups[match]
+            for unit in group:
+                if unit.unit_type in need:
+                    need.remove(unit.unit_type)
+                    taken.append(unit)
+                else:
+                    rest.append(unit)
+            self._park(rest)
+        return taken + [self.stabled[k].pop() for k in need]
 
-    def _best_group(self, need: Counter[int]) -> int | None:
+    def _park(self, group: list[Unit]) -> None:
+        if group:
+            self._groups.setdefault(tuple(sorted([unit.unit_type for unit in group])), []).append(group)
+
+    def _best_match(self, need: list[int]) -> tuple[int, ...] | None:
         """None where the stabled units serve better."""
-        wanted = sorted(need.elements())
-        best, best_score = None, (0, 0)
-        for index, group in enumerate(self._groups):
-            types = sorted(unit.unit_type for unit in group)
-            if types == wanted:
-                return index
-            useful = sum(min(count, types.count(k)) for k, count in need.items())
-            score = (useful, useful - len(types))
-            if useful and score > best_score:
-                best, best_score = index, score
-        return None if all(len(self.stabled.get(k, ())) >= count for k, count in need.items()) else best
-
-
-def _split_off(group: list[Unit], need: Counter[int]) -> list[Unit]:
-    taken = []
-    for unit in list(group):
-        if need[unit.unit_type] > 0:
-            need[unit.unit_type] -= 1
-            group.remove(unit)
-            taken.append(unit)
-    return taken
+        if tuple(need) in self._groups:
+            return tuple(need)
+        counts = {k: need.count(k) for k in need}
+        if all(len(self.stabled.get(k, ())) >= count for k, count in counts.items()):
+            return None
+        useful = {types: sum([min(n, types.count(k)) for k, n in counts.items()]) for types in self._groups}
+        return max((types for types in useful if useful[types]), key=lambda t: (useful[t], -len(t)), default=None)

@@ -1,10 +1,11 @@
 """An instance as the planner wrote it. Times are seconds after the service day's midnight."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from functools import cached_property
 from math import ceil
+from operator import attrgetter
 
 DAY = 24 * 3600
 
@@ -27,6 +28,13 @@ class Trip:
     types: tuple[str, ...] = ()
     """Allowed unit types; empty allows all."""
     next_trip: str | None = None
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        # Whole timetables go to the solver processes, and this is several times quicker than the default.
+        return Trip, _trip_values(self)
+
+
+_trip_values = attrgetter(*(entry.name for entry in fields(Trip)))
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,24 +7,39 @@ solutions go through highspy directly.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import highspy
 import numpy as np
 
-from engine.solver.matrix import Floats, Indices, Matrix
+from engine.solver.matrix import Floats, Matrix
 
 _Status = highspy.HighsModelStatus
 # Objectives here never fall below zero, so "unbounded or infeasible" can only be the second.
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
 _PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1
 _INTERIOR_POINT_FROM_ROWS = 1500
-_NO_HEURISTICS = {
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_allow_restart": False,
+Style = Literal["full", "branch", "quick"]
+_STYLES: dict[Style, dict[str, Any]] = {
+    "full": {},
+    # For a proof from a good start, where HiGHS's own heuristics would take most of the time.
+    "branch": {
+        "mip_heuristic_effort": 0.0,
+        "mip_heuristic_run_rins": False,
+        "mip_heuristic_run_rens": False,
+        "mip_heuristic_run_root_reduced_cost": False,
+        "mip_allow_restart": False,
+    },
+    # For a good solution of a small MIP, where cuts and strong branching would.
+    "quick": {
+        "mip_pscost_minreliable": 0,
+        "mip_pool_soft_limit": 1,
+        "mip_allow_cut_separation_at_nodes": False,
+        "mip_allow_restart": False,
+        "mip_find_analytic_centre": False,
+        "mip_detect_symmetry": False,
+        "mip_heuristic_run_root_reduced_cost": False,
+    },
 }
 
 
@@ -113,40 +128,28 @@ class _Loaded:
 class Relaxation:
     """A matrix's LP, kept so that each solve after a change starts from the last basis."""
 
-    def __init__(self, matrix: Matrix, *, seed: int = 0) -> None:
-        self._loaded = _Loaded(matrix, integer=False, options={"random_seed": seed})
+    def __init__(self, matrix: Matrix) -> None:
+        self._loaded = _Loaded(matrix, integer=False, options={})
         self._loaded.set({"solver": self._loaded.method})
-        self._position = np.cumsum(self._loaded.free) - 1
-        self._warm = False
 
-    def solve(self, *, afresh: bool = False) -> Outcome:
-        if afresh:
-            self._loaded.highs.clearSolver()
-            self._loaded.set({"solver": self._loaded.method})
+    def solve(self) -> Outcome:
         outcome = self._loaded.run(mip=False)
         if not outcome.finished:
             # Crossover can stall on a degenerate LP that the simplex method then finishes.
             self._loaded.set({"solver": "simplex", "simplex_strategy": _DUAL_SIMPLEX})
             outcome = self._loaded.run(mip=False)
-        self._loaded.set({"solver": "simplex"})
+        self._loaded.set({"solver": "simplex", "simplex_strategy": _PRIMAL_SIMPLEX})
         return outcome
 
     def set_cost(self, cost: Floats) -> None:
         count = len(self._loaded.small.cost)
         self._loaded.highs.changeColsCost(count, np.arange(count, dtype=np.int32), cost[self._loaded.free])
-        self._loaded.set({"simplex_strategy": _PRIMAL_SIMPLEX})
 
-    def set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
-        """Columns that were fixed from the start stay as they are."""
-        free = self._loaded.free[columns]
-        positions = self._position[columns[free]].astype(np.int32)
-        self._loaded.highs.changeColsBounds(len(positions), positions, lower[free], upper[free])
-        self._loaded.set({"simplex_strategy": _DUAL_SIMPLEX})
 
-    def reduced_costs(self) -> Floats:
-        costs = np.zeros(len(self._position))
-        costs[self._loaded.free] = self._loaded.highs.getSolution().col_dual
-        return costs
+def lp_bound(matrix: Matrix) -> float:
+    """The LP's optimum, less a margin for the interior point method, which skips the slow walk to a vertex."""
+    bound = _Loaded(matrix, integer=False, options={"solver": "ipm", "run_crossover": "off"}).run(mip=False).bound
+    return bound - 1e-7 * abs(bound) if math.isfinite(bound) else bound
 
 
 def shadow_prices(matrix: Matrix) -> tuple[float, Floats]:
@@ -166,14 +169,13 @@ def solve_mip(
     nodes: int | None = None,
     target: float = -math.inf,
     tolerance: float = 0.99,
-    relative_gap: float = 0.0,
-    heuristics: bool = True,
+    style: Style = "full",
     seed: int = 0,
     watcher: Watcher | None = None,
 ) -> Outcome:
     """Solve until the bound is within `tolerance`, which proves a whole-numbered objective, or a limit."""
     options: dict[str, Any] = {
-        "mip_rel_gap": relative_gap,
+        "mip_rel_gap": 0.0,
         "mip_abs_gap": tolerance,
         "time_limit": float(seconds),
         "objective_target": float(target),
@@ -182,7 +184,7 @@ def solve_mip(
     }
     if nodes is not None:
         options["mip_max_nodes"] = nodes
-    loaded = _Loaded(matrix, integer=True, options=options | ({} if heuristics else _NO_HEURISTICS))
+    loaded = _Loaded(matrix, integer=True, options=options | _STYLES[style])
     if not loaded.small.integer.any():
         return loaded.run(mip=False)
     loaded.set({"mip_lp_solver": loaded.method})

@@ -1,0 +1,92 @@
+"""The things that are measured. Each runs in a process of its own: `python -m benchmarks.trials NAME ARGUMENTS`."""
+
+import asyncio
+import json
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+import engine
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def instance_named(name: str) -> engine.Instance:
+    """A shared instance, `generated-N`, or `NAME+cyclic` for a cyclic one with derived empty runs."""
+    if name.startswith("generated-"):
+        return engine.generate(int(name.removeprefix("generated-")), seed=1)
+    instance = engine.load_instance(SHARED / "instances" / name.removesuffix("+cyclic"))
+    if name.endswith("+cyclic"):
+        return engine.apply_changes(instance, {"cyclic": "true", "empty_runs": "derive"})
+    return instance
+
+
+def solve(name: str, method: Any, time_limit: float, iterations: int = 20) -> dict[str, Any]:
+    run = engine.solve(instance_named(name), method, time_limit=time_limit, iterations=iterations)
+    return {"history": run.as_json()["history"], "seconds": run.seconds}
+
+
+def plain(name: str, time_limit: float) -> dict[str, Any]:
+    from benchmarks.plain import solve_plain
+
+    return solve_plain(instance_named(name), time_limit)
+
+
+def spares(name: str, fleet: dict[str, int], recovery: Any, time_limit: float) -> dict[str, Any]:
+    study = engine.spares(instance_named(name), fleet, recovery=recovery, time_limit=time_limit)
+    cases = [(case.shortage, case.lower_bound) for option in study.options for case in option.cases]
+    return {"seconds": study.seconds, "cases": cases}
+
+
+def cold_cases(name: str, fleet: dict[str, int]) -> dict[str, Any]:
+    """Each distinct case of the 27-stock study by itself, timed until it is proven."""
+    import itertools
+
+    instance = instance_named(name)
+    cases = {
+        tuple(count + extra - (k == failed) for k, (count, extra) in enumerate(zip(fleet.values(), stock, strict=True)))
+        for stock in itertools.product(range(3), repeat=len(fleet))
+        for failed in range(len(fleet))
+    }
+    total = 0.0
+    for case in sorted(cases):
+        progress: list[engine.Progress] = []
+        engine.shortage(instance, instance.by_type(case), on_progress=progress.append, time_limit=None)
+        # The study does not cut unit-km, so that last step is not counted.
+        total += progress[-1].seconds
+    return {"seconds": total, "count": len(cases)}
+
+
+def feed(name: str, date: str) -> dict[str, Any]:
+    started = time.monotonic()
+    from datetime import date as calendar_date
+
+    from engine.gtfs import ImportOptions, open_feed, preview_import
+
+    options = ImportOptions(date=calendar_date.fromisoformat(date), demand=100)
+    trips = preview_import(open_feed(SHARED / "feeds" / name), options).instance.trips
+    return {"seconds": time.monotonic() - started, "trips": len(trips)}
+
+
+def first_screen(bare: bool) -> dict[str, Any]:
+    """From before the first import until the app has drawn. The yardstick is a Textual app with nothing in it."""
+    started = time.monotonic()
+    if bare:
+        from textual.app import App
+
+        app: Any = App()
+    else:
+        from tuap_tui.app import TuapApp
+
+        app = TuapApp()
+
+    async def draw() -> float:
+        async with app.run_test():
+            return time.monotonic() - started
+
+    return {"seconds": asyncio.run(draw())}
+
+
+if __name__ == "__main__":
+    print(json.dumps(globals()[sys.argv[1]](*json.loads(sys.argv[2]))))

@@ -1,0 +1,79 @@
+import itertools
+import random
+from dataclasses import replace
+
+import pytest
+
+from engine import InputError, NoPlanExistsError, breakdown, load_instance, solve
+from tests.support.brute import compositions, missing, ready_for
+from tests.support.tiny import SMALL, at, instance, random_instance, random_rules, trip
+
+
+def least_shortage(tiny, plan, failed, time):
+    """Every way for each unit to go on, from where it is, over the trips still to leave."""
+    ahead = sorted((t for t in tiny.trips if t.departure >= time), key=lambda t: t.departure)
+    ways = []
+    for index, duty in enumerate(plan.duties):
+        own = [tiny.trip_by_name[name] for name in duty.trips]
+        past = [t for t in own if t.departure < time][-1:]
+        onward = [
+            c for size in range(len(ahead) + 1) for c in itertools.combinations(ahead, size) if index != failed or not c
+        ]
+        onward = [
+            c for c in onward if all(ready_for(tiny, a, b) <= b.departure for a, b in itertools.pairwise([*past, *c]))
+        ]
+        ways.append([c for c in onward if past or not c or tiny.place(c[0].origin) == tiny.place(own[0].origin)])
+    totals = []
+    allowed = {t: compositions(tiny, t, may_be_short=True) for t in ahead}
+    for choice in itertools.product(*ways):
+        pairs = list(zip(plan.duties, choice, strict=True))
+        trains = {
+            t: tuple(sum(t in c and d.unit_type == u.name for d, c in pairs) for u in tiny.unit_types) for t in ahead
+        }
+        if all(counts in allowed[t] for t, counts in trains.items()):
+            totals.append(sum(missing(tiny, t, counts) for t, counts in trains.items()))
+    return min(totals)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_against_brute_force(seed):
+    tiny = random_instance(seed, random_rules(seed, without=["cyclic", "empty", "through", "available"]))
+    run, draw = solve(tiny), random.Random(seed)
+    failed, time = draw.randrange(len(run.plan.duties)), draw.randint(0, 8) * 600
+    incident = breakdown(run, run.plan.unit_names[failed], time)
+    assert incident.shortage == incident.lower_bound == least_shortage(tiny, run.plan, failed, time)
+
+
+@pytest.mark.parametrize("seed", range(50))
+def test_under_every_rule_the_past_stands_and_the_replan_is_valid(seed):
+    tiny = random_instance(seed, [*random_rules(seed, without=["available", "empty"]), "empty"], trips=7)
+    try:
+        run = solve(tiny)
+    except NoPlanExistsError:
+        assert tiny.rules.cyclic
+        return
+    draw = random.Random(seed)
+    for unit in run.plan.unit_names[:3]:
+        incident = breakdown(run, unit, draw.choice(tiny.trips).departure + draw.choice([0, 60]))
+        assert (incident.faults(), incident.proven) == ([], True)
+
+
+def test_a_waiting_unit_stands_in_and_nothing_else_changes():
+    trips = trip("a", "AB", "06:00", "07:00"), trip("b", "AB", "06:30", "07:30"), trip("c", "BA", "09:00", "10:00")
+    run = solve(instance(*trips, units=[SMALL]))
+    failing = run.plan.unit_names[run.plan.duties_of_trip["c"][0]]
+    incident = breakdown(run, failing, at("08:00"))
+    assert (incident.shortage, incident.trip_changes) == (0, ())
+    assert sorted((change.dropped, change.added) for change in incident.unit_changes) == [((), ("c",)), (("c",), ())]
+    assert "runs on after it has failed" in replace(incident, plan=run.plan).faults()[0]
+    assert "has changed" in replace(incident, time=at("09:30")).faults()[0]
+
+
+def test_a_cyclic_railway():
+    run = solve(load_instance("regional-rules"))
+    assert breakdown(run, run.plan.unit_names[0], at("07:30"), time_limit=5).faults() == []
+
+
+def test_an_unknown_unit_is_refused():
+    with pytest.raises(InputError, match="no unit 'X-1'"):
+        breakdown(solve(random_instance(0)), "X-1", 0)

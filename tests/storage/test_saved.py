@@ -1,0 +1,121 @@
+import json
+import os
+import random
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import engine
+from engine import InputError, load, save
+from engine.errors import StorageError
+from engine.storage.identity import instance_id
+from engine.storage.store import Store
+from tests.support.tiny import RULES, random_instance
+
+FORMAT_1 = sorted((Path(__file__).parent / "format_1").glob("*.json"))
+"""Files as the first release wrote them. They must open for ever, so they are never written again."""
+
+
+@pytest.fixture(scope="module")
+def run():
+    return engine.solve(random_instance(3, [rule for rule in RULES if rule not in ("available", "cyclic")]))
+
+
+def test_there_is_a_format_1_file_of_every_kind():
+    assert {load(path).kind for path in FORMAT_1} == {
+        "run",
+        "comparison",
+        "shortage",
+        "spares",
+        "availability",
+        "breakdown",
+    }
+
+
+@pytest.mark.parametrize("path", FORMAT_1, ids=lambda path: path.stem)
+def test_format_1_opens_whole(path, tmp_path):
+    save(load(path), tmp_path / "again.json")
+    old, new = json.loads(path.read_text()), json.loads((tmp_path / "again.json").read_text())
+    for derived in ("summary", "recommendation", "format_version"):
+        old.pop(derived, None)
+    assert {key: new[key] for key in old} == old
+
+
+def test_the_store_lists_annotates_and_deletes(run, data_folder):
+    store = Store()
+    assert store.entries() == []
+    assert not data_folder.exists()
+    path, twin = store.add(run), store.add(run)
+    store.annotate(path, name="[red]=1+1", comment="Zürich\nbid")
+    assert load(path) == replace(run, name="[red]=1+1", comment="Zürich\nbid")
+    store.delete(twin)
+    (entry,) = store.entries()
+    assert (entry.summary.name, entry.summary.cost, entry.summary.instance_id) == (
+        "[red]=1+1",
+        run.cost,
+        instance_id(run.instance),
+    )
+
+
+def test_damaged_and_newer_files_are_reported_and_left_alone(run):
+    store = Store()
+    text = store.add(run).read_text()
+    others = {
+        "cut.json": text[:-200],
+        "newer.json": text.replace('"format_version": 1', '"format_version": 99'),
+        "reformatted.json": json.dumps(json.loads(text), indent=1),
+    }
+    for name, content in others.items():
+        (store.folder / name).write_text(content)
+    problems = {entry.path.name: entry.problem for entry in store.entries() if entry.summary is None}
+    assert sorted(problems) == ["cut.json", "newer.json"]
+    assert "damaged" in problems["cut.json"]
+    assert "newer" in problems["newer.json"]
+    assert all((store.folder / name).read_text() == content for name, content in others.items())
+
+
+def test_a_failed_save_leaves_the_old_file(run, tmp_path, monkeypatch):
+    def full_disk(_):
+        raise OSError(28, "No space left on device")
+
+    save(run, tmp_path / "run.json")
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with pytest.raises(StorageError, match="No space left"):
+        save(replace(run, name="new"), tmp_path / "run.json")
+    assert load(tmp_path / "run.json") == run
+    assert [path.name for path in tmp_path.iterdir()] == ["run.json"]
+
+
+def test_a_false_claim_is_faulted(run, tmp_path):
+    save(replace(run, cost=run.cost - 1, lower_bound=run.cost - 1), tmp_path / "run.json")
+    assert "The units cost" in load(tmp_path / "run.json", check=False).faults()[0]
+    with pytest.raises(InputError, match="fails the check"):
+        load(tmp_path / "run.json")
+
+
+@settings(max_examples=400)
+@given(
+    st.sampled_from(FORMAT_1),
+    st.integers(0, 10**6).map(random.Random),
+    st.sampled_from([None, -1, 0, 7, 1.5, 10**30, "x", [], {}, True]),
+)
+def test_any_changed_value_gives_a_usable_result_or_a_clear_error(tmp_path_factory, path, draw, value):
+    document = node = json.loads(path.read_text())
+    while True:
+        key = draw.choice(list(node) if isinstance(node, dict) else range(len(node)))
+        if not (isinstance(node[key], dict | list) and node[key]) or draw.random() < 0.1:
+            break
+        node = node[key]
+    node[key] = value
+    changed = tmp_path_factory.getbasetemp() / "changed.json"
+    changed.write_text(json.dumps(document))
+    try:
+        result = load(changed)
+    except InputError as error:
+        assert "changed.json" in str(error)
+    else:
+        assert result.headline
+        assert json.dumps(result.as_json(), allow_nan=False)
