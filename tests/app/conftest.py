@@ -1,5 +1,6 @@
 import asyncio
 import contextlib
+import gc
 from dataclasses import replace
 
 import pytest
@@ -49,8 +50,8 @@ class Planner:
 
     async def look(self):
         """The screen, once it is drawn."""
-        await self.pilot.pause()
-        await self.pilot.pause(0)
+        for _ in range(3):
+            await self.pilot.pause(0)
         return self.screen
 
     async def until(self, condition):
@@ -69,10 +70,12 @@ class Planner:
         return self.desk.job or self.desk.chores or any(not self.dialog or w.node is not self.app for w in working)
 
     async def settle(self):
-        while True:
-            await self.pilot.pause(0)
-            if not self._busy():
-                return
+        """Waits until no work is going on, and no message is on its way from one widget to the next."""
+        calm = 0
+        while calm < 2:
+            await self.pilot._wait_for_screen()  # `pause` would also repaint, which is most of its cost.
+            nodes = [self.app, *(node for s in self.app.screen_stack for node in s.walk_children(with_self=True))]
+            calm = 0 if self._busy() or any(node.message_queue_size for node in nodes) else calm + 1
             await self.until(lambda: not self._busy())
 
     def strike(self, key):
@@ -83,7 +86,6 @@ class Planner:
         """Lets whatever each key starts come to its end."""
         for key in keys:
             self.strike(key)
-            await self.pilot.pause(0)
             await self.settle()
 
     async def fill(self, **values):
@@ -101,6 +103,15 @@ class Planner:
     async def pick(self, path):
         self.dialog.query_one("Input").value = str(path)
         await self.press("enter")
+
+
+@pytest.fixture(autouse=True)
+def rare_collections():
+    """An app is many small objects, and collecting them as they come takes a good part of a test."""
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000)
+    yield
+    gc.set_threshold(*usual)
 
 
 @pytest.fixture

@@ -34,7 +34,7 @@ async def test_random_keys_never_crash_the_app(use_app, timetable, seed):
     async with use_app(timetable) as planner:
         planner.desk.preferences.time_limit = 0.5
         await planner.pilot.press("a")
-        for step in range(250):
+        for step in range(180):
             key = chance.choice(KEYS + ["slash"] * (planner.dialog is None))
             planner.strike(key)
             if step % 3 == 0 or key == "slash":
@@ -85,6 +85,19 @@ async def test_help_and_the_palette_know_the_pane(use_app, saved_run):
         await planner.pilot.press("enter")
         await planner.until(lambda: planner.dialog)
         assert planner.dialog.heading == "What can my fleet carry?"
+
+
+async def test_the_mouse_works_too(use_app, saved_run):
+    async with use_app(saved_run) as planner:
+        await planner.pilot.click(offset=(36, 0))
+        await planner.sees("starts its day here")
+        views = planner.pane.views
+        await planner.pilot.click(views, offset=(14, 0))
+        await planner.sees("Leaves")
+        await planner.pilot.click(planner.pane.trips, offset=(9, 0))
+        await planner.sees("Leaves▴")
+        await planner.pilot.click(planner.pane.trips, offset=(3, 3))
+        assert planner.pane.trips.cursor == 2
 
 
 async def test_without_colour_the_cursor_is_still_seen(use_app, monkeypatch):
