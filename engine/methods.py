@@ -90,6 +90,9 @@ def compare(
                 iterations=iterations,
                 seed=seed,
             )
+            # The share is not a setting of the planner's, and would show as a difference between the runs.
+            limit = None if budget.time_limit == math.inf else time_limit
+            run = replace(run, settings=replace(run.settings, time_limit=limit))
             comparison = replace(comparison, runs=(*comparison.runs, run))
         except NoPlanExistsError:
             raise

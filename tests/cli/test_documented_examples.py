@@ -27,7 +27,7 @@ def examples(page):
     commands = (
         list(takewhile(lambda w: w not in ("|", ">", "&&"), shlex.split(line, comments=True))) for line in lines
     )
-    return [words for words in commands if words[:1] != ["test"]]
+    return [words for words in commands if words[:1] not in (["test"], ["bench"])]
 
 
 PAGES = [page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] if examples(page)]

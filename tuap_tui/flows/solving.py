@@ -63,8 +63,7 @@ async def run_all(desk: Desk) -> None:
             case.refusals.update({r.method: r for r in so_far.refusals if r.method == progress.method})
             for run in so_far.runs:
                 if run.method == progress.method:
-                    # Each has its share of the limit, which would read as a difference in settings.
-                    _finish(desk, case, replace(run, settings=chosen))
+                    _finish(desk, case, run)
 
     case.queued, case.live = METHODS, Progress("Starting", 0, 0, METHODS[0])
     desk.workspace.picked = []
