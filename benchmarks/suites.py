@@ -133,10 +133,8 @@ def spares(bench: Bench) -> Iterator[str]:
     yield _target(target, measured, proven and cold.seconds >= 3 * study.seconds)
     replan = bench.run("spares", "trenord-1010", TRENORD_1010_FLEET, "replan", 120)
     gaps = [shortage - bound for shortage, bound in replan.report["cases"]]
-    measured = (
-        f"{_time(replan.seconds)}; {gaps.count(0)} of {len(gaps)} cases proven"
+    measured = f"{_time(replan.seconds)}; {gaps.count(0)} of {len(gaps)} cases proven"
     measured += f", the rest within {max(gaps)} seats" if any(gaps) else ""
-    )
     yield _target("trenord-1010, `replan`: within a 120 s limit", measured, replan.seconds <= 134)
 
 
