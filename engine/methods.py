@@ -78,8 +78,8 @@ def compare(
         # The heuristics rarely need their share, and leave what they do not use to those after them.
         share = budget.remaining / (1 if position == len(methods) - 1 else len(methods) - position + 2)
         try:
-            if method != "optimal" and position < len(methods) - 1 and budget.spent:
-                raise NoPlanFoundError("The time limit was reached before its turn.")
+            if 0 < position < len(methods) - 1 and budget.elapsed > budget.time_limit / 2:
+                raise NoPlanFoundError(f"What was left of the time limit went to {methods[-1]}.")
             run = solve(
                 instance,
                 method,

@@ -67,7 +67,12 @@ class InPlace:
         session = self._session
         session.phase = "Failing a unit at each station"
         cases = [tuple(units) for units in self._verdict(()).cases.tolist()]
-        session.seed_cases(self.book, cases, session.budget.extended())
+        # One unit fewer at every station is a plan for all cases, should the time run out.
+        self.book.seed(tuple(np.min(cases, axis=0).tolist()))
+        self._chosen[(0,) * self._types] = ()
+        session.seed_cases(
+            self.book, cases, session.budget.portion(max(1.0, session.budget.remaining / 2), overrun=0.5)
+        )
         ordered = sorted(self._stocks, key=sum)
         # Every stock gets a placement first, so that a stop or the time limit leaves a whole table.
         for stock in ordered:

@@ -61,14 +61,12 @@ class Session:
     def base_run(self, method: Method) -> Run:
         self.phase = "Finding the base fleet"
         time_limit = _BASE_RUN_SHARE * self.budget.remaining
-        return solve(
-            self.instance,
-            method,
-            self.budget.stop,
-            lambda _: self.report(),
-            time_limit=time_limit,
-            seed=self.seed,
+        run = solve(
+            self.instance, method, self.budget.stop, lambda _: self.report(), time_limit=time_limit, seed=self.seed
         )
+        if method == "optimal" and run.status != "optimal":
+            self.notes.append(f"In the time it had, the search for a base fleet got this far. {run.headline}")
+        return run
 
     def report(self, book: Casebook | None = None, case: Units | None = None) -> None:
         if self._on_progress is None:

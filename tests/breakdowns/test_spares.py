@@ -115,6 +115,16 @@ def test_more_spares_never_hurt_even_when_time_runs_out(recovery, seed):
     assert study.faults() == []
 
 
+def test_with_no_time_in_place_still_has_a_row():
+    timetable = load_instance("regional-318")
+    study = spares(timetable, solve(timetable, "pplb"), recovery="in-place", time_limit=0)
+    assert (study.options[0].label, study.options[0].proven, study.faults()) == ("(0, 0, 0)", False, [])
+
+
+def test_a_base_fleet_that_is_not_proven_is_said_to_be_so():
+    assert "above the cheapest" in spares(load_instance("regional-668"), time_limit=0).notes[0]
+
+
 def test_a_stop_leaves_a_checked_study():
     stop, timetable = threading.Event(), load_instance("regional-318")
     study = spares(timetable, None, stop, lambda p: p.partial and p.partial.options and stop.set())

@@ -122,6 +122,13 @@ def test_none_found_is_not_none_exists():
         solve(load_instance("regional-rules"), stop=stop)
 
 
+def test_compare_keeps_time_for_optimal_and_records_the_limit_as_given():
+    comparison = compare(load_instance("regional-200"), time_limit=0)
+    assert comparison.runs[-1].method == "optimal"
+    assert [refusal.method for refusal in comparison.refusals][-2:] == ["cost", "pplb"]
+    assert {run.settings.time_limit for run in compare(random_instance(0), time_limit=30).runs} == {30}
+
+
 def test_compare_says_which_rule_a_version_cannot_honour():
     comparison = compare(load_instance("regional-rules"))
     assert [(refusal.method, refusal.rule) for refusal in comparison.refusals] == [
