@@ -50,3 +50,12 @@ def test_a_cyclic_day_runs_for_24_hours_from_the_first_departure():
     instance, plan = Instance("night", trips, rules=Rules(cyclic=True)), Plan((Duty("T1", ("out", "back"), (), 0),))
     assert [span.start for span in Day(instance, plan).units[0].trips] == [5 * hour, 7 * hour]
     assert Day(replace(instance, rules=Rules()), plan).end == 32 * hour
+
+
+async def test_station_names_are_shortened_before_a_train_is(use_app, tmp_path):
+    stations = "San Jose Diridon Caltrain,San Francisco Caltrain"
+    (tmp_path / "long.csv").write_text(f"trip,from,to,departure,arrival,demand\n1,{stations},7:00,8:00,700\n")
+    (tmp_path / "offer.csv").write_text("type,cost,seats,length\nshort,3,200,50\nvery long,5,500,100\n")
+    async with use_app(tmp_path / "long.csv", units=tmp_path / "offer.csv", overrides={"max_length": "300"}) as planner:
+        await planner.press("r", "4", "v")
+        assert "1 short + 1 very long" in planner.pane.trips.draw_row(0).plain

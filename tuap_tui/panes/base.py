@@ -25,7 +25,12 @@ from tuap_tui.wording import printable
 T = TypeVar("T")
 WIDE = 116
 """Columns from which a pane shows more."""
-NO_PLAN = "There is no plan yet. Press r to find the cheapest fleet, or a to run all methods."
+
+
+def no_plan(case: Case | None) -> str:
+    if case and (case.live or case.queued):
+        return "There is no plan yet. Wait for the solver, or press x to stop it and keep its best."
+    return "There is no plan yet. Press r to find the cheapest fleet, or a to run all methods."
 
 
 class Pane(Vertical):

@@ -33,7 +33,7 @@ def units_column(title: str, counts: Callable[[Any], dict[str, int] | None], not
         units = counts(row)
         return None if units is None else describe_units(units) if any(units.values()) else nothing
 
-    return Column(title, words)
+    return Column(title, words, precious=True)
 
 
 def load_columns(instance: Instance, palette: Palette, *, short: bool) -> Columns:

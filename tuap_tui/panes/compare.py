@@ -145,7 +145,7 @@ class ComparePane(Pane):
         cost = f"{amount} {'more' if change.cost > 0 else 'less'} than" if change.cost else "the same as"
         self.lead(
             f"'{run_label(run)}' costs {cost} '{run_label(baseline)}'.",
-            f"Another train runs on {count(len(change.trips), 'trip')}."
+            f"The train differs on {count(len(change.trips), 'trip')}."
             if change.same_timetable
             else "These runs are of different timetables.",
         )

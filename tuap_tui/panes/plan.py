@@ -15,7 +15,7 @@ from tuap_tui.desk import Desk
 from tuap_tui.dialogs.fields import Field
 from tuap_tui.dialogs.form import Form, Values
 from tuap_tui.flows import studying
-from tuap_tui.panes.base import NO_PLAN, Pane
+from tuap_tui.panes.base import Pane, no_plan
 from tuap_tui.panes.columns import Columns, load_columns
 from tuap_tui.panes.trip_story import tell_trip
 from tuap_tui.state.day import Day, TripFilter
@@ -45,7 +45,7 @@ class PlanPane(Pane):
         self.service_chart = Chart()
         self.service: Table[str] = Table(id="service", key=str)
         self.overnight: Table[Stabling] = Table()
-        self.rotations: Table[list[int]] = Table("Only a plan that repeats daily has rotations. Press w to try that.")
+        self.rotations: Table[list[int]] = Table()
         self.views = Views(
             duties=("Duties", Vertical(self.diagram, self.story)),
             trips=("Trips", self.trips),
@@ -65,9 +65,11 @@ class PlanPane(Pane):
         if self.changed("case", case) or self.desk.workspace.wanted_trip:
             self.filter = TripFilter()
         if self.changed("day", day, str(self.filter)):
+            once = day and not day.instance.rules.cyclic
+            self.rotations.empty = "Only a plan that repeats daily has rotations. Press w to try that." if once else ""
             self._fill(day)
         if shown is None or day is None:
-            self.lead("Laying out the plan…" if shown else NO_PLAN)
+            self.lead("Laying out the plan…" if shown else no_plan(case))
             self.story.show(())
             return
         if trip := self.desk.workspace.wanted_trip:

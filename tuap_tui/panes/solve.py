@@ -127,7 +127,7 @@ class SolvePane(Pane):
         chosen, run = self.desk.preferences, row.run
         if run:
             yield from (Text(remark, self.desk.palette.caution) for remark in remarks(run))
-            yield _fact("Fleet", describe_units(run.fleet))
+            yield Text(describe_units(run.fleet), "bold")
             yield _fact("Bound", whole(run.lower_bound) + " (proven)" * (run.status == "optimal"))
             yield _fact("PPLB", whole(run.pplb))
             yield from _use(run.measures) if measured else ()

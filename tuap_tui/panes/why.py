@@ -1,5 +1,6 @@
 """Why: the trips that force this fleet, and the small changes that would shrink it."""
 
+import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -11,7 +12,7 @@ from textual.widget import Widget
 import engine
 from engine.results import Result, Run
 from tuap_tui.flows import filing, trying
-from tuap_tui.panes.base import NO_PLAN, Pane
+from tuap_tui.panes.base import Pane, no_plan
 from tuap_tui.panes.columns import Columns, named_trip_columns, units_column
 from tuap_tui.state.shelf import Item
 from tuap_tui.state.workspace import Case
@@ -22,6 +23,9 @@ from tuap_tui.wording import count, whole
 if TYPE_CHECKING:
     from engine.insight.suggestions import Suggestion, Suggestions
     from engine.insight.why import Explanation
+
+_TRIP_ROUTE = re.compile(r"\((\d+:\d\d(?::\d\d)?) .*\)")
+"""In a row the stations would push the change itself out of sight. They are told below the table."""
 
 
 class WhyPane(Pane):
@@ -54,7 +58,7 @@ class WhyPane(Pane):
         if self.view == "suggestions":
             self._show_suggestions(case.suggestions if case else None)
         if run is None:
-            self.lead(NO_PLAN)
+            self.lead(no_plan(case))
         elif self.view == "peak":
             self.lead(found.headline if found else "Looking for the peak…")
         elif self.view == "marginal" and found:
@@ -94,7 +98,7 @@ class WhyPane(Pane):
         if self.changed("suggestions", found, running):
             columns: Columns = [
                 figure("Saves a year", lambda item: item.saving, whole),
-                Column("Change", lambda i: i.text),
+                Column("Change", lambda item: _TRIP_ROUTE.sub(r"(\1)", item.text)),
             ]
             self.suggestions.show(columns, found.items if found else ())
             if not running:

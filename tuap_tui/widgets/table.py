@@ -29,6 +29,8 @@ class Column(Generic[R]):
     """Words that must not be shortened either. The table scrolls sideways instead."""
     extra: bool = False
     """One of the last columns, left to sideways scrolling rather than let it shorten the others."""
+    precious: bool = False
+    """Shortened only when the other words can give no more."""
 
     def cell(self, row: R) -> Text:
         shown = self.text(row) if self.text else self.value(row)
@@ -112,10 +114,10 @@ class Table(RowView, Generic[R]):
         widths = self._widths = list(self._natural)
         words = [n for n, column in enumerate(self.columns) if not (column.right or column.whole or column.extra)]
         extra = sum(width + 2 for width, column in zip(widths, self.columns, strict=True) if column.extra)
-        while words and sum(widths) + 2 * len(widths) - extra > self.room:
-            widest = max(words, key=widths.__getitem__)
-            if widths[widest] <= _NARROWEST:
+        while sum(widths) + 2 * len(widths) - extra > self.room:
+            if not (words := [n for n in words if widths[n] > _NARROWEST]):
                 break
+            widest = max(words, key=lambda n: (not self.columns[n].precious, widths[n]))
             widths[widest] -= 1 + widths[widest] // 200
         return sum(widths) + 2 * len(widths) if self.rows else 0
 
