@@ -14,6 +14,8 @@ _ENDINGS = {
 _FLAGS = {
     "--set: ": "",
     "--set empty_runs=derive": "derive them in a what-if",
+    " (--set max_length=300)": "",
+    "If that is wrong, give --encoding": "If that is wrong, save it as UTF-8",
     "Lower --max-spares": "Lower the most spares",
     "--max-spares ": "",
 }

@@ -12,7 +12,7 @@ async def test_a_what_if_is_a_named_variant_and_leaves_the_files_alone(use_app, 
         assert planner.pane.headline.startswith("'slow' costs")
         assert planner.case.instance.rules.turn_minutes == 5
         await planner.press("3", "v")
-        await planner.sees("turn_minutes: 5 → 45")
+        await planner.sees("turn_minutes: 5 → 45", "The train differs on")
         await planner.press("enter")
         trip = planner.pane.trips.current.trip
         await planner.press("enter")
@@ -23,13 +23,32 @@ async def test_a_what_if_is_a_named_variant_and_leaves_the_files_alone(use_app, 
     assert {entry.summary.name for entry in Store().entries()} == {"", "slow"}
 
 
-async def test_the_first_sweep_is_cost_against_demand_covered(use_app, saved_run):
-    async with use_app(saved_run) as planner:
+async def test_the_first_sweep_is_cost_against_demand_covered_and_outlasts_a_restart(use_app, timetable):
+    async with use_app(timetable) as planner:
         await planner.press("p", "enter")
         await planner.sees("against demand covered", "100%", "95%", "90%")
         costs = [point.run.cost for point in planner.pane.points.rows]
         assert costs == sorted(costs, reverse=True)
+        assert planner.pane.headline.startswith("Taking demand covered from 100% to 90%")
     assert len(Store().entries()) == 3
+    lost = next(entry for entry in Store().entries() if entry.summary.name.endswith("0.95"))
+    lost.path.unlink()
+    async with use_app() as planner:
+        await planner.press("8", "v")
+        await planner.sees("against demand covered")
+        assert [(p.value, p.run.cost) for p in planner.pane.points.rows] == [("1", costs[0]), ("0.9", costs[2])]
+        assert not planner.case.runs
+
+
+async def test_a_limit_that_every_trip_overrules_is_not_tried(use_app, timetable):
+    async with use_app(timetable) as planner:
+        await planner.press("w")
+        await planner.sees("as each trip states")
+        await planner.submit(max_length=200)
+        assert "every trip states its own" in planner.dialog.problem
+        await planner.press("escape", "p")
+        await planner.submit(key="max_length", values="200,300")
+        assert "every trip states its own" in planner.dialog.problem
 
 
 async def test_why_leads_to_the_peak_and_to_a_saving_that_can_be_kept(use_app, saved_run, solved):
@@ -40,6 +59,8 @@ async def test_why_leads_to_the_peak_and_to_a_saving_that_can_be_kept(use_app, s
         planner.desk.preferences.time_limit = 1.5
         await planner.press("r")
         best = planner.pane.suggestions.current
+        move = replace(best, text="Run trip 7 (07:59 Hilltop (upper) to Central) 2 minutes later")
+        assert planner.pane.suggestions.columns[1].cell(move).plain == "Run trip 7 (07:59) 2 minutes later"
         assert f"saves {best.saving:,.0f}" in planner.pane.headline
         await planner.press("enter")
         assert f"saves {best.saving:,.0f}" in planner.pane.headline

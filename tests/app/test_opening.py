@@ -132,3 +132,29 @@ async def test_a_missing_length_limit_and_an_unclear_code_page_are_asked_for_onc
         await planner.sees("Genève")
     async with use_app() as planner:
         assert (planner.case.title, planner.case.instance.rules.max_length) == ("bare", 250)
+
+
+async def test_an_instance_opens_with_its_saved_runs_and_studies(use_app, timetable):
+    async with use_app(timetable) as planner:
+        await planner.press("r", "4", "b", "enter")
+        run, incident = planner.case.run, planner.case.incident
+    async with use_app() as planner:
+        assert f"best plan costs {run.cost:,.0f}" in planner.pane.headline
+        assert (planner.case.shown.plan, planner.case.incident.headline) == (run.plan, incident.headline)
+    trips = timetable / "trips.csv"
+    trips.write_text(trips.read_text().replace("1150", "1100"))
+    async with use_app() as planner:
+        assert (planner.case.runs, planner.case.incident) == ({}, None)
+
+
+async def test_notes_and_problems_name_no_flags(use_app, tmp_path):
+    head = "trip,from,to,departure,arrival,demand,max_length\n"
+    (tmp_path / "old.csv").write_bytes(f"{head}1,Zürich,Genève,7:00,8:00,9,300\n".encode("cp1252"))
+    (tmp_path / "bad.csv").write_text(f"{head}1,A,B,7:00,8:00,9,\n2,A,B,7:00,soon,9,300\n")
+    async with use_app(tmp_path / "old.csv") as planner:
+        await planner.press("V")
+        assert "save it as UTF-8" in planner.pane.notes.text.plain
+        await planner.press("o")
+        await planner.pick(tmp_path / "bad.csv")
+        assert "neither max_length" in planner.dialog.text
+        assert "--" not in planner.dialog.text

@@ -1,3 +1,5 @@
+import pytest
+
 from engine.results import METHODS
 from engine.storage.store import Store
 
@@ -40,7 +42,7 @@ async def test_keys_and_resizing_work_during_a_solve_and_stop_keeps_the_plan(use
         for size in ((140, 40), (30, 8), (80, 24)):
             await planner.pilot.resize_terminal(*size)
         await planner.pilot.press("r", "4")
-        await planner.sees("There is no plan yet")
+        await planner.sees("There is no plan yet. Wait for the solver")
         await planner.press("x")
         await planner.sees("work 12 trips")
         await planner.press("2")
@@ -73,10 +75,22 @@ async def test_no_plan_is_explained_and_derived_empty_runs_mend_it(use_app, tmp_
     async with use_app(tmp_path / "one-way.csv", overrides={"cyclic": "true"}) as planner:
         await planner.press("r")
         assert planner.dialog.heading == "No plan exists"
-        await planner.press("enter", "1", "d", "y")
+        await planner.press("n", "4", "V")
+        assert "repeats daily" not in await planner.look()
+        await planner.press("v", "1", "d", "y")
         await planner.sees("B → A, 60 min")
         await planner.press("r", "4")
         await planner.sees("then empty to A")
+
+
+@pytest.mark.parametrize("key", ["r", "a"])
+async def test_stations_that_cannot_balance_are_one_key_from_a_plan(use_app, tmp_path, key):
+    (tmp_path / "one-way.csv").write_text("trip,from,to,departure,arrival,demand,max_length\n1,A,B,7:00,8:00,9,300\n")
+    async with use_app(tmp_path / "one-way.csv", overrides={"cyclic": "true"}) as planner:
+        await planner.press(key)
+        assert "cannot balance" in planner.dialog.text
+        await planner.press("y")
+        assert planner.case.run.changes == ("cyclic = true", "empty_runs = derive")
 
 
 async def test_settings_and_theme_are_remembered_and_used(use_app, timetable):

@@ -6,6 +6,7 @@ async def test_spares_are_charted_saved_and_reopened(use_app, saved_run):
         await planner.press("5")
         assert "Press r" in planner.pane.headline
         await planner.press("r")
+        await planner.sees("for thesis, cost's")
         await planner.submit(fleet="T9=1")
         assert "no unit type 'T9'" in planner.dialog.problem
         await planner.submit(fleet="")
@@ -60,3 +61,17 @@ async def test_the_selected_unit_breaks_down(use_app, saved_run, solved):
         assert planner.pane.headline.startswith(f"If {incident.unit} fails at")
         assert planner.pane.unit_changes.rows == list(incident.unit_changes) != []
     assert [entry.summary.kind for entry in Store().entries()] == ["breakdown"]
+
+
+async def test_a_trip_too_full_for_any_train_can_be_opened_for_my_fleet(use_app, tmp_path):
+    (tmp_path / "full.csv").write_text("trip,from,to,departure,arrival,need,max_length\n1,A,B,7:00,8:00,5000,300\n")
+    async with use_app(tmp_path / "full.csv", columns={"demand": "need"}) as planner:
+        assert "needs 5000 seats" in planner.dialog.text
+        await planner.press("y", "r")
+        await planner.submit(**{"count.T1": 1})
+        assert "4,500 seats are missing" in planner.pane.headline
+        await planner.press(*"12378", "4", "2", "r")
+        assert "needs 5000 seats" in planner.dialog.text
+    async with use_app() as planner:
+        await planner.press("y")
+        assert "4,500 seats are missing" in planner.pane.headline

@@ -14,6 +14,13 @@ from tuap_tui.wording import count, without_flags
 _MOST_PROBLEMS = 500
 
 
+def list_problems(error: InputError) -> str:
+    lines = [f"• {without_flags(str(problem))}" for problem in error.problems[:_MOST_PROBLEMS]]
+    if more := len(error.problems) - len(lines):
+        lines.append(f"And {more:,} more.")
+    return "\n".join(lines)
+
+
 class _Message(Dialog[bool]):
     def __init__(self, heading: str, text: str, keys: str) -> None:
         super().__init__(heading, keys)
@@ -35,10 +42,7 @@ class Notice(_Message):
     def of(cls, heading: str, error: TuapError) -> "Notice":
         if not isinstance(error, InputError) or len(error.problems) < 2:
             return cls(heading, without_flags(str(error)).removeprefix(f"{heading}. "))
-        lines = [f"• {problem}" for problem in error.problems[:_MOST_PROBLEMS]]
-        if more := len(error.problems) - len(lines):
-            lines.append(f"And {more:,} more.")
-        return cls(f"{heading}: {count(len(error.problems), 'problem')}", "\n".join(lines))
+        return cls(f"{heading}: {count(len(error.problems), 'problem')}", list_problems(error))
 
 
 class Confirm(_Message):

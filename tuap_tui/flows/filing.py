@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 
-from engine.errors import InputError
 from engine.results import Result, Run
 from tuap_tui.desk import Desk, NotNowError
 from tuap_tui.dialogs.fields import Field, read_path
 from tuap_tui.dialogs.form import Form, Values
 from tuap_tui.dialogs.messages import Confirm
+from tuap_tui.flows.restoring import restore
 from tuap_tui.state.shelf import Item
 from tuap_tui.state.workspace import Case
 from tuap_tui.wording import count, file_stem
@@ -50,15 +50,7 @@ async def reopen(desk: Desk, item: Item) -> None:
     case = await take_up(desk, result)
     desk.workspace.picked = []
     desk.display.go(*_HOMES.get(result.kind, ("spares", result.kind)))
-    # The latest run of each other method comes along, so that Compare is as the planner left it.
-    await desk.shelf.scan()
-    for other, summary in desk.shelf.runs_of(case.identity):
-        if summary.method not in case.runs and summary.instance == case.instance.title:
-            with contextlib.suppress(InputError):
-                if isinstance(run := await desk.shelf.open(other), Run):
-                    case.runs.setdefault(run.method, run)
-    case.run = case.run or case.best
-    case.shown = case.shown or case.run or case.shortage or case.incident
+    await restore(desk, case)
 
 
 async def show_plan(desk: Desk, run: Run, trip: str | None = None) -> None:
@@ -120,8 +112,8 @@ async def export(desk: Desk, subject: Result | Item | None) -> None:
 
     stem = file_stem([result.instance.name, result.name or getattr(result, "method", result.kind)])
     fields = [
-        Field("format", "Format", desk.preferences.export_format, options=_FORMATS),
         Field("file", "File", stem, f"In {Path.cwd()}, or a full path. An extension here decides the format."),
+        Field("format", "Format", desk.preferences.export_format, options=_FORMATS),
     ]
     if (out := await desk.ask(Form("Export", result.headline, fields, read, "Export"))) is None:
         return

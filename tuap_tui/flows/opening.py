@@ -12,9 +12,11 @@ from engine.reading import UnmatchedColumnsError, is_instance, load_instance, wr
 from tuap_tui.desk import Desk
 from tuap_tui.dialogs.fields import Field, read_path
 from tuap_tui.dialogs.form import Form, Values
+from tuap_tui.dialogs.messages import Confirm, list_problems
 from tuap_tui.dialogs.picker import Picker, feed_kind, openable_kind
 from tuap_tui.dialogs.reading import column_matcher, encoding_question, length_question
 from tuap_tui.flows.filing import reopen
+from tuap_tui.flows.restoring import restore
 from tuap_tui.state.shelf import Item
 from tuap_tui.state.workspace import Case
 from tuap_tui.wording import count
@@ -33,6 +35,8 @@ class Source:
     encoding: str | None = None
     length_limit: str | None = None
     """The planner's answer where the files limit no train's length. It completes them, and so is no what-if."""
+    allow_unservable: bool = False
+    """Lets in trips that are too full for any train, which only the study of a given fleet can plan."""
 
     def read(self) -> Case:
         rules = {key: value for key, value in self.overrides.items() if is_rule_change(key)}
@@ -43,9 +47,12 @@ class Source:
             overrides=({"max_length": self.length_limit} if self.length_limit else {}) | rules,
             columns=self.columns,
             encoding=self.encoding,
-            allow_unservable=bool(others),  # The other changes may be what makes every trip servable.
+            # The other changes may be what makes every trip servable.
+            allow_unservable=self.allow_unservable or bool(others),
         )
-        case = Case.of(apply_changes(instance, others) if others else instance, describe_changes(self.overrides))
+        if others:
+            instance = apply_changes(instance, others, allow_unservable=self.allow_unservable)
+        case = Case.of(instance, describe_changes(self.overrides))
         path = Path(self.location).expanduser()
         case.location = str(path.resolve()) if path.exists() else self.location
         return case
@@ -97,19 +104,20 @@ async def open_instance(desk: Desk, source: Source) -> bool:
     desk.workspace.last_asked = asked
     remembered = preferences.columns.get(source.location, {})
     while True:
+        matched = replace(source, columns={**remembered, **source.columns})
         try:
-            case = await desk.chore("Reading", replace(source, columns={**remembered, **source.columns}).read)
+            case = await desk.chore("Reading", matched.read)
             break
         except InputError as error:
             if remembered:  # The file may have other headers by now.
-                remembered = {}
+                source, remembered = matched if await _is_only_too_full(desk, matched) else source, {}
             elif mended := await _mend(desk, source, error):
                 source = mended
             else:
                 return False
     if desk.workspace.last_asked is not asked:
         return False
-    desk.workspace.switch_to(case)
+    case = desk.workspace.switch_to(case)
     desk.workspace.picked = []
     preferences.last_opened = case.location
     if Path(case.location).is_absolute():
@@ -121,6 +129,9 @@ async def open_instance(desk: Desk, source: Source) -> bool:
         given = {name: str(value) for name, value in options.items() if value}
         preferences.note_file(case.location, {**remembered, **source.columns}, given)
     desk.remember()
+    desk.start(restore, case)
+    if source.allow_unservable:
+        desk.display.go("spares", "shortage")
     desk.display.redraw()
     return True
 
@@ -139,8 +150,21 @@ async def _mend(desk: Desk, source: Source, error: InputError) -> Source | None:
     elif all("--set max_length" in problem.cause for problem in error.problems):
         limit = await desk.ask(length_question(name))
         return replace(source, length_limit=limit) if limit else None
+    elif await _is_only_too_full(desk, source):
+        offer = "No fleet can seat everyone. Open it anyway, to see what a fleet of your own can carry?"
+        if await desk.ask(Confirm(f"Too full: {name}", f"{offer}\n\n{list_problems(error)}", "Open for My fleet")):
+            return replace(source, allow_unservable=True)
+        return None
     desk.complain(error, f"Cannot open {name}")
     return None
+
+
+async def _is_only_too_full(desk: Desk, source: Source) -> bool:
+    try:
+        await desk.chore("Reading", replace(source, allow_unservable=True).read)
+    except InputError:
+        return False
+    return True
 
 
 def _last_folder(desk: Desk) -> Path | None:

@@ -10,6 +10,7 @@ from engine.results import METHODS, Comparison, Method, OnProgress, Progress, Re
 from tuap_tui.desk import Desk
 from tuap_tui.dialogs.fields import Field, read_count, read_number
 from tuap_tui.dialogs.form import Form, Values
+from tuap_tui.dialogs.messages import Confirm
 from tuap_tui.state.preferences import Preferences
 from tuap_tui.state.workspace import Case
 from tuap_tui.wording import editable, without_flags
@@ -38,9 +39,25 @@ async def solve_case(desk: Desk, case: Case, method: Method, start: Plan | None 
             _finish(desk, case, run)
     except (NoPlanError, UnsupportedRuleError) as error:
         case.refusals[method] = Refusal(method, without_flags(str(error)), getattr(error, "rule", None))
-        raise
+        if not _wants_empty_runs(error):
+            raise
+        desk.start(_offer_empty_runs, case, error)
     finally:
         case.live = None
+
+
+def _wants_empty_runs(error: Exception) -> bool:
+    return "empty_runs=derive" in str(error)
+
+
+async def _offer_empty_runs(desk: Desk, case: Case, error: NoPlanError) -> None:
+    offer = "Derive empty runs from the running times now, and solve again? Your files stay as they are."
+    reason = without_flags(str(error)).removeprefix("No plan exists. ")
+    if desk.leaving or not await desk.ask(Confirm("No plan exists", f"{reason}\n\n{offer}", "Derive and solve")):
+        return
+    name = case.name and f"{case.name}, with empty runs"
+    desk.workspace.switch_to(await desk.chore("Deriving", lambda: case.varied({"empty_runs": "derive"}, name)))
+    await run_one(desk)
 
 
 async def run_one(desk: Desk, method: Method = "optimal") -> None:
@@ -72,7 +89,9 @@ async def run_all(desk: Desk) -> None:
         await desk.engine("all methods", work, follow)
     except NoPlanError as error:
         case.refusals.update({method: Refusal(method, without_flags(str(error))) for method in case.queued})
-        raise
+        if not _wants_empty_runs(error):
+            raise
+        desk.start(_offer_empty_runs, case, error)
     finally:
         case.queued, case.live = (), None
 

@@ -50,11 +50,11 @@ async def _conduct(desk: Desk, case: Case, view: str, form: Form[Study]) -> None
         desk.keep(result)
 
 
-def _base_fields(case: Case) -> list[Field]:
-    usual = f"the {case.run.method} run's" if case.run else "the cheapest, found first"
+def _base_fields(case: Case, exception: str = "") -> list[Field]:
+    usual = (f"the {case.run.method} run's" if case.run else "the cheapest, found first") + exception
     runs = {run.method: f"{run.method}, {whole(run.cost)} a year" for run in case.ordered_runs}
     example = ",".join(f"{unit.name}=10" for unit in case.instance.unit_types[:2])
-    hint = "Unless you choose a run, the thesis recovery takes the cost version's fleet."
+    hint = "Unless you choose a run, the thesis recovery takes the cost version's fleet." if exception else ""
     return [
         Field("run", "Fleet", options={"": usual, **{str(method): text for method, text in runs.items()}}, hint=hint),
         Field("fleet", "Or your own", hint=f"Units of each type, as in {example}."),
@@ -89,7 +89,7 @@ async def study_spares(desk: Desk) -> None:
     fields = [
         Field("recovery", "Recovery", preferences.recovery, "How the day is mended.", options=_RECOVERIES),
         Field("most", "Most spares", "2", "Of each type, or by type as TYPE=N,TYPE=N."),
-        *_base_fields(case),
+        *_base_fields(case, "; for thesis, cost's"),
         time_limit_field(desk),
     ]
     intro = "For each stock of spares: the seats lost when one unit fails before the day begins."

@@ -5,9 +5,10 @@ from importlib import import_module
 
 import engine
 from engine.errors import InputError
-from engine.insight.changes import UNIT_KEYS, apply_changes, describe_changes
+from engine.insight.changes import UNIT_KEYS, apply_changes
 from engine.problem.instance import Instance
 from engine.results import Progress, Run
+from engine.storage.identity import instance_id
 from tuap_tui.desk import Desk, NotNowError
 from tuap_tui.dialogs.fields import YES_NO, Field
 from tuap_tui.dialogs.form import Form, Values
@@ -32,24 +33,39 @@ _UNIT_NAMES = {
 _NOT_CHANGES = ("name", "station", "station_turn")
 
 
-def _variant(case: Case, changes: Values, name: str = "") -> Case:
-    return Case.of(apply_changes(case.instance, changes), (*case.changes, *describe_changes(changes)), name)
+def value_name(key: str) -> str:
+    """A change's key in a planner's words, for the middle of a sentence."""
+    kind, _, subject = key.partition(".")
+    if kind == "turn":
+        return f"turn time at {subject}"
+    return f"{subject} {_UNIT_NAMES[kind]}" if kind in _UNIT_NAMES else RULE_NAMES.get(key, key).lower()
 
 
 def _stations(instance: Instance) -> list[str]:
     return sorted({name for trip in instance.trips for name in (trip.origin, trip.destination)})
 
 
+def _is_overruled(instance: Instance, key: str) -> bool:
+    """Whether `key` is a limit that applies to no trip, because each states its own."""
+    return key in ("max_units", "max_length") and all(getattr(trip, key) is not None for trip in instance.trips)
+
+
+def _require_effect(instance: Instance, key: str) -> None:
+    if _is_overruled(instance, key):
+        raise InputError(f"That would change nothing: every trip states its own {key}. Change it in the trips table.")
+
+
 def _what_if_fields(instance: Instance) -> list[Field]:
     rules, own = instance.rules, "For trips that state none."
     empty_runs = {"": f"as they are ({len(instance.empty_runs):,})", "derive": "derive from running times"}
+    unset = {key: "as each trip states" if _is_overruled(instance, key) else "no limit" for key in RULE_NAMES}
     fields = [
         Field("turn_minutes", RULE_NAMES["turn_minutes"], editable(rules.turn_minutes), "Where a station has none."),
         Field("demand_factor", RULE_NAMES["demand_factor"], f"{editable(rules.demand_factor * 100)}%", "As in 95%."),
         Field("cyclic", "Repeats daily", str(rules.cyclic).lower(), "Units end where tomorrow starts.", options=YES_NO),
         Field("empty_runs", "Empty runs", options=empty_runs | ({"none": "none"} if instance.empty_runs else {})),
-        Field("max_units", RULE_NAMES["max_units"], editable(rules.max_units), own, "no limit"),
-        Field("max_length", RULE_NAMES["max_length"], editable(rules.max_length), own, "no limit"),
+        Field("max_units", RULE_NAMES["max_units"], editable(rules.max_units), own, unset["max_units"]),
+        Field("max_length", RULE_NAMES["max_length"], editable(rules.max_length), own, unset["max_length"]),
         Field("station", "At station", hint="One station with its own turn time.", suggestions=_stations(instance)),
         Field("station_turn", "  turn time (min)", hint="At the station above."),
     ]
@@ -73,6 +89,8 @@ async def what_if(desk: Desk) -> None:
     def read(values: Values) -> Case:
         edited = {f.key: values[f.key] or "none" for f in fields if values[f.key] != f.value}
         changes = {key: text for key, text in edited.items() if key not in _NOT_CHANGES and key[:6] != "offer."}
+        for key in changes:
+            _require_effect(case.instance, key)
         offered = [name for name in case.instance.type_by_name if values[f"offer.{name}"] == "true"]
         if not offered:
             raise InputError("At least one unit type must be on offer.")
@@ -84,7 +102,7 @@ async def what_if(desk: Desk) -> None:
             changes[f"turn.{values['station']}"] = values["station_turn"]
         if not changes:
             raise InputError("Nothing is changed yet.")
-        return _variant(case, changes, values["name"])
+        return case.varied(changes, values["name"])
 
     name = Field(
         "name",
@@ -107,7 +125,7 @@ async def derive_empty_runs(desk: Desk) -> None:
         "This makes a variant; your files stay as they are."
     )
     if await desk.ask(Confirm("Derive empty runs?", text, "Derive")):
-        variant = await desk.chore("Deriving empty runs", lambda: _variant(case, {"empty_runs": "derive"}))
+        variant = await desk.chore("Deriving empty runs", lambda: case.varied({"empty_runs": "derive"}))
         desk.workspace.switch_to(variant)
         desk.display.go("instances", "rules")
         desk.tell(f"Derived {count(len(variant.instance.empty_runs), 'empty run')}. Press r to plan with them.")
@@ -122,6 +140,7 @@ async def sweep_value(desk: Desk) -> None:
 
     def read(values: Values) -> tuple[str, list[str], float]:
         key = f"turn.{values['station']}" if values["station"] else values["key"]
+        _require_effect(instance, key)
         if key != "demand_factor" and "%" in values["values"]:
             raise InputError("Only demand goes in percent. Give plain values, as in 5,10,15 or 5:20:5.")
         steps: list[str] = import_module("engine.insight.sweeps").parse_values(values["values"])
@@ -163,6 +182,10 @@ async def sweep_value(desk: Desk) -> None:
         for point in points:
             if point.run:
                 desk.keep(point.run)
+        if runs := [point.run for point in points if point.run]:
+            saved = await desk.chore("Saving", lambda: {run.changes[-1]: instance_id(run.instance) for run in runs})
+            desk.preferences.note_sweep(case.identity, saved)
+            desk.remember()
 
 
 async def find_suggestions(desk: Desk) -> None:

@@ -24,7 +24,7 @@ from tuap_tui.theme import Ink
 from tuap_tui.widgets.chart import Chart, Plot, Point, Series, busiest_by_period
 from tuap_tui.widgets.table import Column, Table, figure
 from tuap_tui.widgets.views import FilterLine, Prose, Views
-from tuap_tui.wording import count, number
+from tuap_tui.wording import count, number, whole, without_flags
 
 _MOST_RUNS_LISTED = 200
 
@@ -86,9 +86,10 @@ class InstancesPane(Pane):
         notes = [
             count(len(found), noun) for found, noun in ((case.warnings, "warning"), (instance.notes, "note")) if found
         ]
+        best = case.best
         self.lead(
             f"{case.title}: {count(len(instance.trips), 'trip')}{peak}.",
-            "Press r for the cheapest fleet.",
+            f"Its best plan costs {whole(best.cost)} a year: press 2." if best else "Press r for the cheapest fleet.",
             f"See Notes for {' and '.join(notes)}." if notes else "",
         )
         if day and self.changed("day", day):
@@ -104,7 +105,7 @@ class InstancesPane(Pane):
             warnings = [Text(f"! {warning}", self.desk.palette.caution) for warning in case.warnings]
             told: list[str | Text] = [
                 *warnings,
-                *(f"• {note}" for note in instance.notes),
+                *(f"• {without_flags(note)}" for note in instance.notes),
                 *filter(None, [instance.description]),
             ]
             self.notes.show(told or ["Nothing was assumed, and nothing looks amiss."])

@@ -1,6 +1,7 @@
 """What-if: the variants of the open instance, and one value swept over a range."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar
 
 from rich.text import Text
@@ -106,7 +107,7 @@ class WhatIfPane(Pane):
             how = "Press p to chart cost against demand covered, turn time or a unit type's figures."
             self.lead("What does each step cost?", "Working on it…" if running else how)
         else:
-            self.lead(f"{'So far: ' * running}{sweep.headline}", point.reason if point else "")
+            self.lead(f"{'So far: ' * running}{_sweep_headline(sweep)}", point.reason if point else "")
         self.chart.show(self._sweep_plot(sweep, point) if sweep else None)
 
     def _sweep_plot(self, sweep: "Sweep", chosen: "SweepPoint | None") -> Plot:
@@ -122,7 +123,7 @@ class WhatIfPane(Pane):
         return Plot(
             series,
             x="percent" if sweep.key == "demand_factor" else "number",
-            title=f"Cost a year against {trying.RULE_NAMES.get(sweep.key, '').lower() or sweep.key}",
+            title=f"Cost a year against {trying.value_name(sweep.key)}",
             highlight=next(marked, None),
         )
 
@@ -164,13 +165,20 @@ def _amount(point: "SweepPoint") -> float | None:
         return None
 
 
+def _value(sweep: "Sweep", point: "SweepPoint") -> str:
+    if (amount := _amount(point)) is None:
+        return point.value
+    return f"{number(amount * 100)}%" if sweep.key == "demand_factor" else number(amount)
+
+
+def _sweep_headline(sweep: "Sweep") -> str:
+    """The engine's sentence, with the value named and written as in the dialog."""
+    points = tuple(replace(point, value=_value(sweep, point)) for point in sweep.points)
+    return replace(sweep, key=trying.value_name(sweep.key), points=points).headline
+
+
 def _point_columns(sweep: "Sweep") -> Columns:
     first = next((point.run.cost for point in sweep.points if point.run), 0)
-
-    def value(point: "SweepPoint") -> str:
-        if (amount := _amount(point)) is None:
-            return point.value
-        return f"{number(amount * 100)}%" if sweep.key == "demand_factor" else number(amount)
 
     def cost(point: "SweepPoint") -> str:
         if run := point.run:
@@ -178,7 +186,7 @@ def _point_columns(sweep: "Sweep") -> Columns:
         return "✗ no plan exists" if point.impossible else "✗ none found"
 
     return [
-        Column(trying.RULE_NAMES.get(sweep.key, sweep.key), _amount, value, right=True),
+        Column(trying.RULE_NAMES.get(sweep.key, sweep.key), _amount, lambda point: _value(sweep, point), right=True),
         Column("Cost a year", lambda point: point.run and point.run.cost, cost, right=True),
         figure("Change", lambda point: point.run and point.run.cost - first, signed),
         figure("Gap", lambda point: point.run and point.run.gap, percent),

@@ -12,6 +12,7 @@ from engine.files import write_atomically
 from engine.results import Settings
 
 _MOST_RECENT = 8
+_MOST_SWEEPS = 30
 
 
 @dataclass
@@ -29,6 +30,8 @@ class Preferences:
     """For a recent file, the columns that the planner matched."""
     options: dict[str, dict[str, str]] = field(default_factory=dict)
     """For a recent file, the units table, encoding and length limit that it was read with."""
+    sweeps: dict[str, dict[str, str]] = field(default_factory=dict)
+    """By instance id, the last sweep: each change, and the id of the instance that it makes."""
 
     @property
     def settings(self) -> Settings:
@@ -57,11 +60,15 @@ class Preferences:
             for known in (self.columns | {location: columns}, self.options | {location: options})
         )
 
+    def note_sweep(self, identity: str, points: dict[str, str]) -> None:
+        others = [(known, sweep) for known, sweep in self.sweeps.items() if known != identity]
+        self.sweeps = dict([(identity, points), *others][:_MOST_SWEEPS])
+
 
 def _is_sound(name: str, value: Any) -> bool:
     if name == "recent":
         return all(isinstance(path, str) for path in value)
-    if name in ("columns", "options"):
+    if name in ("columns", "options", "sweeps"):
         return all(isinstance(c, dict) and all(isinstance(h, str) for h in c.values()) for c in value.values())
     if name in ("time_limit", "iterations"):
         return bool(0 < value < math.inf)

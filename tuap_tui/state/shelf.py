@@ -106,6 +106,10 @@ class Shelf:
         """Newest first."""
         return [(i, s) for i in self.items if (s := i.summary) and s.kind == "run" and s.instance_id == instance_id]
 
+    def results_of(self, instance_id: str, title: str) -> list[tuple[Item, Summary]]:
+        """Runs and studies, newest first."""
+        return [(i, s) for i in self.items if (s := i.summary) and (s.instance_id, s.instance) == (instance_id, title)]
+
     def _list(self) -> None:
         self.items = [*self.unsaved, *sorted(self._files, key=_created, reverse=True)]
 

@@ -1,9 +1,11 @@
 """The instances that are open, and everything found out about each."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from engine.breakdowns.results import AvailabilityStudy, Incident, Shortage, SparesStudy
+from engine.insight.changes import apply_changes, describe_changes
 from engine.problem.instance import Instance
 from engine.problem.warnings import find_warnings
 from engine.results import METHODS, Comparison, Method, Progress, Refusal, Result, Run
@@ -46,6 +48,10 @@ class Case:
     def of(cls, instance: Instance, changes: tuple[str, ...] = (), name: str = "") -> "Case":
         """Slow on a large instance: call it off the UI thread."""
         return cls(instance, instance_id(instance), tuple(map(str, find_warnings(instance))), changes, name)
+
+    def varied(self, changes: Mapping[str, str], name: str = "") -> "Case":
+        """As slow as `of`."""
+        return Case.of(apply_changes(self.instance, changes), (*self.changes, *describe_changes(changes)), name)
 
     @property
     def variant(self) -> str:
