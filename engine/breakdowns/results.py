@@ -23,7 +23,7 @@ def _seats(amount: float, *, proven: bool) -> str:
 
 
 def _spares(counts: dict[str, int]) -> str:
-    return f"spares {describe_units(counts)}" if any(counts.values()) else "no spares"
+    return f"{describe_units(counts)} in reserve" if any(counts.values()) else "no spares"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -195,8 +195,8 @@ class SparesStudy(Result):
         if following is None:
             return f"{stock}: {loss}, and no larger stock in the study does better."
         return (
-            f"{stock}: {loss}; the next step, {following.label} for {following.cost - choice.cost:,.0f} more, "
-            f"makes that {_seats(following.weighted, proven=following.proven)}."
+            f"{stock}: {loss}; {describe_units(following.spares)} instead, "
+            f"for {following.cost - choice.cost:,.0f} more, makes that {_seats(following.weighted, proven=following.proven)}."
         )
 
     def faults(self) -> list[str]:

@@ -37,7 +37,8 @@ class Route:
 
     @property
     def name(self) -> str:
-        return " ".join(dict.fromkeys(filter(None, (self.short_name, self.long_name)))) or self.id
+        repeated = f" {self.short_name} " in f" {self.long_name} "
+        return (self.long_name if repeated else f"{self.short_name} {self.long_name}".strip()) or self.id
 
     @property
     def mode(self) -> str:

@@ -11,20 +11,27 @@ from engine.problem.validation import validate
 from engine.reading import apply_overrides
 
 UNIT_KEYS = ("cost", "seats", "seats_first", "length", "available")
+TRIP_KEYS = ("trips.max_length", "trips.max_units")
 _OFF = ("", "none")
 
 
 def is_rule_change(key: str) -> bool:
     """Whether `key` belongs in `rules.toml`, rather than to the unit types, stations or empty runs."""
-    return key not in ("types", "empty_runs") and key.partition(".")[0] not in (*UNIT_KEYS, "turn")
+    return key not in ("types", "empty_runs", *TRIP_KEYS) and key.partition(".")[0] not in (*UNIT_KEYS, "turn")
+
+
+def effective_key(instance: Instance, key: str) -> str:
+    """`key`, unless it is a limit that reaches no trip because each states its own: then the key that does."""
+    overruled = f"trips.{key}" in TRIP_KEYS and all(getattr(trip, key) is not None for trip in instance.trips)
+    return f"trips.{key}" if overruled else key
 
 
 def apply_changes(instance: Instance, changes: Mapping[str, str], *, allow_unservable: bool = False) -> Instance:
     """The instance with each `KEY: VALUE` applied, and validated.
 
     A key is a rule (`turn_minutes`, `demand_factor`, ...), `cost.TYPE`, `seats.TYPE`, `seats_first.TYPE`,
-    `length.TYPE`, `available.TYPE`, `turn.STATION`, `types` (those on offer, as `A|B`), or `empty_runs`
-    (`derive` or `none`).
+    `length.TYPE`, `available.TYPE`, `turn.STATION`, `types` (those on offer, as `A|B`), `empty_runs`
+    (`derive` or `none`), or `trips.max_length` or `trips.max_units`, which replace every trip's own.
     """
     rules = apply_overrides(instance.rules, {key: value for key, value in changes.items() if is_rule_change(key)})
     instance = replace(instance, rules=rules)
@@ -37,6 +44,10 @@ def apply_changes(instance: Instance, changes: Mapping[str, str], *, allow_unser
             if value.lower() not in ("derive", "none"):
                 raise InputError(f"empty_runs can be set to derive or none, not '{value}'.")
             instance = replace(instance, empty_runs=derive_empty_runs(instance) if value.lower() == "derive" else ())
+        elif key in TRIP_KEYS:
+            cleared: dict[str, Any] = {name: None}
+            trips = tuple(replace(trip, **cleared) for trip in instance.trips)
+            instance = replace(instance, trips=trips, rules=apply_overrides(instance.rules, {name: value}))
         elif field == "turn":
             instance = with_turn(instance, name, _number(key, value))
         elif field in UNIT_KEYS:

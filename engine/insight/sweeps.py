@@ -8,7 +8,7 @@ from typing import Any
 
 from engine.budget import Budget
 from engine.errors import InputError, NoPlanError, NoPlanExistsError
-from engine.insight.changes import apply_changes, describe_changes
+from engine.insight.changes import apply_changes, describe_changes, effective_key
 from engine.limits import MAX_SWEEP_VALUES
 from engine.methods import solve
 from engine.plan.checker import check_plan
@@ -90,6 +90,8 @@ def sweep(
     budget = Budget(time_limit, stop)
     values = list(dict.fromkeys(map(str, values)))
     _require_count(len(values))
+    if (other := effective_key(instance, key)) != key:
+        raise InputError(f"Every trip states its own {key}, so the rule changes nothing. Sweep {other} instead.")
     variants = [apply_changes(instance, {key: value}, allow_unservable=True) for value in values]
     points: list[SweepPoint] = []
     for position, (value, variant) in enumerate(zip(values, variants, strict=True)):

@@ -40,15 +40,13 @@ async def test_the_first_sweep_is_cost_against_demand_covered_and_outlasts_a_res
         assert not planner.case.runs
 
 
-async def test_a_limit_that_every_trip_overrules_is_not_tried(use_app, timetable):
+async def test_a_limit_that_every_trip_states_is_replaced_on_all_of_them(use_app, timetable):
     async with use_app(timetable) as planner:
         await planner.press("w")
         await planner.sees("as each trip states")
-        await planner.submit(max_length=200)
-        assert "every trip states its own" in planner.dialog.problem
-        await planner.press("escape", "p")
-        await planner.submit(key="max_length", values="200,300")
-        assert "every trip states its own" in planner.dialog.problem
+        await planner.submit(max_length=400)
+        _, variant = planner.desk.workspace.family
+        assert {variant.instance.max_length(trip) for trip in variant.instance.trips} == {400}
 
 
 async def test_why_leads_to_the_peak_and_to_a_saving_that_can_be_kept(use_app, saved_run, solved):

@@ -105,6 +105,13 @@ def test_bad_changes_are_refused(change):
         apply_changes(NEAR_MISSES, change)
 
 
+def test_a_limit_that_every_trip_states_is_swept_by_its_own_key():
+    with pytest.raises(InputError, match=r"Sweep trips\.max_length"):
+        sweep(NEAR_MISSES, "max_length", ["50", "100"])
+    points = sweep(NEAR_MISSES, "trips.max_length", ["50", "100"]).points
+    assert [point.impossible for point in points] == [True, False]
+
+
 def test_differences():
     base = solve(NEAR_MISSES)
     found = difference(base, solve(apply_changes(NEAR_MISSES, {"demand_factor": "0.9"})))

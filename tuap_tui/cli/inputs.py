@@ -37,7 +37,7 @@ class Reading:
 
     def load(self, source: str, *, allow_unservable: bool = False, quiet: bool = False) -> Instance:
         """Unless `quiet`, what the reader assumed and what looks suspect go to standard error."""
-        from engine.insight.changes import is_rule_change
+        from engine.insight.changes import effective_key, is_rule_change
 
         later = self.changes
         if path := saved_path(source):
@@ -62,6 +62,9 @@ class Reading:
             for note in instance.notes:
                 terminal.tell(f"Note: {note}")
             tell_warnings(instance)
+        for key in self.changes:
+            if (other := effective_key(instance, key)) != key:
+                terminal.tell(f"Warning: --set {key} changes nothing, since every trip states its own. Set {other}.")
         return instance
 
 

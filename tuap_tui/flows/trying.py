@@ -5,7 +5,7 @@ from importlib import import_module
 
 import engine
 from engine.errors import InputError
-from engine.insight.changes import UNIT_KEYS, apply_changes
+from engine.insight.changes import UNIT_KEYS, apply_changes, effective_key
 from engine.problem.instance import Instance
 from engine.results import Progress, Run
 from engine.storage.identity import instance_id
@@ -45,27 +45,23 @@ def _stations(instance: Instance) -> list[str]:
     return sorted({name for trip in instance.trips for name in (trip.origin, trip.destination)})
 
 
-def _is_overruled(instance: Instance, key: str) -> bool:
-    """Whether `key` is a limit that applies to no trip, because each states its own."""
-    return key in ("max_units", "max_length") and all(getattr(trip, key) is not None for trip in instance.trips)
-
-
-def _require_effect(instance: Instance, key: str) -> None:
-    if _is_overruled(instance, key):
-        raise InputError(f"That would change nothing: every trip states its own {key}. Change it in the trips table.")
+def _limit_field(instance: Instance, key: str) -> Field:
+    if effective_key(instance, key) == key:
+        now = editable(getattr(instance.rules, key))
+        return Field(key, RULE_NAMES[key], now, "For trips that state none.", "no limit")
+    return Field(key, RULE_NAMES[key], "", "Replaces every trip's own.", "as each trip states")
 
 
 def _what_if_fields(instance: Instance) -> list[Field]:
-    rules, own = instance.rules, "For trips that state none."
+    rules = instance.rules
     empty_runs = {"": f"as they are ({len(instance.empty_runs):,})", "derive": "derive from running times"}
-    unset = {key: "as each trip states" if _is_overruled(instance, key) else "no limit" for key in RULE_NAMES}
     fields = [
         Field("turn_minutes", RULE_NAMES["turn_minutes"], editable(rules.turn_minutes), "Where a station has none."),
         Field("demand_factor", RULE_NAMES["demand_factor"], f"{editable(rules.demand_factor * 100)}%", "As in 95%."),
         Field("cyclic", "Repeats daily", str(rules.cyclic).lower(), "Units end where tomorrow starts.", options=YES_NO),
         Field("empty_runs", "Empty runs", options=empty_runs | ({"none": "none"} if instance.empty_runs else {})),
-        Field("max_units", RULE_NAMES["max_units"], editable(rules.max_units), own, unset["max_units"]),
-        Field("max_length", RULE_NAMES["max_length"], editable(rules.max_length), own, unset["max_length"]),
+        _limit_field(instance, "max_units"),
+        _limit_field(instance, "max_length"),
         Field("station", "At station", hint="One station with its own turn time.", suggestions=_stations(instance)),
         Field("station_turn", "  turn time (min)", hint="At the station above."),
     ]
@@ -89,8 +85,7 @@ async def what_if(desk: Desk) -> None:
     def read(values: Values) -> Case:
         edited = {f.key: values[f.key] or "none" for f in fields if values[f.key] != f.value}
         changes = {key: text for key, text in edited.items() if key not in _NOT_CHANGES and key[:6] != "offer."}
-        for key in changes:
-            _require_effect(case.instance, key)
+        changes = {effective_key(case.instance, key): text for key, text in changes.items()}
         offered = [name for name in case.instance.type_by_name if values[f"offer.{name}"] == "true"]
         if not offered:
             raise InputError("At least one unit type must be on offer.")
@@ -139,8 +134,7 @@ async def sweep_value(desk: Desk) -> None:
     }
 
     def read(values: Values) -> tuple[str, list[str], float]:
-        key = f"turn.{values['station']}" if values["station"] else values["key"]
-        _require_effect(instance, key)
+        key = f"turn.{values['station']}" if values["station"] else effective_key(instance, values["key"])
         if key != "demand_factor" and "%" in values["values"]:
             raise InputError("Only demand goes in percent. Give plain values, as in 5,10,15 or 5:20:5.")
         steps: list[str] = import_module("engine.insight.sweeps").parse_values(values["values"])

@@ -186,7 +186,12 @@ def _point_columns(sweep: "Sweep") -> Columns:
         return "✗ no plan exists" if point.impossible else "✗ none found"
 
     return [
-        Column(trying.RULE_NAMES.get(sweep.key, sweep.key), _amount, lambda point: _value(sweep, point), right=True),
+        Column(
+            trying.RULE_NAMES.get(sweep.key.removeprefix("trips."), sweep.key),
+            _amount,
+            lambda point: _value(sweep, point),
+            right=True,
+        ),
         Column("Cost a year", lambda point: point.run and point.run.cost, cost, right=True),
         figure("Change", lambda point: point.run and point.run.cost - first, signed),
         figure("Gap", lambda point: point.run and point.run.gap, percent),
