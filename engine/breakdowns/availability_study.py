@@ -9,10 +9,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from engine.breakdowns.casebook import Casebook, Units
+from engine.breakdowns.context import StudyContext, units_of
 from engine.breakdowns.fleets import room_for_spares
 from engine.breakdowns.least_shortage import solve_fleet
 from engine.breakdowns.results import AvailabilityStudy, StockOutlook
-from engine.breakdowns.session import Session, units_of
 from engine.breakdowns.simulation import Days, dearest_stocks_under, mean_interval, share_interval
 from engine.breakdowns.spares_study import base_fleet
 from engine.budget import Budget
@@ -47,7 +47,7 @@ def availability(
     It lists the stocks of up to `max_spares` a type, and goes on to the cheapest with full service on a share
     `target` of the days. Rates and target are fractions; a type that `rates` leaves out never fails.
     """
-    session = Session(instance, time_limit, seed, stop, on_progress)
+    context = StudyContext(instance, time_limit, seed, stop, on_progress)
     by_type = _checked_rates(instance, rates)
     if not 0 < target <= 1:
         raise InputError(f"The service target must be above 0% and at most 100%, not {target * 100:g}%.")
@@ -57,10 +57,10 @@ def availability(
         raise InputError(f"The most spares of a type cannot be negative: {max_spares}.")
     fleet = None if base is None else base_fleet(instance, base)
     # Whatever the base, the search needs one fleet that is known to cover everything.
-    run = base if isinstance(base, Run) else session.base_run("optimal")
-    study = _Study(session, fleet or run.fleet, run, by_type, target, days, max_spares)
-    session.snapshot = study.result
-    with session.working():
+    run = base if isinstance(base, Run) else context.base_run("optimal")
+    study = _Study(context, fleet or run.fleet, run, by_type, target, days, max_spares)
+    context.snapshot = study.result
+    with context.working():
         study.run()
     if not study.book.covers.size:
         raise NoPlanFoundError("The study ended before its first day was planned.")
@@ -80,7 +80,7 @@ def _checked_rates(instance: Instance, rates: float | Mapping[str, float]) -> di
 class _Study:
     def __init__(
         self,
-        session: Session,
+        context: StudyContext,
         fleet: dict[str, int],
         run: Run,
         rates: dict[str, float],
@@ -88,10 +88,10 @@ class _Study:
         days: int,
         most: int,
     ) -> None:
-        instance = session.instance
-        self._session, self._fleet, self._run, self._rates, self._target = session, fleet, run, rates, target
-        self.book = Casebook(instance, session.trains, session.budget)
-        self._days = Days(units_of(fleet), list(rates.values()), days, session.seed)
+        instance = context.instance
+        self._context, self._fleet, self._run, self._rates, self._target = context, fleet, run, rates, target
+        self.book = Casebook(instance, context.trains, context.budget)
+        self._days = Days(units_of(fleet), list(rates.values()), days, context.seed)
         self._weights = CostScale(instance).weights
         self._room = room_for_spares(instance, fleet, 3 * sum(run.fleet.values()) + 40)
         ranges = [range(min(most, room) + 1) for room in self._room]
@@ -106,26 +106,26 @@ class _Study:
         self._finished = False
 
     def run(self) -> None:
-        session, book = self._session, self.book
+        context, book = self._context, self.book
         book.admit_plan(self._run.plan)
         if self._fleet != self._run.fleet:
-            solve_fleet(session, book, units_of(self._fleet), session.share(0.15))
-        self._choose(session.budget.extended())
-        session.phase = "Planning the simulated days"
+            solve_fleet(context, book, units_of(self._fleet), context.share(0.15))
+        self._choose(context.budget.extended())
+        context.phase = "Planning the simulated days"
         worst = tuple(self._days.units((0,) * len(self._fleet)).min(axis=0).tolist())
-        self._session.seed_cases(self.book, [worst, *self._open_cases(self._listed())], session.share(0.3))
-        deciding = session.share(0.6)
-        session.phase = "Looking for a cheaper stock"
+        self._context.seed_cases(self.book, [worst, *self._open_cases(self._listed())], context.share(0.3))
+        deciding = context.share(0.6)
+        context.phase = "Looking for a cheaper stock"
         while not deciding.spent and self._work_on(self._undecided(), deciding):
             self._choose(deciding)
-        session.phase = "Proving each day's shortage"
-        proving = session.share(0.8)
+        context.phase = "Proving each day's shortage"
+        proving = context.share(0.8)
         while not proving.spent and (
             self._work_on(self._open_cases(self._listed()), proving) or self._work_on(self._undecided(), proving)
         ):
             self._choose(proving)
         # The plans just proven make better starts for the days that were not reached.
-        session.seed_cases(book, list(self._open_cases(self._listed())), session.budget)
+        context.seed_cases(book, list(self._open_cases(self._listed())), context.budget)
         self._finished = not proving.spent
 
     def result(self) -> AvailabilityStudy:
@@ -135,10 +135,10 @@ class _Study:
             availability=self._rates,
             target=self._target,
             days=self._days.count,
-            seed=self._session.seed,
+            seed=self._context.seed,
             options=options,
             cheapest_proven=self._rivals == [] and self._choice is not None,
-            **self._session.common(finished=self._finished),
+            **self._context.common(finished=self._finished),
         )
 
     def _cost(self, stock: Units) -> int:
@@ -213,10 +213,10 @@ class _Study:
     def _work_on(self, cases: Counter[Units], budget: Budget) -> bool:
         """Solves a batch of the weightiest cases, passing over those that have had their time."""
         batch = sorted(cases, key=lambda units: -cases[units] / (1 + self.book.seconds_on(units)))[:_BATCH]
-        self._session.seed_cases(self.book, batch, budget)
+        self._context.seed_cases(self.book, batch, budget)
         if batch:
             portion = budget.portion(max(3.0, min(30.0, budget.time_limit / 4)))
-            self._session.solve_cases(self.book, batch, portion, [cases[units] for units in batch])
+            self._context.solve_cases(self.book, batch, portion, [cases[units] for units in batch])
         return bool(batch)
 
     def _listed(self) -> list[Units]:
@@ -234,7 +234,7 @@ class _Study:
         return sorted({*listed, *self._grid}, key=lambda stock: (self._cost(stock), stock))
 
     def _outlook(self, stock: Units) -> StockOutlook:
-        instance = self._session.instance
+        instance = self._context.instance
         cases, days = self._days.cases(stock)
         upper, spares = self.book.upper(cases), instance.by_type(stock)
         return StockOutlook(

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.breakdowns.casebook import Casebook, Units
+from engine.breakdowns.context import StudyContext
 from engine.breakdowns.options import Failure, StockCases
-from engine.breakdowns.session import Session
 from engine.budget import Budget
 from engine.plan.plan import Plan
 from engine.problem.compositions import Ints
@@ -42,10 +42,10 @@ class _Verdict:
 
 
 class InPlace:
-    def __init__(self, session: Session, fleet: Mapping[str, int], plan: Plan, stocks: Sequence[Units]) -> None:
-        self._session = session
-        departures = Counter(train.origin for train in session.trains)
-        self.book = Casebook(session.instance, session.trains, session.budget, sorted(departures))
+    def __init__(self, context: StudyContext, fleet: Mapping[str, int], plan: Plan, stocks: Sequence[Units]) -> None:
+        self._context = context
+        departures = Counter(train.origin for train in context.trains)
+        self.book = Casebook(context.instance, context.trains, context.budget, sorted(departures))
         self._types = len(fleet)
         self._weights = np.array(list(fleet.values()))
         self._names = list(fleet)
@@ -54,7 +54,7 @@ class InPlace:
         if idle.any():
             busiest = departures.most_common(1)[0][0]
             self._base[self.book.slot(busiest, self._names[0]) + np.arange(self._types)] += idle
-            session.notes.append(f"The {idle.sum()} units that the base plan does not need stand at {busiest}.")
+            context.notes.append(f"The {idle.sum()} units that the base plan does not need stand at {busiest}.")
         self._stocks = stocks
         self._chosen: dict[Units, Placement] = {}
         self._proven: set[Units] = set()
@@ -64,25 +64,25 @@ class InPlace:
         return self._by_place(self._base)
 
     def run(self) -> None:
-        session = self._session
-        session.phase = "Failing a unit at each station"
+        context = self._context
+        context.phase = "Failing a unit at each station"
         cases = [tuple(units) for units in self._verdict(()).cases.tolist()]
         # One unit fewer at every station is a plan for all cases, should the time run out.
         self.book.seed(tuple(np.min(cases, axis=0).tolist()))
         self._chosen[(0,) * self._types] = ()
-        session.seed_cases(
-            self.book, cases, session.budget.portion(max(1.0, session.budget.remaining / 2), overrun=0.5)
+        context.seed_cases(
+            self.book, cases, context.budget.portion(max(1.0, context.budget.remaining / 2), overrun=0.5)
         )
         ordered = sorted(self._stocks, key=sum)
         # Every stock gets a placement first, so that a stop or the time limit leaves a whole table.
         for stock in ordered:
-            if not session.budget.stopped and not session.budget.extended().spent:
+            if not context.budget.stopped and not context.budget.extended().spent:
                 self._chosen[stock] = min(self._extensions(stock), key=lambda p: self._verdict(p).rank)
-        session.solve_cases(self.book, cases, session.share(0.5))
+        context.solve_cases(self.book, cases, context.share(0.5))
         for position, stock in enumerate(ordered):
-            if not session.budget.spent:
-                session.phase = f"Placing spares: stock {position + 1} of {len(ordered)}"
-                self._place(stock, session.share(min(1, 2 / (len(ordered) - position))))
+            if not context.budget.spent:
+                context.phase = f"Placing spares: stock {position + 1} of {len(ordered)}"
+                self._place(stock, context.share(min(1, 2 / (len(ordered) - position))))
 
     def stock_cases(self) -> list[StockCases]:
         # A larger stock never does worse than a smaller one's placement with a spare added.
@@ -109,8 +109,8 @@ class InPlace:
                 break
             alive = [best, *rivals]
             promising = verdicts[min(rivals, key=lambda placement: verdicts[placement].rank)]
-            self._session.seed_cases(self.book, promising.undecided, budget)
-            self._session.solve_cases(self.book, promising.undecided, budget.portion(max(2.0, budget.remaining / 3)))
+            self._context.seed_cases(self.book, promising.undecided, budget)
+            self._context.solve_cases(self.book, promising.undecided, budget.portion(max(2.0, budget.remaining / 3)))
         if exhaustive and not rivals:
             self._proven.add(stock)
 

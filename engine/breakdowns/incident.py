@@ -2,9 +2,9 @@
 
 import threading
 
+from engine.breakdowns.context import StudyContext
 from engine.breakdowns.rest_of_day import RestOfDay
 from engine.breakdowns.results import Incident, TripChange, UnitChange
-from engine.breakdowns.session import Session
 from engine.errors import InputError
 from engine.optimiser.search import Part
 from engine.optimiser.task import Solution
@@ -34,29 +34,29 @@ def breakdown(
     on a large railway, each change must win at least one seat.
     """
     instance, base = run.instance, run.plan
-    session = Session(instance, time_limit, seed, stop, on_progress)
+    context = StudyContext(instance, time_limit, seed, stop, on_progress)
     if unit not in base.unit_names:
         ranges = ", ".join(f"{name}-1 to {name}-{count}" for name, count in run.fleet.items() if count)
         raise InputError(f"The plan has no unit '{unit}'. Its units are {ranges}.")
     if time < 0:
         raise InputError("The time of the breakdown cannot be negative.")
-    rest = RestOfDay(instance, session.trains, base, base.unit_names.index(unit), time)
+    rest = RestOfDay(instance, context.trains, base, base.unit_names.index(unit), time)
     plan = rest.plan(rest.unchanged)
     part = Part(rest.task, rest.limits)
     part.offer(Solution(_shortage(instance, plan), rest.unchanged))
     unchanged = part.standing.best
     exact = len(rest.task.trains) <= _EXACT_TRAINS
-    with session.working():
-        session.phase = "Replanning the rest of the day"
-        session.report()
-        session.search.once("nudge", [part], session.share(0.6 if exact else 1))
+    with context.working():
+        context.phase = "Replanning the rest of the day"
+        context.report()
+        context.search.once("nudge", [part], context.share(0.6 if exact else 1))
         if exact:
-            for _ in session.search.run([part], session.share(0.6)):
-                session.report()
+            for _ in context.search.run([part], context.share(0.6)):
+                context.report()
         if exact and part.standing.best is not unchanged:
-            session.phase = "Keeping the changes few"
-            session.report()
-            session.search.once("tidy", [part], session.budget.portion(15, overrun=1))
+            context.phase = "Keeping the changes few"
+            context.report()
+            context.search.once("tidy", [part], context.budget.portion(15, overrun=1))
     if part.standing.best and part.standing.best is not unchanged:
         plan = rest.plan(part.standing.best.assignment)
     trip_changes = tuple(
@@ -82,7 +82,7 @@ def breakdown(
         base=base,
         trip_changes=trip_changes,
         unit_changes=unit_changes,
-        **session.common(finished=part.standing.closed or not (exact or session.budget.spent)),
+        **context.common(finished=part.standing.closed or not (exact or context.budget.spent)),
     )
     require_valid(incident.faults())
     return incident

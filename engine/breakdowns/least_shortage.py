@@ -4,9 +4,9 @@ import threading
 from collections.abc import Mapping
 
 from engine.breakdowns.casebook import Casebook, Remedy, Units
+from engine.breakdowns.context import StudyContext, units_of
 from engine.breakdowns.fleets import checked_fleet
 from engine.breakdowns.results import Shortage
-from engine.breakdowns.session import Session, units_of
 from engine.budget import Budget
 from engine.plan.duties import with_idle_units
 from engine.problem.instance import Instance
@@ -25,27 +25,27 @@ def shortage(
     seed: int = 0,
 ) -> Shortage:
     """The plan for `fleet` with the fewest missing seats. Trips may run short or be cancelled."""
-    session = Session(instance, time_limit, seed, stop, on_progress)
+    context = StudyContext(instance, time_limit, seed, stop, on_progress)
     fleet = checked_fleet(instance, fleet)
     units = units_of(fleet)
-    book = Casebook(instance, session.trains, session.budget)
+    book = Casebook(instance, context.trains, context.budget)
     tidied: Remedy | None = None
-    with session.working():
-        solve_fleet(session, book, units, session.share(0.95))
-        session.phase = "Cutting unit-km"
-        session.report()
-        tidied = book.tidy(session.search, units, session.budget.portion(_TIDY_SECONDS, overrun=1))
+    with context.working():
+        solve_fleet(context, book, units, context.share(0.95))
+        context.phase = "Cutting unit-km"
+        context.report()
+        tidied = book.tidy(context.search, units, context.budget.portion(_TIDY_SECONDS, overrun=1))
     remedy, bound = tidied or book.best(units), int(book.lower([units])[0])
     return Shortage(
         fleet=fleet,
         shortage=remedy.shortage,
         lower_bound=bound,
         plan=with_idle_units(instance, remedy.plan, fleet),
-        **session.common(finished=bound == remedy.shortage),
+        **context.common(finished=bound == remedy.shortage),
     )
 
 
-def solve_fleet(session: Session, book: Casebook, units: Units, budget: Budget) -> None:
-    session.phase = "Planning the fleet"
-    list(session.reassign(book, [units], budget.extended()))
-    session.solve_cases(book, [units], budget)
+def solve_fleet(context: StudyContext, book: Casebook, units: Units, budget: Budget) -> None:
+    context.phase = "Planning the fleet"
+    list(context.reassign(book, [units], budget.extended()))
+    context.solve_cases(book, [units], budget)

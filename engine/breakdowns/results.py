@@ -196,7 +196,8 @@ class SparesStudy(Result):
             return f"{stock}: {loss}, and no larger stock in the study does better."
         return (
             f"{stock}: {loss}; {describe_units(following.spares)} instead, "
-            f"for {following.cost - choice.cost:,.0f} more, makes that {_seats(following.weighted, proven=following.proven)}."
+            f"for {following.cost - choice.cost:,.0f} more, "
+            f"makes that {_seats(following.weighted, proven=following.proven)}."
         )
 
     def faults(self) -> list[str]:

@@ -6,12 +6,12 @@ import threading
 from collections.abc import Callable, Mapping
 
 from engine.breakdowns.casebook import Casebook, Remedy, Units
+from engine.breakdowns.context import StudyContext, units_of
 from engine.breakdowns.fleets import checked_fleet, room_for_spares
 from engine.breakdowns.in_place import InPlace
 from engine.breakdowns.least_shortage import solve_fleet
 from engine.breakdowns.options import Failure, StockCases, tabulate
 from engine.breakdowns.results import RECOVERIES, Recovery, SparesStudy
-from engine.breakdowns.session import Session, units_of
 from engine.errors import InputError, NoPlanFoundError
 from engine.heuristic.method import thesis_caveats
 from engine.limits import MAX_STUDY_CASES
@@ -37,27 +37,27 @@ def spares(
 
     `base` is a run or a fleet. By default it is the `cost` version's under `thesis`, else the cheapest.
     """
-    session = Session(instance, time_limit, seed, stop, on_progress)
+    context = StudyContext(instance, time_limit, seed, stop, on_progress)
     if recovery not in RECOVERIES:
         raise InputError(f"There is no recovery '{recovery}'. Choose from {', '.join(RECOVERIES)}.")
     if recovery == "thesis":
-        session.notes += thesis_caveats(instance, "thesis recovery")
+        context.notes += thesis_caveats(instance, "thesis recovery")
     most = _most_spares(instance, max_spares)
     if base is None:
         _refuse_if_too_many(most, len(most))
-        base = session.base_run("cost" if recovery == "thesis" else "optimal")
+        base = context.base_run("cost" if recovery == "thesis" else "optimal")
     fleet = base_fleet(instance, base)
     room = [min(pair) for pair in zip(most, room_for_spares(instance, fleet, max(most)), strict=True)]
     if room != most:
-        session.notes.append("Stocks with more units than are available are left out.")
+        context.notes.append("Stocks with more units than are available are left out.")
     _refuse_if_too_many(room, sum(map(bool, fleet.values())))
-    study = _Study(session, fleet, list(itertools.product(*(range(n + 1) for n in room))), recovery, max(most))
-    session.snapshot = study.result
-    with session.working():
+    study = _Study(context, fleet, list(itertools.product(*(range(n + 1) for n in room))), recovery, max(most))
+    context.snapshot = study.result
+    with context.working():
         study.run(base if isinstance(base, Run) else None)
     result = study.result()
     if not result.options:
-        raise NoPlanFoundError(" ".join([*session.notes, "The study ended before its first stock was done."]))
+        raise NoPlanFoundError(" ".join([*context.notes, "The study ended before its first stock was done."]))
     return result
 
 
@@ -91,11 +91,11 @@ def _refuse_if_too_many(most: list[int], failing_types: int) -> None:
 
 class _Study:
     def __init__(
-        self, session: Session, fleet: dict[str, int], stocks: list[Units], recovery: Recovery, most: int
+        self, context: StudyContext, fleet: dict[str, int], stocks: list[Units], recovery: Recovery, most: int
     ) -> None:
-        self._session, self._fleet, self._stocks = session, fleet, stocks
+        self._context, self._fleet, self._stocks = context, fleet, stocks
         self._recovery, self._most = recovery, most
-        self._book = Casebook(session.instance, session.trains, session.budget)
+        self._book = Casebook(context.instance, context.trains, context.budget)
         self._cases = {
             stock: {
                 name: tuple(n + s - (other == name) for (other, n), s in zip(fleet.items(), stock, strict=True))
@@ -113,36 +113,36 @@ class _Study:
         self._done = False
 
     def run(self, base: Run | None) -> None:
-        session, book = self._session, self._book
-        patient = session.budget.extended()
+        context, book = self._context, self._book
+        patient = context.budget.extended()
         if self._recovery == "thesis":
-            session.phase = "Assigning again, case by case"
+            context.phase = "Assigning again, case by case"
             in_stock_order = list(dict.fromkeys(u for cases in self._cases.values() for u in cases.values()))
-            for units, remedy in session.reassign(book, in_stock_order, patient):
+            for units, remedy in context.reassign(book, in_stock_order, patient):
                 self._by_thesis[units] = remedy
             self._done = len(self._by_thesis) == len(in_stock_order)
             return
         if base:
             book.admit_plan(base.plan)
         else:
-            solve_fleet(session, book, units_of(self._fleet), session.share(_BASE_PLAN_SHARE))
+            solve_fleet(context, book, units_of(self._fleet), context.share(_BASE_PLAN_SHARE))
         if self._recovery == "in-place":
             plan = base.plan if base else book.best(units_of(self._fleet)).plan
-            self._in_place = InPlace(session, self._fleet, plan, self._stocks)
+            self._in_place = InPlace(context, self._fleet, plan, self._stocks)
             self._in_place.run()
-            self._done = not session.budget.spent
+            self._done = not context.budget.spent
             return
-        session.phase = "First plans"
+        context.phase = "First plans"
         self._started = True
-        session.seed_cases(book, self._distinct, patient)
+        context.seed_cases(book, self._distinct, patient)
         # Starting from Algorithm 1's plans means that no case ends worse than under `thesis`.
-        list(session.reassign(book, [units for units in self._distinct if book.best(units).shortage], patient))
-        session.phase = "Replanning each case"
-        session.solve_cases(book, self._distinct, session.budget)
+        list(context.reassign(book, [units for units in self._distinct if book.best(units).shortage], patient))
+        context.phase = "Replanning each case"
+        context.solve_cases(book, self._distinct, context.budget)
 
     def result(self) -> SparesStudy:
         stocks = self._in_place.stock_cases() if self._in_place else self._stock_cases()
-        options, plans = tabulate(self._session.instance, self._fleet, stocks)
+        options, plans = tabulate(self._context.instance, self._fleet, stocks)
         finished = self._done or (len(options) == len(self._stocks) and all(option.proven for option in options))
         return SparesStudy(
             fleet=self._fleet,
@@ -151,7 +151,7 @@ class _Study:
             stabling=self._in_place.stabling if self._in_place else {},
             options=options,
             plans=plans,
-            **self._session.common(finished=finished),
+            **self._context.common(finished=finished),
         )
 
     def _stock_cases(self) -> list[StockCases]:

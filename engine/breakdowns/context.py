@@ -21,7 +21,7 @@ _PARTIAL_SECONDS = 0.5
 _BASE_RUN_SHARE = 0.4
 
 
-class Session:
+class StudyContext:
     def __init__(
         self,
         instance: Instance,
