@@ -4,7 +4,7 @@ import itertools
 import math
 import threading
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -13,20 +13,19 @@ from engine.breakdowns.context import StudyContext, units_of
 from engine.breakdowns.fleets import room_for_spares
 from engine.breakdowns.least_shortage import solve_fleet
 from engine.breakdowns.results import AvailabilityStudy, StockOutlook
-from engine.breakdowns.simulation import Days, dearest_stocks_under, mean_interval, share_interval
+from engine.breakdowns.simulation import Days, mean_interval, share_interval
 from engine.breakdowns.spares_study import base_fleet
+from engine.breakdowns.stock_search import StockSearch
 from engine.budget import Budget
 from engine.errors import InputError, NoPlanFoundError
 from engine.limits import MAX_SIMULATED_DAYS
-from engine.problem.compositions import Ints
-from engine.problem.costs import CostScale, fleet_cost
+from engine.problem.costs import fleet_cost
 from engine.problem.instance import Instance
 from engine.results import OnProgress, Run
 
-_MOST_RIVALS = 1500
-"""Beyond this many cheaper stocks to rule out, the search only tries a stock's neighbours."""
 _MOST_IN_GRID = 100
 _BATCH = 24
+_CLOSING_SECONDS = 1.0
 
 
 def availability(
@@ -92,17 +91,13 @@ class _Study:
         self._context, self._fleet, self._run, self._rates, self._target = context, fleet, run, rates, target
         self.book = Casebook(instance, context.trains, context.budget)
         self._days = Days(units_of(fleet), list(rates.values()), days, context.seed)
-        self._weights = CostScale(instance).weights
-        self._room = room_for_spares(instance, fleet, 3 * sum(run.fleet.values()) + 40)
-        ranges = [range(min(most, room) + 1) for room in self._room]
+        room = room_for_spares(instance, fleet, 3 * sum(run.fleet.values()) + 40)
+        ranges = [range(min(most, n) + 1) for n in room]
         self._grid = list(itertools.product(*ranges)) if math.prod(map(len, ranges)) <= _MOST_IN_GRID else []
         # Units worth less than the proven bound cannot seat everyone, if every trip has someone to seat.
         same = run.instance == instance and all(any(instance.demand(trip)) for trip in instance.trips)
-        self._costs = np.array([unit.cost for unit in instance.unit_types], dtype=float)
-        self._too_cheap = run.lower_bound * (1 - 1e-9) if same else 0
-        self._choice: Units | None = None
-        self._rivals: list[Units] | None = None
-        """The cheaper stocks not yet ruled out; None where there are too many to list."""
+        self._stocks = StockSearch(self.book, self._days, target, room, run.lower_bound * (1 - 1e-9) if same else 0)
+        self._cheapest_possible: Units | None = None
         self._finished = False
 
     def run(self) -> None:
@@ -110,105 +105,51 @@ class _Study:
         book.admit_plan(self._run.plan)
         if self._fleet != self._run.fleet:
             solve_fleet(context, book, units_of(self._fleet), context.share(0.15))
-        self._choose(context.budget.extended())
+        self._stocks.update(context.budget.extended())
         context.phase = "Planning the simulated days"
         worst = tuple(self._days.units((0,) * len(self._fleet)).min(axis=0).tolist())
-        self._context.seed_cases(self.book, [worst, *self._open_cases(self._listed())], context.share(0.3))
-        deciding = context.share(0.6)
+        context.seed_cases(book, [worst], context.budget)
+        self._repeat(self._sketch, context.share(0.55))
+        context.seed_cases(book, self._unseen(self._open_cases()), context.share(0.25))
         context.phase = "Looking for a cheaper stock"
-        while not deciding.spent and self._work_on(self._undecided(), deciding):
-            self._choose(deciding)
+        self._repeat(lambda budget: self._work_on(self._stocks.undecided(), budget), context.share(0.7))
         context.phase = "Proving each day's shortage"
-        proving = context.share(0.8)
-        while not proving.spent and (
-            self._work_on(self._open_cases(self._listed()), proving) or self._work_on(self._undecided(), proving)
-        ):
-            self._choose(proving)
-        # The plans just proven make better starts for the days that were not reached.
-        context.seed_cases(book, list(self._open_cases(self._listed())), context.budget)
-        self._finished = not proving.spent
+        self._repeat(self._prove, context.share(0.8))
+        # The plans found last make better starts for the days that were never reached.
+        context.seed_cases(book, self._unseen(self._open_cases()), context.budget)
+        self._repeat(self._prove, context.budget)
+        self._finished = not context.budget.spent
+        closing = context.budget.portion(_CLOSING_SECONDS, overrun=_CLOSING_SECONDS)
+        self._stocks.update(closing)
+        self._cheapest_possible = self._stocks.cheapest_possible(closing)
 
     def result(self) -> AvailabilityStudy:
-        options = tuple(self._outlook(stock) for stock in self._listed())
+        least = self._stocks.choice if self._stocks.proven else self._cheapest_possible
         return AvailabilityStudy(
             fleet=self._fleet,
             availability=self._rates,
             target=self._target,
             days=self._days.count,
             seed=self._context.seed,
-            options=options,
-            cheapest_proven=self._rivals == [] and self._choice is not None,
+            options=tuple(self._outlook(stock) for stock in self._listed()),
+            cheapest_proven=self._stocks.proven,
+            cost_bound=None if least is None else self._cost_with(least),
             **self._context.common(finished=self._finished),
         )
 
-    def _cost(self, stock: Units) -> int:
-        return sum(n * weight for n, weight in zip(stock, self._weights, strict=True))
+    def _repeat(self, work: Callable[[Budget], bool], budget: Budget) -> None:
+        while not budget.spent and work(budget):
+            self._stocks.update(budget)
 
-    def _full_days(self, stock: Units) -> int:
-        """Days for which a plan with no missing seat is known."""
-        return int(self.book.covered(self._days.units(stock)).sum())
+    def _sketch(self, budget: Budget) -> bool:
+        """A first look at a batch of days: those that decide the choice of stock, then those most in doubt."""
+        deciding = self._unseen(self._stocks.undecided())[: _BATCH // 3]
+        batch = list(dict.fromkeys([*deciding, *self._unseen(self._open_cases())]))[:_BATCH]
+        self._context.sketch_cases(self.book, batch, budget)
+        return bool(batch)
 
-    def _meets(self, days: int) -> bool:
-        return days / self._days.count >= self._target
-
-    def _surely_short(self, cases: Ints) -> Ints:
-        return np.where(cases @ self._costs < self._too_cheap, 1, self.book.lower(cases))
-
-    def _choose(self, budget: Budget) -> None:
-        """The cheapest stock that the known plans show to meet the target, and the cheaper ones that still might."""
-        if self._choice is None:
-            starts = [self._days.stock_that_covers(cover, self._target, self._room) for cover in self.book.covers]
-            self._choice = min((s for s in starts if self._meets(self._full_days(s))), key=self._cost, default=None)
-        while self._choice is not None:
-            rivals = list(
-                itertools.islice(
-                    dearest_stocks_under(self._cost(self._choice), self._weights, self._room),
-                    _MOST_RIVALS + 1,
-                )
-            )
-            complete = len(rivals) <= _MOST_RIVALS
-            self._rivals = None
-            nearby = [stock for stock in self._neighbours(self._choice) if self._cost(stock) < self._cost(self._choice)]
-            tried = itertools.takewhile(lambda _: not budget.spent, [*nearby, *(rivals if complete else [])])
-            if (better := next((stock for stock in tried if self._meets(self._full_days(stock))), None)) is None:
-                if complete:
-                    self._rivals = [stock for stock in rivals if budget.spent or self._might_meet(stock)]
-                return
-            self._choice = better
-        self._rivals = [tuple(self._room)] if self._might_meet(tuple(self._room)) else []
-
-    def _might_meet(self, stock: Units) -> bool:
-        return self._meets(int((self._surely_short(self._days.units(stock)) == 0).sum()))
-
-    def _neighbours(self, stock: Units) -> list[Units]:
-        """One spare fewer, or one spare of another type instead."""
-        steps = np.eye(len(stock), dtype=int)
-        fewer = [np.array(stock) - steps[k] for k in np.argsort(self._weights)[::-1] if stock[k]]
-        others = [less + step for less in fewer for step in steps]
-        return [tuple(near.tolist()) for near in [*fewer, *others] if (near <= self._room).all()]
-
-    def _undecided(self) -> Counter[Units]:
-        """The days of the most promising cheaper stocks that may yet turn out to have full service."""
-        rivals = self._rivals
-        if rivals is None:
-            rivals = (
-                [s for s in self._neighbours(self._choice) if self._cost(s) < self._cost(self._choice)]
-                if self._choice
-                else []
-            )
-            rivals = list(filter(self._might_meet, rivals))
-        found: Counter[Units] = Counter()
-        for stock in sorted(rivals, key=self._full_days, reverse=True)[:3]:
-            cases, days = self._days.cases(stock)
-            open_days = days * (self._surely_short(cases) == 0) * (self.book.upper(cases) > 0)
-            found.update({tuple(units): n for units, n in zip(cases.tolist(), open_days.tolist(), strict=True) if n})
-        return found
-
-    def _open_cases(self, stocks: list[Units]) -> Counter[Units]:
-        """The days whose shortage is not proven, those that leave the most in doubt first."""
-        cases, days = np.unique(np.vstack([self._days.units(stock) for stock in stocks]), axis=0, return_counts=True)
-        doubt = days * (self.book.upper(cases) - self.book.lower(cases))
-        return Counter({tuple(cases[n].tolist()): int(doubt[n]) for n in np.argsort(-doubt, kind="stable") if doubt[n]})
+    def _prove(self, budget: Budget) -> bool:
+        return self._sketch(budget) or self._work_on(self._open_cases() or self._stocks.undecided(), budget)
 
     def _work_on(self, cases: Counter[Units], budget: Budget) -> bool:
         """Solves a batch of the weightiest cases, passing over those that have had their time."""
@@ -219,28 +160,32 @@ class _Study:
             self._context.solve_cases(self.book, batch, portion, [cases[units] for units in batch])
         return bool(batch)
 
+    def _open_cases(self) -> Counter[Units]:
+        """The listed stocks' days whose shortage is not proven, each with the seats that it leaves in doubt."""
+        days_of_all = np.vstack([self._days.units(stock) for stock in self._listed()])
+        cases, days = np.unique(days_of_all, axis=0, return_counts=True)
+        doubt = days * (self.book.upper(cases) - self._stocks.least_shortage(cases))
+        return Counter({tuple(cases[n].tolist()): int(doubt[n]) for n in np.flatnonzero(doubt > 0)})
+
+    def _unseen(self, cases: Counter[Units]) -> list[Units]:
+        return [units for units, _ in cases.most_common() if self.book.is_new(units)]
+
     def _listed(self) -> list[Units]:
-        """The small stocks, and a way from no spares to the chosen stock and one step beyond."""
-        stock = self._choice or tuple(min(room, 2) for room in self._room)
-        steps = np.eye(len(stock), dtype=int)
-        listed = [
-            stock,
-            *(tuple((stock + step).tolist()) for step in steps if (stock + step <= self._room).all()),
-        ]
-        while any(stock):
-            fewer = self._neighbours(stock)[: np.count_nonzero(stock)]
-            stock = max(fewer, key=lambda less: (self._full_days(less), -max(less)))
-            listed.append(stock)
-        return sorted({*listed, *self._grid}, key=lambda stock: (self._cost(stock), stock))
+        return sorted({*self._stocks.path(), *self._grid}, key=lambda stock: (self._stocks.cost(stock), stock))
+
+    def _cost_with(self, stock: Units) -> float:
+        instance = self._context.instance
+        return fleet_cost(instance, Counter(self._fleet) + Counter(instance.by_type(stock)))
 
     def _outlook(self, stock: Units) -> StockOutlook:
-        instance = self._context.instance
         cases, days = self._days.cases(stock)
-        upper, spares = self.book.upper(cases), instance.by_type(stock)
+        upper, lower = self.book.upper(cases), self._stocks.least_shortage(cases)
         return StockOutlook(
-            spares,
-            fleet_cost(instance, Counter(self._fleet) + Counter(spares)),
+            self._context.instance.by_type(stock),
+            self._cost_with(stock),
             *mean_interval(upper, days),
             *share_interval(int(days[upper == 0].sum()), self._days.count),
-            proven=bool((upper == self.book.lower(cases)).all()),
+            proven=bool((upper == lower).all()),
+            shortage_bound=float(lower @ days) / self._days.count,
+            full_service_bound=int(days[lower == 0].sum()) / self._days.count,
         )

@@ -1,7 +1,7 @@
 """The least shortage for many sets of units at once.
 
 More units never hurt. So a plan found for one case serves every case that has the units it needs, and a
-bound proven for one case holds for every case with fewer units.
+bound proven for one case holds for every case with fewer units. The prices of a case's LP bound every other.
 """
 
 from collections.abc import Iterator, Sequence
@@ -43,15 +43,17 @@ class Remedy:
 class Casebook:
     def __init__(self, instance: Instance, trains: list[Train], budget: Budget, places: Sequence[str] = ()) -> None:
         """With `places`, a case says where its units start."""
-        self.instance, self.trains, self.places = instance, trains, list(places)
+        self.instance, self.trains, self.places = instance, trains, sorted(places)
         self._budget = budget
         self._task = Task(instance, tuple(trains), "shortage")
         self._types = {unit.name: k for k, unit in enumerate(instance.unit_types)}
-        self._first_slot = {place: n * len(self._types) for n, place in enumerate(places)}
+        self._first_slot = {place: n * len(self._types) for n, place in enumerate(self.places)}
         self._shrinker = Shrinker(instance, trains)
         size = len(self._types) * max(1, len(places))
         self._parts: dict[Units, Part] = {}
         self._bounded: dict[Units, int] = {}
+        self._heights, self._prices = np.zeros(1), np.zeros((1, size))
+        self._sloped: set[Units] = set()
         self.version = 0
         """Goes up whenever a plan or a bound improves."""
         nothing = Assignment(np.zeros((len(trains), len(self._types)), dtype=np.int64))
@@ -78,11 +80,12 @@ class Casebook:
 
     def lower(self, cases: Ints | Sequence[Units]) -> Ints:
         """For each of `cases`, the best bound known."""
+        units = np.asarray(cases)
+        by_price: Ints = np.ceil((self._heights - units @ self._prices.T).max(axis=1)).astype(np.int64)
         if not self._bounded:
-            return np.zeros(len(cases), dtype=np.int64)
-        return _highest(
-            np.asarray(cases), np.array(list(self._bounded)), np.array(list(self._bounded.values())), floor=0
-        )
+            return by_price
+        rows, values = np.array(list(self._bounded)), np.array(list(self._bounded.values()))
+        return np.maximum(by_price, _highest(units, rows, values, floor=0))
 
     def covered(self, cases: Ints) -> Ints:
         """For each of `cases`, 1 if a plan that misses no seat is known, else 0."""
@@ -135,14 +138,16 @@ class Casebook:
         parts = [self._part(units) for units in cases]
         for part, weight in zip(parts, weights, strict=False):
             part.weight = weight
-        by_part = dict(zip(parts, cases, strict=True))
-        self._share(by_part)
-        for improved in search.run(parts, budget, grace=self._budget.portion(budget.remaining + _GRACE_SECONDS)):
-            for part in improved:
-                self._learn(by_part[part], part)
-            if improved:
-                self._share(by_part)
-            yield
+        yield from self._follow(search.run(parts, budget, grace=self._grace(budget)), cases)
+
+    def sketch(self, search: Search, cases: Sequence[Units], budget: Budget) -> Iterator[None]:
+        """A quick plan and bound for each of `cases`. In order, since each starts from the LP of the last."""
+        cases = sorted(cases)
+        steps = search.each("sketch", [self._part(units) for units in cases], budget, self._grace(budget))
+        yield from self._follow(steps, cases)
+
+    def is_new(self, units: Units) -> bool:
+        return units not in self._parts or not self._parts[units].steps
 
     def tidy(self, search: Search, units: Units, budget: Budget) -> Remedy:
         part = self._part(units)
@@ -152,6 +157,20 @@ class Casebook:
             return self.admit(part.standing.best.assignment) if part.standing.best else self.best(units)
         except StoppedError:
             return self.best(units)
+
+    def _grace(self, budget: Budget) -> Budget:
+        return self._budget.portion(budget.remaining + _GRACE_SECONDS)
+
+    def _follow(self, steps: Iterator[list[Part]], cases: Sequence[Units]) -> Iterator[None]:
+        """Passes what the search finds for any case on to all of them."""
+        by_part = {self._part(units): units for units in cases}
+        self._share(by_part)
+        for improved in steps:
+            for part in improved:
+                self._learn(by_part[part], part)
+            if improved:
+                self._share(by_part)
+            yield
 
     def _part(self, units: Units) -> Part:
         if units not in self._parts:
@@ -164,7 +183,12 @@ class Casebook:
         best, bound = part.standing.best, part.standing.bound
         if best and best.value < self.best(units).shortage:
             self.admit(best.assignment)
-        if self._bounded.get(units, 0) < bound <= self.best(units).shortage:
+        if part.slope and units not in self._sloped:
+            self._sloped.add(units)
+            self._heights = np.append(self._heights, part.slope.height)
+            self._prices = np.vstack([self._prices, part.slope.prices])
+            self.version += 1
+        if self.lower([units])[0] < bound <= self.best(units).shortage:
             self._bounded[units] = int(bound)
             self.version += 1
 

@@ -88,6 +88,10 @@ class StudyContext:
             book.seed(units)
             self.report(book)
 
+    def sketch_cases(self, book: Casebook, cases: Sequence[Units], budget: Budget) -> None:
+        for _ in book.sketch(self.search, cases, budget) if cases else ():
+            self.report(book)
+
     def solve_cases(
         self, book: Casebook, cases: Sequence[Units], budget: Budget, weights: Sequence[float] = ()
     ) -> None:

@@ -261,6 +261,10 @@ class StockOutlook:
     full_service_high: float
     proven: bool
     """Otherwise better replans may exist: the shortage is at most, and the share at least, what is shown."""
+    shortage_bound: float = 0
+    """On these days, no replans give a lower expected shortage."""
+    full_service_bound: float = 1
+    """On these days, no replans give full service more often."""
 
     @property
     def label(self) -> str:
@@ -282,6 +286,8 @@ class AvailabilityStudy(Result):
     options: tuple[StockOutlook, ...] = field(repr=False)
     cheapest_proven: bool
     """Every cheaper stock is proven to miss the target on these days."""
+    cost_bound: float | None = None
+    """No fleet with spares that costs less meets the target on these days. None where that is not known."""
 
     @property
     def recommended(self) -> StockOutlook | None:
@@ -295,10 +301,10 @@ class AvailabilityStudy(Result):
             return f"No stock was found that gives {goal}."
         extra = choice.cost - fleet_cost(self.instance, self.fleet)
         claim = "the cheapest stock" if self.cheapest_proven else "the cheapest stock found"
-        return (
-            f"Keep {_spares(choice.spares)} for {extra:,.0f} a year: {claim} that gives {goal} "
-            f"(it reaches {choice.full_service:.1%})."
-        )
+        reach = f"it reaches {choice.full_service:.1%}"
+        if self.cost_bound is not None and self.cost_bound < choice.cost:
+            reach += f"; another could save at most {choice.cost - self.cost_bound:,.0f}"
+        return f"Keep {_spares(choice.spares)} for {extra:,.0f} a year: {claim} that gives {goal} ({reach})."
 
     def faults(self) -> list[str]:
         costs = [(o, fleet_cost(self.instance, Counter(self.fleet) + Counter(o.spares))) for o in self.options]

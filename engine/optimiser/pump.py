@@ -10,9 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.optimiser.solutions import ZERO
-from engine.optimiser.workspace import (
-    Workspace,
-)
+from engine.optimiser.workspace import Workspace
 from engine.problem.compositions import Ints
 from engine.solver.highs import Relaxation
 from engine.solver.matrix import Floats, Mask, Matrix

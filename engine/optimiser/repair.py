@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 
 from engine.optimiser.pump import Trail
-from engine.optimiser.workspace import (
-    Workspace,
-)
+from engine.optimiser.workspace import Workspace
 from engine.solver.matrix import Floats, Mask, Matrix
 
 _CLUSTER = 30

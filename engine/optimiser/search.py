@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from engine.budget import Budget
 from engine.optimiser.steps import TILE_TRAINS, Kind, Order, run_step
-from engine.optimiser.task import Bound, Limits, Solution, Standing, Target, Task
+from engine.optimiser.task import Bound, Limits, Slope, Solution, Standing, Target, Task
 from engine.solver.child import Done
 from engine.solver.crew import Crew, Worker
 
@@ -34,6 +34,7 @@ class Part:
     """How much its gap matters."""
     steps: int = 0
     seconds: float = 0
+    slope: Slope | None = None
 
     @property
     def gap(self) -> float:
@@ -100,15 +101,22 @@ class Search:
 
     def once(self, kind: Kind, parts: Sequence[Part], budget: Budget) -> None:
         """Gives each part's plan one step, keeping what is done when the budget ends."""
-        waiting = [part for part in parts if part.standing.best]
+        for _ in self.each(kind, [part for part in parts if part.standing.best], budget):
+            pass
+
+    def each(
+        self, kind: Kind, parts: Sequence[Part], budget: Budget, grace: Budget | None = None
+    ) -> Iterator[list[Part]]:
+        """One step for each part in turn. Yields and ends as `run` does."""
+        waiting = list(parts)
         try:
-            while (waiting or self._jobs) and not budget.spent:
-                for worker in self._crew.free_workers():
+            while (waiting and not budget.spent) or (self._jobs and not (grace or budget).spent):
+                for worker in [] if budget.spent else self._crew.free_workers():
                     if waiting:
                         held = [part for part in waiting if self._keys.get(part.task) in worker.known]
                         waiting.remove(part := (held or waiting)[0])
                         self._start(worker, part, kind, budget, alone=True)
-                self._collect(budget)
+                yield self._collect(budget)
         finally:
             self._end()
 
@@ -160,6 +168,9 @@ class Search:
                     improved[part] = None
                 case Bound() if part.raise_bound(message.value):
                     improved[part] = None
+                case Slope():
+                    part.slope = message
+                    improved[part] = None
                 case Target():
                     part.standing = replace(part.standing, target=message)
                 case Done():
@@ -209,4 +220,6 @@ def _schedule(part: Part) -> Iterator[Kind]:
         cycle = [*turn * 3, "fleet", "fresh", *turn * 3, "prove"]
     if opening and part.standing.best is None and part.task.instance.empty_runs:
         opening.insert(0, "first")
+    if part.limits != Limits() and not part.steps:
+        opening.insert(0, "sketch")
     return itertools.chain(opening, itertools.cycle(cycle))

@@ -7,8 +7,11 @@ from typing import Literal
 import numpy as np
 
 from engine.optimiser.model import Model
+from engine.optimiser.pump import Trail
+from engine.optimiser.repair import repair
 from engine.optimiser.reporter import Reporter
 from engine.optimiser.rounding import Rounding
+from engine.optimiser.sketching import Sketcher
 from engine.optimiser.solutions import complete, point_of
 from engine.optimiser.task import Limits, Standing, Target, Task
 from engine.optimiser.tidying import Tidier
@@ -17,11 +20,14 @@ from engine.solver.child import Channel
 from engine.solver.highs import Watcher, lp_bound, solve_mip
 from engine.solver.matrix import Floats, Mask
 
-Kind = Literal["first", "bound", "fleet", "fresh", "near", "region", "tile", "local", "prove", "nudge", "tidy"]
+Kind = Literal[
+    "first", "bound", "fleet", "fresh", "near", "region", "tile", "sketch", "local", "prove", "nudge", "tidy"
+]
 _REGION_TRAINS = 700
 TILE_TRAINS = 2000
 _LOCAL_TRAINS = 150
 _BRANCH_TRAINS = 400
+_SKETCH_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -99,6 +105,23 @@ class _Step:
     def tile(self) -> None:
         """As `region`, but step after step they cover the whole network."""
         self._round_within(self._space.geography.tile(self._order.attempt, TILE_TRAINS))
+
+    def sketch(self) -> None:
+        """A bound for all of a task's cases, and a plan for this one, from the LP of the case before."""
+        space, limits = self._space, self._order.limits
+        key = (self._order.key, limits.stock is not None)
+        if key not in self._channel.memory:
+            self._channel.memory[key] = Sketcher(self._model, by_place=limits.stock is not None)
+        if (sketched := self._channel.memory[key].solve(limits)) is None:
+            return
+        values, slope = sketched
+        self._channel.send(slope)
+        space.note_links(values)
+        matrix, fractional = space.sparse(self._matrix), space.fractional(values)
+        found = space.resolve(matrix, values, fractional, nodes=1, seconds=_SKETCH_SECONDS)
+        if found is None:
+            found = next(repair(space, matrix, Trail(values, fractional), math.inf), None)
+        self._reporter.offer(found)
 
     def local(self) -> None:
         """Solves again around some of the trains that run short."""

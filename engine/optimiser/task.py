@@ -8,6 +8,7 @@ from engine.plan.assignment import Assignment
 from engine.problem.compositions import Ints
 from engine.problem.instance import Instance
 from engine.problem.trains import Train
+from engine.solver.matrix import Floats
 
 Goal = Literal["fleet", "shortage", "diagnosis"]
 
@@ -50,6 +51,15 @@ class Solution:
 class Bound:
     value: float
     """A whole number, or infinite where no solution exists."""
+
+
+@dataclass(frozen=True, eq=False)
+class Slope:
+    """A bound for any limits on a task: the shortage is at least `height - prices·units`."""
+
+    height: float
+    prices: Floats
+    """For each type; or, where units are limited by place, for each place in order of name and each type."""
 
 
 @dataclass(frozen=True)

@@ -12,13 +12,14 @@ from typing import Any, Literal
 import highspy
 import numpy as np
 
-from engine.solver.matrix import Floats, Matrix
+from engine.solver.matrix import Floats, Indices, Matrix
 
 _Status = highspy.HighsModelStatus
 # Objectives here never fall below zero, so "unbounded or infeasible" can only be the second.
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
 _PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1
 _INTERIOR_POINT_FROM_ROWS = 1500
+_WARM_ITERATIONS = 4000
 Style = Literal["full", "branch", "quick"]
 _STYLES: dict[Style, dict[str, Any]] = {
     "full": {},
@@ -144,6 +145,35 @@ class Relaxation:
     def set_cost(self, cost: Floats) -> None:
         count = len(self._loaded.small.cost)
         self._loaded.highs.changeColsCost(count, np.arange(count, dtype=np.int32), cost[self._loaded.free])
+
+
+class CappedRelaxation:
+    """A matrix's LP, solved again and again with other caps on the same columns, which must start from zero."""
+
+    def __init__(self, matrix: Matrix, columns: Indices) -> None:
+        self._loaded = _Loaded(matrix, integer=False, options={"simplex_strategy": _DUAL_SIMPLEX})
+        self._free = self._loaded.free[columns]
+        self._columns = (np.cumsum(self._loaded.free) - 1)[columns[self._free]].astype(np.int32)
+        self._warm = False
+
+    def solve(self, caps: Floats) -> tuple[Outcome, Floats]:
+        """The optimum, and for each cap the most that one more unit of it can take off that."""
+        loaded, count = self._loaded, len(self._columns)
+        loaded.highs.changeColsBounds(count, self._columns, np.zeros(count), caps[self._free])
+        outcome = Outcome(None, -math.inf, False)
+        if self._warm:
+            # Past so many steps from the last basis, the interior point method is the quicker way.
+            loaded.set({"solver": "simplex", "simplex_iteration_limit": _WARM_ITERATIONS})
+            outcome = loaded.run(mip=False)
+        if not outcome.finished:
+            loaded.highs.clearSolver()
+            loaded.set({"solver": loaded.method, "simplex_iteration_limit": highspy.kHighsIInf})
+            outcome = loaded.run(mip=False)
+        self._warm = outcome.values is not None
+        prices = np.zeros(len(caps))
+        if self._warm and count:
+            prices[self._free] = np.maximum(-np.array(loaded.highs.getSolution().col_dual)[self._columns], 0)
+        return outcome, prices
 
 
 def lp_bound(matrix: Matrix) -> float:

@@ -1,4 +1,5 @@
 import itertools
+import threading
 from functools import cache
 
 import pytest
@@ -23,10 +24,30 @@ def test_against_brute_force_on_the_same_days(seed):
         expected = shortages(tuple(option.spares.values()))
         assert option.expected_shortage == pytest.approx(sum(expected) / 100)
         assert option.full_service == expected.count(0) / 100
+        assert (option.shortage_bound, option.full_service_bound) == (option.expected_shortage, option.full_service)
         assert option.shortage_low <= option.expected_shortage <= option.shortage_high
     meeting = [stock for stock in itertools.product(range(9), repeat=2) if shortages(stock).count(0) >= 90]
     cheapest = min(sum(u.cost * n for u, n in zip(tiny.unit_types, stock, strict=True)) for stock in meeting)
     assert (study.recommended.cost, study.cheapest_proven) == (run.cost + cheapest, True)
+    assert study.cost_bound == run.cost + cheapest
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_stopped_study_brackets_the_finished_one(seed):
+    tiny = random_instance(seed, trips=9)
+    run, stop = solve(tiny), threading.Event()
+
+    def stop_after_the_first_look(progress):
+        if progress.partial and any(option.shortage_bound > 1 for option in progress.partial.options):
+            stop.set()
+
+    early = availability(tiny, run, stop, stop_after_the_first_look, rates=0.8, days=100)
+    exact = availability(tiny, run, rates=0.8, days=100)
+    assert early.cost_bound <= exact.recommended.cost <= early.recommended.cost
+    final = {option.label: option for option in exact.options}
+    for option in (option for option in early.options if option.label in final):
+        assert option.shortage_bound <= final[option.label].expected_shortage <= option.expected_shortage
+        assert option.full_service <= final[option.label].full_service <= option.full_service_bound
 
 
 def test_it_searches_past_two_spares_and_agrees_with_the_binomial():

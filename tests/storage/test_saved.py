@@ -41,7 +41,15 @@ def test_format_1_opens_whole(path, tmp_path):
     old, new = json.loads(path.read_text()), json.loads((tmp_path / "again.json").read_text())
     for derived in ("summary", "recommendation", "format_version"):
         old.pop(derived, None)
-    assert {key: new[key] for key in old} == old
+    assert without_additions(new, old) == old
+
+
+def without_additions(new, old):
+    if isinstance(old, dict):
+        return {key: without_additions(new[key], item) for key, item in old.items()}
+    if isinstance(old, list):
+        return [without_additions(*pair) for pair in zip(new, old, strict=True)]
+    return new
 
 
 def test_the_store_lists_annotates_and_deletes(run, data_folder):
