@@ -12,8 +12,8 @@ from engine.gtfs.feed import Feed
 from engine.gtfs.schedule import STOP_TIMES
 from engine.problem.instance import DAY, Trip, clock
 from engine.reading.cells import CellError, quoted, tidy
-from engine.reading.records import LONGEST_TRIP_OVER_MIDNIGHT
 from engine.reading.times import read_clock
+from engine.reading.trip_times import LONGEST_TRIP_OVER_MIDNIGHT
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,10 @@ def build_journeys(feed: Feed, trips: pl.DataFrame, max_length: float, notes: li
     periods: dict[str, list[range]] = defaultdict(list)
     for trip_id, *period in feed.frequencies.select("trip_id", "start_time", "end_time", "headway_secs").rows():
         periods[trip_id].append(range(*period))
+    instants = feed.frequencies.filter("instant").join(trips, "trip_id", "semi").sort("row")
+    if not instants.is_empty():
+        cases = ", ".join(f"row {row} ({trip_id})" for row, trip_id in instants.select("row", "trip_id").rows()[:10])
+        notes.append(f"In frequencies.txt, a period that ends when it starts is read as one run: {cases}.")
 
     def journeys() -> Iterator[Journey]:
         for row, (departure, arrival) in zip(rows, times, strict=True):

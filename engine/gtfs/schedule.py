@@ -34,6 +34,10 @@ def read_frequencies(archive: Archive) -> pl.DataFrame:
     refuse(backwards, _FREQUENCIES, "end_time", "{} is before start_time. Write times after midnight past 24:00.")
     for column in ("start_time", "end_time"):
         table = converted(table, _FREQUENCIES, column, seconds(column), "a time written as HH:MM:SS")
+    # The reference does not cover a period of no length. Its start_time is still when "the first vehicle departs".
+    table = table.with_columns(instant=pl.col("start_time") == pl.col("end_time"))
+    table = table.filter(~pl.col("instant") | pl.col("instant").all().over("trip_id", "start_time"))
+    table = table.with_columns(pl.col("end_time") + pl.col("instant").cast(pl.Int64))
     # No run starts at end_time itself: that moment belongs to the next period.
     runs = -((pl.col("start_time") - pl.col("end_time")) // pl.col("headway_secs"))
     return table.unique(table.columns[1:], maintain_order=True).with_columns(runs=runs)

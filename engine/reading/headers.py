@@ -1,7 +1,7 @@
 """Which of a file's columns is which of the contract's."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from difflib import SequenceMatcher
 
 from engine.errors import InputError, Problem
@@ -72,18 +72,25 @@ def count_recognised(row: Sequence[str], schema: Schema, choices: Mapping[str, s
 class HeaderMatch:
     """The position of each contract column, the columns that need the planner's choice, and the rest."""
 
-    def __init__(self, headers: Sequence[str], schema: Schema, choices: Mapping[str, str]) -> None:
-        self._headers = headers
+    def __init__(
+        self, headers: Sequence[str], schema: Schema, choices: Mapping[str, str], numeric: Collection[int] = ()
+    ) -> None:
+        """`numeric` are the positions that hold numbers."""
+        self.headers = list(headers)
         self._simple = [simplify(header) for header in headers]
         self.schema = schema
         self.positions: dict[str, int] = {}
         self.unsettled: dict[str, str] = {}
         self.hints: list[str] = []
+        self.assumptions: list[str] = []
         for name, header in choices.items():
             self._take_choice(name, header, schema)
         open_columns = [column for column in schema.columns if column.name not in choices]
         for column in open_columns:
             self._recognise(column)
+        for column in open_columns:
+            if column.last_resort and column.name not in self.positions and column.name not in self.unsettled:
+                self._take_last_resort(column, numeric)
         for column in open_columns:
             if column.name not in self.positions and column.name not in self.unsettled:
                 self._explain_absence(column)
@@ -91,7 +98,7 @@ class HeaderMatch:
 
     def _free(self) -> list[int]:
         taken = set(self.positions.values())
-        return [position for position, header in enumerate(self._headers) if header and position not in taken]
+        return [position for position, header in enumerate(self.headers) if header and position not in taken]
 
     def _flag(self, name: str, header: str = "HEADER") -> str:
         prefix = "" if self.schema.name in ("trips", "loads") else f"{self.schema.name}."
@@ -99,7 +106,7 @@ class HeaderMatch:
         return f"--column {choice}" if re.fullmatch(r"[\w.=]+", choice) else f'--column "{choice}"'
 
     def _found(self) -> str:
-        headers = [quoted(header) for header in self._headers if header]
+        headers = [quoted(header) for header in self.headers if header]
         return f"The headers are {', '.join(headers[:30])}{', …' if len(headers) > 30 else ''}."
 
     def _take_choice(self, name: str, header: str, schema: Schema) -> None:
@@ -107,7 +114,7 @@ class HeaderMatch:
             if any(column.required for column in schema.columns if column.name == name):
                 self.unsettled[name] = f"The column '{name}' is required. {self._found()}"
             return
-        found = [position for position, text in enumerate(self._headers) if text == header.strip()]
+        found = [position for position, text in enumerate(self.headers) if text == header.strip()]
         found = found or [p for p, text in enumerate(self._simple) if text and text == simplify(header)]
         if len(found) == 1:
             self.positions[name] = found[0]
@@ -121,15 +128,24 @@ class HeaderMatch:
         if len(found) == 1:
             self.positions[column.name] = found[0]
         elif found:
-            names = " and ".join(quoted(self._headers[position]) for position in found)
+            names = " and ".join(quoted(self.headers[position]) for position in found)
             self.unsettled[column.name] = (
                 f"The columns {names} could each be '{column.name}'. "
                 f"Rename one, or choose with {self._flag(column.name)}."
             )
 
+    def _take_last_resort(self, column: Column, numeric: Collection[int]) -> None:
+        rivals = [p for p in self._free() if p in numeric or _likeness(self.headers[p], column) >= 0.75]
+        if len(rivals) == 1 and self._simple[rivals[0]] == column.last_resort:
+            self.positions[column.name] = rivals[0]
+            self.assumptions.append(
+                f"read the column {quoted(self.headers[rivals[0]])} as '{column.name}'. "
+                f"If it holds something else, add a column '{column.name}'."
+            )
+
     def _explain_absence(self, column: Column) -> None:
         likeness, header = max(
-            ((_likeness(self._headers[p], column), self._headers[p]) for p in self._free()), default=(0, "")
+            ((_likeness(self.headers[p], column), self.headers[p]) for p in self._free()), default=(0, "")
         )
         use = self._flag(column.name, header)
         if column.required:
@@ -150,6 +166,8 @@ def _likeness(header: str, column: Column) -> float:
     """From 0 to 1. A known name with an unknown unit, such as 'Max length (ft)', counts as very alike."""
     if simplify(re.split(r"[(\[]", header)[0]) in column.spellings:
         return 1
+    if column.last_resort and simplify(header) == column.last_resort:
+        return 0.75
     simple, name = simplify(header[:100]), simplify(column.name)
     likeness = SequenceMatcher(None, simple, name).ratio()
     aliases = (simplify(alias) for alias in column.aliases.split(","))

@@ -110,7 +110,7 @@ class _Reading:
         unit_types = records.build_unit_types(tables[UNITS.name]) if UNITS.name in tables else THESIS_UNIT_TYPES
         instance = Instance(
             name,
-            records.build_trips(tables.get(TRIPS.name, absent), unit_types),
+            records.build_trips(tables.get(TRIPS.name, absent), unit_types, self.notes),
             unit_types,
             rules,
             records.build_stations(tables.get(STATIONS.name, absent)),

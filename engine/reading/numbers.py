@@ -52,6 +52,11 @@ def _other(mark: str) -> str:
     return "," if mark == "." else "."
 
 
+def may_be_thousands(text: str) -> bool:
+    """Whether this is a number such as 1.150, whose mark can be read either way."""
+    return bool(_EITHER_WAY.fullmatch(text))
+
+
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks that some cell uses beyond doubt."""
     written = (_split(c) for c in cells if ("." in c or "," in c) and not isinstance(c, NumberCell))

@@ -5,11 +5,11 @@ A cell that could not be read gets a harmless value here, so that the rest of it
 
 from collections.abc import Mapping, Sequence
 
-from engine.problem.instance import DAY, EmptyRun, Station, Trip, UnitType, clock
+from engine.problem.instance import EmptyRun, Station, Trip, UnitType
 from engine.reading.names import choose_spellings, name_key
 from engine.reading.tables import Table
+from engine.reading.trip_times import trip_times
 
-LONGEST_TRIP_OVER_MIDNIGHT = DAY // 2
 _STATION_COLUMNS = {"trips": ("from", "to"), "stations": ("station", "same_as"), "empty_runs": ("from", "to")}
 
 
@@ -46,7 +46,7 @@ def build_unit_types(table: Table) -> tuple[UnitType, ...]:
     )
 
 
-def build_trips(table: Table, unit_types: Sequence[UnitType]) -> tuple[Trip, ...]:
+def build_trips(table: Table, unit_types: Sequence[UnitType], notes: list[str]) -> tuple[Trip, ...]:
     allowed = {cell: _allowed_types(cell, unit_types) for cell in set(table.column("types"))}
     rest = table.records("demand", "max_length", "line", "km", "demand_first", "max_units", "types", "next_trip")
     return tuple(
@@ -73,7 +73,7 @@ def build_trips(table: Table, unit_types: Sequence[UnitType]) -> tuple[Trip, ...
             max_units,
             types,
             next_trip,
-        ) in zip(table.records("trip", "from", "to"), _times(table), rest, strict=True)
+        ) in zip(table.records("trip", "from", "to"), trip_times(table, notes), rest, strict=True)
     )
 
 
@@ -85,25 +85,6 @@ def build_stations(table: Table) -> tuple[Station, ...]:
 def build_empty_runs(table: Table) -> tuple[EmptyRun, ...]:
     records = table.records("from", "to", "minutes", "km")
     return tuple(EmptyRun(start or "", end or "", minutes or 0, km) for start, end, minutes, km in records)
-
-
-def _times(table: Table) -> list[tuple[int, int]]:
-    times = []
-    for index, (departure, arrival) in enumerate(table.records("departure", "arrival")):
-        if departure is None or arrival is None:
-            departure = arrival = 0
-        elif arrival < departure:
-            duration = (arrival - departure) % DAY
-            if duration > LONGEST_TRIP_OVER_MIDNIGHT:
-                cause = (
-                    f"The arrival {clock(arrival)} is before the departure {clock(departure)}. On the next "
-                    "day it would make the trip longer than 12 hours; if it is, write the time past 24:00."
-                )
-                table.refuse(cause, index, "arrival")
-                duration = 0
-            arrival = departure + duration
-        times.append((departure, arrival))
-    return times
 
 
 def _allowed_types(cell: str | None, unit_types: Sequence[UnitType]) -> tuple[str, ...]:

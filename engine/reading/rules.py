@@ -9,6 +9,7 @@ from engine.errors import InputError, Problem
 from engine.problem.instance import Rules
 from engine.problem.validation import rule_faults
 from engine.reading.cells import CellError, quoted
+from engine.reading.durations import DURATION_COLUMNS, read_duration
 from engine.reading.numbers import NumberReader
 from engine.reading.schema import METRES, MINUTES, STATIONS, TRIPS, UNIT_WORDS, simplify
 
@@ -20,6 +21,7 @@ _SPELLINGS = {
     "vraagfactor": "demand_factor",
 }
 _UNITS = {"turn_minutes": MINUTES, "max_length": METRES, "max_units": UNIT_WORDS}
+_LIMITS = ("max_units", "max_length")
 _TRUTHS = {
     **dict.fromkeys(["true", "yes", "y", "on", "1", "waar", "ja"], True),
     **dict.fromkeys(["false", "no", "n", "off", "0", "onwaar", "nee"], False),
@@ -82,11 +84,14 @@ def _value(key: str, value: object) -> object:
         if word not in _TRUTHS:
             raise CellError(f"The rule cyclic must be true or false, not {quoted(value)}.")
         return _TRUTHS[word]
-    if key in ("max_units", "max_length") and word in ("", "none"):
+    if key in _LIMITS and word in ("", "none"):
         return None
     try:
         if key == "demand_factor" and word.endswith("%"):
             return round(NumberReader(comma_separated=True).read(word[:-1]) / 100, 12)
-        return NumberReader(units=_UNITS.get(key, ()), comma_separated=True).read(word)
+        if key in DURATION_COLUMNS and (minutes := read_duration(value, key)) is not None:
+            return minutes
+        # A factor or a turn of 1.125 is never above a thousand, but a limit of 1.000 may be.
+        return NumberReader(units=_UNITS.get(key, ()), comma_separated=key not in _LIMITS).read(value)
     except CellError as error:
         raise CellError(f"The rule {key}: {error}") from None

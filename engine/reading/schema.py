@@ -38,6 +38,12 @@ class Column:
     """What may stand beside its numbers, or after its header."""
     gaps: bool = False
     """Whether cells of a required column may be blank."""
+    last_resort: str = ""
+    """A header that may also mean something else, and is taken only where no other column could be this one."""
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.kind not in ("text", "time")
 
     @cached_property
     def spellings(self) -> frozenset[str]:
@@ -53,6 +59,14 @@ class Schema:
     """Other names for the file or sheet, separated by commas."""
     columns: tuple[Column, ...] = ()
     max_rows: int = MAX_TABLE_ROWS
+
+    @property
+    def required_count(self) -> int:
+        return sum(column.required for column in self.columns)
+
+    @property
+    def too_many_rows(self) -> str:
+        return f"There are more than {self.max_rows:,} {self.name.replace('_', ' ')}, which is the limit."
 
     @cached_property
     def spellings(self) -> frozenset[str]:
@@ -82,7 +96,8 @@ _DEMAND = Column(
     "demand",
     "load",
     "passengers, pax, load, peak load, max load, seats needed, seats required, seat demand, "
-    "passenger demand, ridership, demand second, demand standard, second class, standard class, vraag, "
+    "passenger demand, ridership, demand second, demand 2nd, demand standard, second class, 2nd class, "
+    "standard class, vraag, "
     "reizigers, passagiers, aantal reizigers, aantal passagiers, bezetting, vraag 2e klas, tweede klas",
     required=True,
     units=_PEOPLE,
@@ -105,7 +120,7 @@ TRIPS = Schema(
         Column(
             "departure",
             "time",
-            "dep, depart, departs, dep time, departure time, start time, vertrek, vertrektijd",
+            "dep, depart, departs, dep time, departure time, start time, from time, origin time, vertrek, vertrektijd",
             required=True,
             units=_CLOCK,
         ),
@@ -113,11 +128,11 @@ TRIPS = Schema(
         Column(
             "arrival",
             "time",
-            "arr, arrive, arrives, arr time, arrival time, end time, aankomst, aankomsttijd",
+            "arr, arrive, arrives, arr time, arrival time, end time, to time, destination time, aankomst, aankomsttijd",
             required=True,
             units=_CLOCK,
         ),
-        _DEMAND,
+        replace(_DEMAND, last_resort="seats"),
         _DEMAND_FIRST,
         Column(
             "max_length",

@@ -2,10 +2,11 @@
 
 import re
 import tomllib
+from collections.abc import Sequence
 from itertools import islice
 
 from engine.errors import InputError, Problem
-from engine.reading.cells import quoted, read_text, tidy
+from engine.reading.cells import CoveredCell, NumberCell, TimeCell, quoted, read_text, stored, tidy_cells
 from engine.reading.grids import Grid, filled_rows
 from engine.reading.rules import Setting, is_rule
 from engine.reading.schema import simplify
@@ -30,7 +31,7 @@ def settings_from_toml(text: str, file: str, section: str) -> list[Setting]:
 
 def settings_from_grid(grid: Grid, notes: list[str]) -> list[Setting]:
     """A key and its value on each row. Titles, a header row and columns of remarks are passed over."""
-    rows = [(number, [tidy(cell) for cell in cells]) for number, cells in islice(filled_rows(grid.rows), _MOST_ROWS)]
+    rows = [(number, _as_shown(cells)) for number, cells in islice(filled_rows(grid.rows), _MOST_ROWS)]
     settings: list[Setting] = []
     for number, cells in rows:
         at = next((position for position, cell in enumerate(cells) if cell), 0)
@@ -43,7 +44,14 @@ def settings_from_grid(grid: Grid, notes: list[str]) -> list[Setting]:
         if not settings and not is_rule(key) and (not value or simplify(value) in _VALUE_HEADERS):
             continue
         if value or any(remarks):
-            settings.append(Setting(key, read_text(value), grid.file, number))
+            typed = isinstance(value, NumberCell | TimeCell)
+            settings.append(Setting(key, value if typed else read_text(value), grid.file, number))
         else:
             notes.append(f"{grid.file}: ignored {quoted(key)} in row {number}, which has no value.")
     return settings
+
+
+def _as_shown(cells: Sequence[str]) -> list[str]:
+    """A merged range is one cell in each of its rows."""
+    visible = [cell for cell in cells if not (isinstance(cell, CoveredCell) and cell.offset)]
+    return tidy_cells([stored(cell.shown if isinstance(cell, CoveredCell) else cell) for cell in visible])

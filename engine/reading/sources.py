@@ -7,7 +7,8 @@ from pathlib import Path
 
 from engine.errors import InputError, Problem
 from engine.reading.decoding import decode, read_bytes
-from engine.reading.grids import Grid, split_text
+from engine.reading.grids import Grid, Row, split_text
+from engine.reading.header_rows import find_header
 from engine.reading.headers import count_recognised
 from engine.reading.rules import Setting, is_rule
 from engine.reading.schema import ABOUT, INSTANCE_TABLES, RULES, TRIPS, Schema, simplify
@@ -17,6 +18,8 @@ from engine.reading.workbooks import Workbook
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", *WORKBOOK_SUFFIXES)
+# fastexcel opens some of these, but shows neither their errors nor their merged cells, and their size cannot be
+# checked first: one that is too large ends the process.
 _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
 
 
@@ -42,11 +45,11 @@ class Source:
         self, schema: Schema, score: Callable[[Sequence[str]], int], encoding: str | None, notes: list[str]
     ) -> Grid:
         if self.workbook:
-            return self.workbook.grid(self.sheet)
+            return self.workbook.grid(self.sheet, schema)
         _refuse_other_formats(self.path)
         if self.path.suffix.lower() in WORKBOOK_SUFFIXES:
             workbook = Workbook(self.path)
-            return workbook.grid(_sheet_for(workbook, schema, self.path.name, notes))
+            return workbook.grid(_sheet_for(workbook, schema, self.path.name, notes), schema)
         file = self.path.name
         return split_text(decode(read_bytes(self.path), file, encoding, notes), file, score)
 
@@ -198,12 +201,17 @@ def _sheet_by_content(workbook: Workbook, sheets: Sequence[str], schema: Schema,
     """The only sheet with anything on it, else the only one with the table's header."""
     if len(sheets) == 1:
         return sheets[0]
-    starts = {sheet: workbook.grid(sheet).start() for sheet in sheets}
-    found = [sheet for sheet in sheets if starts[sheet]]
+    found = [sheet for sheet in sheets if not workbook.is_blank(sheet)]
     if len(found) > 1:
-        required = sum(column.required for column in schema.columns)
-        found = [s for s in found if any(count_recognised(c, schema, {}) >= required for _, c in starts[s])]
+        starts = {sheet: start for sheet in found if (start := workbook.grid(sheet).start())}
+        found = [sheet for sheet, start in starts.items() if len(starts) == 1 or _has_header(start, schema)]
     if len(found) != 1:
         cause = f"No sheet is named '{schema.name}'. Give that name to one of: {', '.join(workbook.sheet_names)}."
         raise InputError(Problem(cause, file))
     return found[0]
+
+
+def _has_header(start: Sequence[Row], schema: Schema) -> bool:
+    names = find_header(start, schema, {}).names
+    last_resorts = {column.name: column.last_resort for column in schema.columns}
+    return count_recognised(names, schema, last_resorts) >= schema.required_count

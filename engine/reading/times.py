@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date
 
 from engine.errors import InputError
 from engine.limits import MAX_CLOCK_HOURS
 from engine.problem.instance import DAY
-from engine.reading.cells import CellError, NumberCell, fold, quoted, read_text
+from engine.reading.cells import CellError, FormattedCell, NumberCell, fold, quoted, read_text
+from engine.reading.dates import Dates, split_date
 
 _CLOCK = re.compile(
     r"(?P<hours>\d{1,2})(?: ?[:.hu] ?(?P<minutes>\d\d)(?:[:.](?P<seconds>\d\d)(?P<part>[.,]\d+)?)?)?"
@@ -17,10 +17,8 @@ _CLOCK = re.compile(
 _DIGITS = re.compile(r"(\d{1,2})(\d\d)", re.ASCII)
 _DAY_FRACTION = re.compile(r"[012](?:[.,]\d+)?", re.ASCII)
 _LONG_FRACTION = re.compile(r"[012][.,]\d{4,}", re.ASCII)
-_DATED = re.compile(r"(\d{4})-(\d\d)-(\d\d)[ Tt](.+)", re.ASCII)
-# Excel keeps a time as a moment on its day zero, which libraries put on either of two dates.
-_EXCEL_DAY_ZERO = date(1899, 12, 31)
-_EXCEL_1904_DAY_ZERO = date(1904, 1, 1)
+_SHOWN_AS_CLOCK = re.compile(r"\d{3,4}|\d\d\.\d\d|\d\d?[:hu]\d\d(:\d\d)?", re.ASCII)
+_AM_OR_PM = re.compile("[ap]")
 
 
 def parse_time(text: str) -> int:
@@ -32,10 +30,7 @@ def parse_time(text: str) -> int:
 
 
 def read_clock(text: str) -> int:
-    plain = fold(text)
-    if digits := _DIGITS.fullmatch(plain):
-        plain = f"{digits[1]}:{digits[2]}"
-    match = _CLOCK.fullmatch(plain)
+    match = _match_clock(text)
     unreadable = CellError(f"{quoted(text)} is not a time. Write it as HH:MM, such as 07:05 or 25:10.")
     if not match or not (match["minutes"] or match["half"] or match["word"]):
         raise unreadable
@@ -51,41 +46,62 @@ def read_clock(text: str) -> int:
     return total
 
 
+def has_am_or_pm(cell: str) -> bool:
+    match = _AM_OR_PM.search(fold(cell)) and _match_clock(_time_in(cell))
+    return bool(match and match["half"])
+
+
+def may_be_am_or_pm(cell: str) -> bool:
+    """Whether this is a time such as 1:30, which on a 12-hour clock comes twice a day."""
+    match = _match_clock(_time_in(cell))
+    return bool(match and not match["half"] and not match["word"] and 1 <= int(match["hours"]) <= 12)
+
+
+def _match_clock(text: str) -> re.Match[str] | None:
+    plain = fold(text)
+    if digits := _DIGITS.fullmatch(plain):
+        plain = f"{digits[1]}:{digits[2]}"
+    return _CLOCK.fullmatch(plain)
+
+
+def _time_in(cell: str) -> str:
+    return read_text(split_date(cell)[1]).removeprefix("'")
+
+
 class TimeReader:
     """Reads a table's times together, since 0.25 or a date means something only beside the others."""
 
     def __init__(self, cells: Iterable[str]) -> None:
         distinct = set(cells)
         self._fractions = any(_LONG_FRACTION.fullmatch(cell) for cell in distinct)
-        dates = {day for cell in distinct if (day := _date_of(cell)) and day.year > 1904}
-        self.first_date = min(dates, default=None)
+        self._dates = Dates(split_date(cell)[0] for cell in distinct)
+        self.first_date = self._dates.first
+        """As it is written."""
+
+    def day_of(self, cell: str) -> int | None:
+        """Days after the first date, for a cell that has a date."""
+        written = split_date(cell)[0]
+        return self._dates.days[written] if written in self._dates.real else None
 
     def read(self, cell: str) -> int:
+        if isinstance(cell, FormattedCell) and not _SHOWN_AS_CLOCK.fullmatch(cell):
+            cell = cell.number
         if self._fractions and _DAY_FRACTION.fullmatch(cell):
             seconds = float(cell.replace(",", ".")) * DAY
             # A fraction cut to a few decimals misses the minute by a few seconds.
             slack = DAY * 10.0 ** -max(len(cell) - 2, 4) / 2
             minute = round(seconds / 60) * 60
             return minute if abs(seconds - minute) <= slack else round(seconds)
-        if day := _date_of(cell):
-            zero = _EXCEL_1904_DAY_ZERO if day.year == 1904 else _EXCEL_DAY_ZERO
-            start = self.first_date if self.first_date and day.year > 1904 else zero
-            days = max((day - start).days, 0)
+        written, time = split_date(cell)
+        if written:
+            if (days := self._dates.days.get(written)) is None:
+                raise CellError(f"{quoted(written)} is not a date, or not in the order of the other dates.")
             if days * 24 >= MAX_CLOCK_HOURS:
                 raise CellError(f"{quoted(cell)} is {days} days after the start. Give one day's timetable.")
-            return days * DAY + read_clock(cell[11:])
+            return days * DAY + read_clock(time)
         if isinstance(cell, NumberCell) and "." in cell:
             raise CellError(
                 f"The number {cell} could be hours and minutes, decimal hours or part of a day. "
                 "Format the cell as a time, or write it as HH:MM."
             )
-        return read_clock(read_text(cell).removeprefix("'"))
-
-
-def _date_of(cell: str) -> date | None:
-    if match := _DATED.fullmatch(cell):
-        try:
-            return date(int(match[1]), int(match[2]), int(match[3]))
-        except ValueError:
-            return None
-    return None
+        return read_clock(_time_in(cell))

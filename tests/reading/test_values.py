@@ -95,3 +95,9 @@ def test_bad_overrides_are_all_refused_by_name():
         apply_overrides(Rules(), {"turn_minuts": "5", "cyclic": "maybe", "max_units": "2.5", "max_length": "-1"})
     names = ["Did you mean turn_minutes", "cyclic", "max_units", "max_length"]
     assert all(name in problem.cause for name, problem in zip(names, raised.value.problems, strict=True))
+
+
+@pytest.mark.parametrize("key", ["max_length", "max_units"])
+def test_a_limit_that_may_be_in_thousands_is_refused(key):
+    with pytest.raises(InputError, match="ambiguous"):
+        apply_overrides(Rules(), {key: "1.000"})
