@@ -11,6 +11,8 @@ from engine.reading.cells import tidy
 from engine.reading.names import choose_spellings
 
 _SAME_STATION_KM = 3
+_SAME_SITE_KM = 0.5
+"""Stations that a feed lists separately are one only within this distance, as for the halls of an interchange."""
 _KM_PER_DEGREE = 111.2
 
 
@@ -21,11 +23,11 @@ class _Stop:
     parent: str
     position: tuple[float, float] | None
 
-    def is_near(self, other: "_Stop") -> bool:
+    def km_to(self, other: "_Stop") -> float:
         if not self.position or not other.position:
-            return True
+            return 0
         north, east = (a - b for a, b in zip(self.position, other.position, strict=True))
-        return hypot(north, east * cos(radians(self.position[0]))) * _KM_PER_DEGREE <= _SAME_STATION_KM
+        return hypot(north, east * cos(radians(self.position[0]))) * _KM_PER_DEGREE
 
 
 class Stops:
@@ -36,6 +38,7 @@ class Stops:
             stop_id: _Stop(stop_id, tidy(name), parent, _position(latitude, longitude))
             for _, stop_id, name, parent, latitude, longitude in table.iter_rows()
         }
+        self._parents = {stop.parent for stop in self._stops.values() if stop.parent}
 
     def __contains__(self, stop_id: str) -> bool:
         return stop_id in self._stops
@@ -46,22 +49,36 @@ class Stops:
         spellings = choose_spellings(top.name or top.id for top in tops.values())
         sites: dict[str, list[_Stop]] = defaultdict(list)
         found = {}
+        joined: set[str] = set()
         for stop_id, top in tops.items():
             name = spellings[top.name or top.id]
-            site = next((site for site in sites[name] if site.is_near(top)), None)
+            site = next((site for site in sites[name] if self._is_one_station(site, top)), None)
             if site is None:
                 sites[name].append(top)
+            elif site is not top and (self._are_parents(site, top) or site.km_to(top) > _SAME_SITE_KM):
+                joined.add(name)
             found[stop_id] = (name, site or top)
         if nameless := sorted({top.id for top in tops.values() if not top.name}):
             notes.append(f"Stops without a name go by their id: {', '.join(nameless[:10])}.")
         if namesakes := [name for name in sites if len(sites[name]) > 1]:
             notes.append(
-                f"Stops of one name that lie over {_SAME_STATION_KM} km apart are kept apart, by their stop "
-                f"id: {', '.join(namesakes[:10])}."
+                f"Stops of one name that lie over {_SAME_STATION_KM} km apart, or {_SAME_SITE_KM} km if they have "
+                f"different parent stations, are kept apart, by their stop id: {', '.join(namesakes[:10])}."
+            )
+        if joined:
+            notes.append(
+                f"Stops of one name are taken as one station, though they have different parent stations or lie "
+                f"over {_SAME_SITE_KM} km apart: {', '.join(sorted(joined)[:10])}."
             )
         return {
             stop_id: f"{name} ({site.id})" if len(sites[name]) > 1 else name for stop_id, (name, site) in found.items()
         }
+
+    def _are_parents(self, one: _Stop, other: _Stop) -> bool:
+        return one.id in self._parents and other.id in self._parents
+
+    def _is_one_station(self, one: _Stop, other: _Stop) -> bool:
+        return one.km_to(other) <= (_SAME_SITE_KM if self._are_parents(one, other) else _SAME_STATION_KM)
 
     def _top(self, stop_id: str) -> _Stop:
         stop = self._stops[stop_id]

@@ -87,6 +87,34 @@ def test_frequencies_stop_before_end_time(zip_feed):
     assert open_feed(path).dates()[0].trips == 3
 
 
+@pytest.mark.parametrize(
+    ("more", "names"), [("", ["up@06:00"]), ("up,06:00:00,07:00:00,1800\n", ["up@06:00", "up@06:30"])]
+)
+def test_a_period_that_ends_when_it_starts_is_one_run(zip_feed, more, names):
+    path = zip_feed(frequencies="trip_id,start_time,end_time,headway_secs\nup,6:00:00,6:00:00,600\n" + more)
+    result = preview(path, date=MONDAY)
+    assert [trip.name for trip in result.instance.trips] == [*names, "down"]
+    assert open_feed(path).dates()[0].trips == len(names) + 1
+    assert any("one run: row 2 (up)" in note for note in result.report.notes) == (not more)
+
+
+@pytest.mark.parametrize(
+    ("parents", "latitude", "names", "note"),
+    [
+        (("p", "q"), 50.32, ("Höhe (p)", "Höhe (q)"), "kept apart"),
+        (("p", "q"), 50.301, ("Höhe", "Höhe"), "taken as one"),
+        (("", ""), 50.32, ("Höhe", "Höhe"), "taken as one"),
+    ],
+)
+def test_namesakes_nearby_are_noted(zip_feed, feed_files, parents, latitude, names, note):
+    stops = feed_files["stops.txt"].partition("h1,")[0] + (
+        f"h1,Höhe,{parents[0]},50.3,5\nh2,Höhe,{parents[1]},{latitude},5\np,Höhe,,50.3,5\nq,Höhe,,{latitude},5\n"
+    )
+    result = preview(zip_feed(stops=stops))
+    assert (result.instance.trips[0].destination, result.instance.trips[1].origin) == names
+    assert any(note in line and line.endswith("Höhe.") for line in result.report.notes)
+
+
 def test_namesakes_far_apart_are_different_stations(zip_feed, feed_files):
     rows = timetable(zip_feed(stops=feed_files["stops.txt"].replace("50.301", "52")))
     assert (rows[0][3], rows[1][1]) == ("Höhe (h1)", "Höhe (h2)")
