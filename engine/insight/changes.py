@@ -9,10 +9,15 @@ from engine.problem.empty_runs import derive_empty_runs
 from engine.problem.instance import Instance, Station
 from engine.problem.validation import validate
 from engine.reading import apply_overrides
+from engine.reading.cells import CellError, NumberCell
+from engine.reading.durations import read_duration
+from engine.reading.numbers import NumberReader
+from engine.reading.schema import MINUTES, UNITS
 
 UNIT_KEYS = ("cost", "seats", "seats_first", "length", "available")
 TRIP_KEYS = ("trips.max_length", "trips.max_units")
 _OFF = ("", "none")
+_UNIT_COLUMNS = {column.name: column for column in UNITS.columns}
 
 
 def is_rule_change(key: str) -> bool:
@@ -49,17 +54,37 @@ def apply_changes(instance: Instance, changes: Mapping[str, str], *, allow_unser
             trips = tuple(replace(trip, **cleared) for trip in instance.trips)
             instance = replace(instance, trips=trips, rules=apply_overrides(instance.rules, {name: value}))
         elif field == "turn":
-            instance = with_turn(instance, name, _number(key, value))
+            instance = with_turn(instance, name, read_number(key, value))
         elif field in UNIT_KEYS:
             _require_types(instance, [name])
             lifted = field == "available" and value.strip().lower() in _OFF
-            change: dict[str, Any] = {
-                field: None if lifted else _number(key, value, whole=field not in ("cost", "length"))
-            }
+            change: dict[str, Any] = {field: None if lifted else read_number(key, value)}
             units = tuple(replace(unit, **change) if unit.name == name else unit for unit in instance.unit_types)
             instance = replace(instance, unit_types=units)
     validate(instance, allow_unservable=allow_unservable)
     return instance
+
+
+def takes_number(key: str) -> bool:
+    """Whether `key` is a unit type's value or a station's turn, which `read_number` reads."""
+    return key.partition(".")[0] in (*UNIT_KEYS, "turn")
+
+
+def read_number(key: str, text: str) -> float:
+    """The value as its table would read it, so that a cost of 230.000 is not 230."""
+    field = key.partition(".")[0]
+    cell = text if isinstance(text, NumberCell) else text.replace("_", "")
+    try:
+        if field == "turn":
+            minutes = read_duration(cell, "turn_minutes")
+            return NumberReader(units=MINUTES, comma_separated=True).read(cell) if minutes is None else minutes
+        column = _UNIT_COLUMNS[field]
+        number = NumberReader([cell], units=column.units, whole=column.kind == "count").read(cell)
+    except CellError as error:
+        raise InputError(f"{key}: {error}") from None
+    if column.kind == "count" and not isinstance(number, int):
+        raise InputError(f"{key} must be a whole number, not '{text}'.")
+    return number
 
 
 def describe_changes(changes: Mapping[str, str]) -> tuple[str, ...]:
@@ -93,13 +118,3 @@ def _require_types(instance: Instance, names: list[str]) -> None:
     for name in names:
         if name not in instance.type_by_name:
             raise InputError(f"There is no unit type '{name}'. The types are {', '.join(instance.type_by_name)}.")
-
-
-def _number(key: str, text: str, *, whole: bool = False) -> float:
-    try:
-        number = float(text.replace("_", ""))
-    except ValueError:
-        raise InputError(f"{key} must be a plain number such as 1250 or 7.5, not '{text}'.") from None
-    if whole and not number.is_integer():
-        raise InputError(f"{key} must be a whole number, not '{text}'.")
-    return int(number) if number.is_integer() else number

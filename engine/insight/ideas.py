@@ -91,7 +91,8 @@ class Ideas:
             options = np.flatnonzero(few & (missing == catalogue.missing_seats(train.trips, fitting)))
             ideas = []
             for row in options[np.argsort(missing[options], kind="stable")][:4]:
-                text = f"Let {missing[row]} passenger{'s' * int(missing[row] > 1)} stand on {_named(trip)}"
+                standard, first = np.maximum(self._instance.demand(trip) - fitting[row] @ catalogue.seats, 0).tolist()
+                text = f"Let {_passengers(standard, first)} stand on {_named(trip)}"
                 estimate = self._saving(j, train, counts=fitting[row] - now)
                 promise = (least - fitting[row] @ self._costs) / missing[row] * (10 if trip.name in self._peak else 1)
                 ideas.append(Idea("stand", trip.name, int(missing[row]), text, estimate, promise, fitting[row]))
@@ -172,6 +173,14 @@ class _Events:
         late = times >= self._day_end
         levels = changes[np.lexsort((~self.arrivals, times - late * DAY))].cumsum(axis=0)
         return float((levels.max(axis=0, initial=0) - changes[late].sum(axis=0)) @ self._costs)
+
+
+def _passengers(standard: int, first: int) -> str:
+    if not first:
+        return f"{standard} passenger{'s' * (standard > 1)}"
+    if not standard:
+        return f"{first} first-class passenger{'s' * (first > 1)}"
+    return f"{standard} standard and {first} first-class passengers"
 
 
 def _named(trip: Trip) -> str:

@@ -1,5 +1,6 @@
 """One value over a range, with the cheapest fleet at each step."""
 
+import re
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -8,15 +9,18 @@ from typing import Any
 
 from engine.budget import Budget
 from engine.errors import InputError, NoPlanError, NoPlanExistsError
-from engine.insight.changes import apply_changes, describe_changes, effective_key
+from engine.insight.changes import apply_changes, describe_changes, effective_key, read_number, takes_number
 from engine.limits import MAX_SWEEP_VALUES
 from engine.methods import solve
 from engine.plan.checker import check_plan
 from engine.problem.costs import fleet_cost
 from engine.problem.instance import Instance
+from engine.reading.cells import NumberCell
+from engine.reading.numbers import decimal_marks, may_be_thousands
 from engine.results import HistoryPoint, OnProgress, Progress, Run
 
 DEMAND_COVERED = ("1", "0.95", "0.9")
+_GROUPED_BY_COMMA = re.compile(r"(?<![\d.])(?:[1-9]\d{0,2},0\d\d|[1-9],\d{3})(?![\d.%])")
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,9 @@ class Sweep:
 def parse_values(text: str) -> list[str]:
     """`1,0.95,0.9`, `100%,95%` or `FROM:TO:STEP`, as the values of a sweep."""
     if text.count(":") == 2:
+        parts = [part.strip() for part in text.split(":")]
+        if decimal_marks(parts) != {"."} and (doubtful := next(filter(may_be_thousands, parts), None)):
+            raise _two_readings(doubtful, f"{doubtful.replace(',', '.')}0 if it has decimals")
         try:
             first, last, step = (Decimal(_plain(part)) for part in text.split(":"))
             count = int(abs(last - first) / abs(step)) + 1
@@ -72,7 +79,9 @@ def parse_values(text: str) -> list[str]:
                 f"Write a range as FROM:TO:STEP with a step above 0, as in 5:20:5, not '{text}'."
             ) from None
         _require_count(count)
-        return [f"{(first + n * step.copy_sign(last - first)).normalize():f}" for n in range(count)]
+        return [_exact(first + n * step.copy_sign(last - first)) for n in range(count)]
+    if grouped := _GROUPED_BY_COMMA.search(text):
+        raise _two_readings(grouped[0], f"'{grouped[0].replace(',', ', ')}' for two values")
     return [_plain(part) for part in text.split(",") if part.strip()]
 
 
@@ -88,11 +97,12 @@ def sweep(
 ) -> Sweep:
     """Solves `instance` with `key`, any that `apply_changes` takes, at each of `values`, within one time limit."""
     budget = Budget(time_limit, stop)
-    values = list(dict.fromkeys(map(str, values)))
+    values = list(dict.fromkeys(value if isinstance(value, str) else NumberCell(value) for value in values))
     _require_count(len(values))
     if (other := effective_key(instance, key)) != key:
         raise InputError(f"Every trip states its own {key}, so the rule changes nothing. Sweep {other} instead.")
     variants = [apply_changes(instance, {key: value}, allow_unservable=True) for value in values]
+    values = [_as_read(key, value) for value in values]
     points: list[SweepPoint] = []
     for position, (value, variant) in enumerate(zip(values, variants, strict=True)):
 
@@ -143,10 +153,26 @@ def _require_count(count: int) -> None:
         raise InputError(f"A sweep takes from 1 to {MAX_SWEEP_VALUES} values, not {count:,}.")
 
 
+def _two_readings(text: str, other: str) -> InputError:
+    return InputError(f"'{text}' is ambiguous. Write {re.sub('[.,]', '', text)} if that is meant, or {other}.")
+
+
+def _exact(number: Decimal) -> str:
+    """A value that was worked out here, so that its point is never taken for a thousands mark."""
+    return NumberCell(f"{number.normalize():f}")
+
+
+def _as_read(key: str, value: str) -> str:
+    """The value for the results, where 230.000 would pass for 230."""
+    if not takes_number(key) or value.strip().lower() in ("", "none"):
+        return str(value)
+    return str(read_number(key, value))
+
+
 def _plain(text: str) -> str:
     text = text.strip()
     try:
-        return f"{(Decimal(text[:-1]) / 100).normalize():f}" if text.endswith("%") else text
+        return _exact(Decimal(text[:-1]) / 100) if text.endswith("%") else text
     except ArithmeticError:
         return text
 

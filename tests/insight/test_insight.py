@@ -61,13 +61,22 @@ def test_a_value_with_no_plan_is_a_point_with_its_reason():
 
 @pytest.mark.parametrize(
     ("text", "values"),
-    [("100%,95%", ["1", "0.95"]), ("5:20:5", ["5", "10", "15", "20"]), ("1:0.8:0.1", ["1", "0.9", "0.8"])],
+    [
+        ("1:1.125:0.125", ["1", "1.125"]),
+        ("50,100,150", ["50", "100", "150"]),
+        ("5, 100", ["5", "100"]),
+        ("100%,95%", ["1", "0.95"]),
+        ("5:20:5", ["5", "10", "15", "20"]),
+        ("1:0.8:0.1", ["1", "0.9", "0.8"]),
+    ],
 )
 def test_values(text, values):
     assert parse_values(text) == values
 
 
-@pytest.mark.parametrize("text", ["1:5:0", "a:b:c", "1:1e9:1", "1:inf:1"])
+@pytest.mark.parametrize(
+    "text", ["1:5:0", "a:b:c", "1:1e9:1", "1:inf:1", "200.000:260.000:20.000", "200,000,230,000", "1,150"]
+)
 def test_bad_ranges(text):
     with pytest.raises(InputError):
         parse_values(text)
@@ -95,6 +104,8 @@ def test_changes():
         {"cost.S": "-1"},
         {"seats.S": "1.5"},
         {"cost.S": "nan"},
+        {"cost.S": "232.500"},
+        {"length.S": "1.150"},
         {"turn.Z": "1"},
         {"types": ""},
         {"speed": "1"},
@@ -103,6 +114,41 @@ def test_changes():
 def test_bad_changes_are_refused(change):
     with pytest.raises(InputError):
         apply_changes(NEAR_MISSES, change)
+
+
+@pytest.mark.parametrize(
+    ("field", "text", "value"),
+    [
+        ("cost", "230.000", 230_000),
+        ("cost", "€ 232,500", 232_500),
+        ("cost", "230_000", 230_000),
+        ("cost", "2.3e5", 230_000),
+        ("seats", "1.000", 1000),
+        ("length", "47,5 m", 47.5),
+    ],
+)
+def test_a_change_is_read_as_the_units_table_would(field, text, value):
+    assert getattr(apply_changes(NEAR_MISSES, {f"{field}.S": text}).unit_types[0], field) == value
+
+
+def test_a_sweep_reports_the_values_that_it_used():
+    values = [*parse_values("230.000"), *parse_values("1.125:1.125:0.5")]
+    points = sweep(NEAR_MISSES, "cost.S", values).as_json()["points"]
+    assert [(point["value"], point["cost"]) for point in points] == [(230_000, 920_000), (1.125, 4.5)]
+
+
+@pytest.mark.parametrize(
+    ("demand", "first", "who"),
+    [
+        (102, 20, "2 passengers"),
+        (90, 21, "1 first-class passenger"),
+        (102, 21, "2 standard and 1 first-class passengers"),
+    ],
+)
+def test_a_suggestion_names_the_class_that_stands(demand, first, who):
+    crowded = replace(trip("full", "AB", "06:00", "07:00", demand), demand_first=first)
+    (item,) = suggest(solve(instance(crowded, units=[replace(SMALL, seats_first=20)]))).items
+    assert item.text.startswith(f"Let {who} stand on trip full")
 
 
 def test_a_limit_that_every_trip_states_is_swept_by_its_own_key():
