@@ -4,8 +4,8 @@ import re
 import unicodedata
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import combinations
+from collections.abc import Collection, Iterator, Sequence
+from itertools import accumulate, combinations, pairwise
 
 from engine.errors import Problem
 from engine.problem.instance import DAY, Instance, Trip, clock
@@ -13,6 +13,8 @@ from engine.problem.instance import DAY, Instance, Trip, clock
 _EXAMPLES = 5
 _NEAR_MISS_SECONDS = 60
 _SHORTEST_NAME_FOR_TYPOS = 6
+_NIGHT_ENDS = 4 * 3600
+_LONGEST_EVENING_GAP = 3 * 3600
 _FILLER_WORDS = frozenset(["station", "stn", "gare", "bahnhof", "the", "de"])
 _ABBREVIATIONS = {
     **dict.fromkeys(["c", "cs", "centraal", "centrale", "ctl"], "central"),
@@ -25,7 +27,8 @@ _ABBREVIATIONS = {
 
 def find_warnings(instance: Instance) -> list[Problem]:
     """At most one warning of each kind, with its first few cases."""
-    return [*_one_way_stations(instance), *_similar_names(instance), *_missed_turns(instance)]
+    kinds = (_one_way_stations, _similar_names, _conflicting_turns, _last_trains_read_as_first, _missed_turns)
+    return [warning for find in kinds for warning in find(instance)]
 
 
 def _listing(cases: Sequence[str]) -> str:
@@ -81,19 +84,74 @@ def _similar_names(instance: Instance) -> Iterator[Problem]:
         )
 
 
-def _missed_turns(instance: Instance) -> Iterator[Problem]:
-    """Near misses at the moments when a place is shortest of trains. The others cost nothing."""
+def _conflicting_turns(instance: Instance) -> Iterator[Problem]:
+    stated: dict[str, dict[str, float]] = defaultdict(dict)
+    for station in instance.stations:
+        if station.turn_minutes is not None:
+            stated[instance.place(station.name)][station.name] = station.turn_minutes
+    cases = [
+        " and ".join(f"'{name}' {minutes:g} min" for name, minutes in turns.items())
+        for turns in stated.values()
+        if len(set(turns.values())) > 1
+    ]
+    if cases:
+        yield Problem(
+            f"Names of one place have different turn times: {_listing(cases)}. A unit gets the time of the name "
+            "that it arrives at, whichever it leaves from. If that is not meant, give the place one time."
+        )
+
+
+def _last_trains_read_as_first(instance: Instance) -> Iterator[Problem]:
+    """Trips just after midnight that belong with the evening, where that would need fewer trains."""
+    late = [] if instance.rules.cyclic else _before_the_night(instance.trips)
+    if late and _trains_needed(instance, set(late)) < _trains_needed(instance):
+        trips = sorted((instance.trips[index] for index in late), key=lambda trip: trip.departure)
+        cases = [f"{trip.name} at {clock(trip.departure)}" for trip in trips]
+        first = trips[0].departure
+        yield Problem(
+            f"Trips just after midnight count as the day's first, so they cannot use the evening's units: "
+            f"{_listing(cases)}. If they are the day's last, write {clock(first + DAY)} for {clock(first)}, and so on."
+        )
+
+
+def _before_the_night(trips: Sequence[Trip]) -> list[int]:
+    """The trips that leave before the night's longest pause, if they follow the evening's more closely than that."""
+    times = sorted({trip.departure for trip in trips})
+    pauses = [(later - time, time) for time, later in pairwise(times) if time < _NIGHT_ENDS]
+    if not pauses:
+        return []
+    pause, start = max(pauses)
+    since_evening = times[0] + DAY - times[-1]
+    # Where departures overlap by the clock, the timetable is longer than a day and its times are meant.
+    if not 0 <= since_evening < min(pause, _LONGEST_EVENING_GAP):
+        return []
+    return [index for index, trip in enumerate(trips) if trip.departure <= start]
+
+
+def _trains_needed(instance: Instance, next_day: Collection[int] = ()) -> int:
+    timelines = _timelines(instance, next_day)
+    return sum(max(accumulate((change for _, change, _ in timeline), initial=0)) for timeline in timelines)
+
+
+def _timelines(instance: Instance, next_day: Collection[int] = ()) -> list[list[tuple[int, int, int]]]:
+    """For each place in order of time: when, 1 for a departure or -1 for a train that is ready, and which trip."""
     continued = {trip.next_trip for trip in instance.trips}
     period = DAY if instance.rules.cyclic else None
     events: dict[str, list[tuple[int, int, int]]] = defaultdict(list)
     for index, trip in enumerate(instance.trips):
+        shift = DAY if index in next_day else 0
         if trip.next_trip is None:
-            ready = trip.arrival + instance.turn_seconds(trip.destination)
+            ready = trip.arrival + shift + instance.turn_seconds(trip.destination)
             events[instance.place(trip.destination)].append((ready % period if period else ready, -1, index))
         if trip.name not in continued:
-            leaves = trip.departure % period if period else trip.departure
-            events[instance.place(trip.origin)].append((leaves, 1, index))
-    misses = [miss for timeline in events.values() if (miss := _costly_miss(instance, sorted(timeline)))]
+            leaves = trip.departure + shift
+            events[instance.place(trip.origin)].append((leaves % period if period else leaves, 1, index))
+    return [sorted(timeline) for timeline in events.values()]
+
+
+def _missed_turns(instance: Instance) -> Iterator[Problem]:
+    """Near misses at the moments when a place is shortest of trains. The others cost nothing."""
+    misses = [miss for timeline in _timelines(instance) if (miss := _costly_miss(instance, timeline))]
     if misses:
         cases = [
             f"at {arrived.destination}, {arrived.name} arrives {clock(arrived.arrival)} and "

@@ -1,7 +1,9 @@
 import pytest
 
+from engine.bundled import bundled_folders
 from engine.problem.instance import EmptyRun, Instance, Rules, Station, Trip
 from engine.problem.warnings import find_warnings
+from engine.reading import load_instance
 
 
 def warnings(*legs, **changes):
@@ -45,3 +47,45 @@ def test_a_missed_turn_is_no_matter_where_a_train_stands_ready():
 def test_a_turn_missed_over_midnight_when_cyclic():
     (warning,) = warnings(("A", 1400, "B", 1439), ("B", 3, "A", 40), rules=Rules(cyclic=True))
     assert "t0 arrives 23:59 and t1 leaves 00:03" in warning
+
+
+@pytest.mark.parametrize(("turn", "warned"), [(30, True), (5, False), (None, False)])
+def test_two_turn_times_for_one_place(turn, warned):
+    stations = (Station("B", 5), Station("Quay", turn, "B"))
+    found = warnings(("A", 0, "B", 30), ("Quay", 90, "A", 120), stations=stations)
+    assert ["'B' 5 min and 'Quay' 30 min" in warning for warning in found] == [True] * warned
+
+
+EVENING = [("A", 1350, "B", 1390), ("B", 1400, "A", 1445)]
+
+
+def test_a_last_train_written_as_the_first():
+    (warning,) = warnings(*EVENING, ("A", 15, "B", 60))
+    assert "t2 at 00:15" in warning
+    assert "write 24:15" in warning
+
+
+@pytest.mark.parametrize(
+    ("legs", "rules"),
+    [
+        ([("A", 1455, "B", 1500)], Rules()),
+        ([("A", 15, "B", 60)], Rules(cyclic=True)),
+        ([("A", 15, "B", 60), ("B", 360, "A", 400)], Rules()),
+        ([("A", 270, "B", 300)], Rules()),
+    ],
+    ids=["written past 24:00", "cyclic", "needs no more trains", "a morning train"],
+)
+def test_early_trains_that_are_no_slip(legs, rules):
+    assert warnings(*EVENING, *legs, rules=rules) == []
+
+
+def alarms_about_midnight(sources):
+    return [s for s in sources if any("after midnight" in w.cause for w in find_warnings(load_instance(s)))]
+
+
+def test_no_bundled_timetable_has_a_last_train_as_its_first():
+    assert alarms_about_midnight(bundled_folders()) == []
+
+
+def test_no_real_timetable_has_a_last_train_as_its_first(shared):
+    assert alarms_about_midnight(path for path in (shared / "instances").iterdir() if path.is_dir()) == []
