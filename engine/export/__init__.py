@@ -1,6 +1,6 @@
 """Any result as a workbook, CSV tables, a report or a saved run."""
 
-from engine.export.contents import related_results
-from engine.export.writing import FORMATS, ExistsError, export
+from engine.export.related import related_results, saved_runs, saved_studies
+from engine.export.writing import FORMATS, ExistsError, export, export_alternatives
 
-__all__ = ["FORMATS", "ExistsError", "export", "related_results"]
+__all__ = ["FORMATS", "ExistsError", "export", "export_alternatives", "related_results", "saved_runs", "saved_studies"]

@@ -1,13 +1,18 @@
 """The report's charts: what each one plots."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from engine.breakdowns.results import AvailabilityStudy, Option, SparesStudy
 from engine.export.svg import Axis, Chart, Point, Series
+from engine.export.wording import amount_of, value_name, value_text, value_title
 from engine.plan.measures import units_in_service
 from engine.plan.plan import Plan
 from engine.problem.instance import Instance
 from engine.results import Run, relative_gap
+
+if TYPE_CHECKING:
+    from engine.insight.sweeps import Sweep
 
 _LOOKS = {"optimal": 0, "capacity": 1, "cost": 2, "pplb": 3}
 _STOCK_COST = Axis("Cost a year, of fleet and spares")
@@ -99,6 +104,23 @@ def availability_chart(study: AvailabilityStudy) -> Chart:
     note = "" if all(option.proven for option in study.options) else _HOLLOW
     days = Axis("Days with full service", "percent", True)
     return Chart("Trade-off: cost against full service", _STOCK_COST, days, series, note)
+
+
+def sweep_chart(sweep: "Sweep") -> Chart:
+    costs, bounds = [], []
+    for point in sweep.points:
+        if (run := point.run) and (x := amount_of(point.value)) is not None:
+            tip = f"{value_text(sweep.key, point.value)}: {run.cost:,.0f} a year"
+            costs.append(Point(x, run.cost, f"{run.cost:,.0f}", tip, hollow=run.status != "optimal"))
+            if 0 < run.lower_bound < run.cost:
+                bounds.append(Point(x, run.lower_bound, tip=f"At least {run.lower_bound:,.0f}"))
+    series = [
+        Series("Lower bound, where not proven", bounds, 1, "none"),
+        Series("Cheapest fleet found", sorted(costs), 0),
+    ]
+    across = Axis(value_title(sweep.key), "percent" if sweep.key == "demand_factor" else "number")
+    note = _HOLLOW if any(point.hollow for point in costs) else ""
+    return Chart(f"Cost against {value_name(sweep.key)}", across, Axis("Cost a year"), series, note)
 
 
 def _stock(option: Option, seats: float, *, labelled: bool) -> Point:

@@ -1,18 +1,15 @@
 """What goes into one export: a result, and the runs and studies of the same instance that complete it."""
 
-import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
 from engine.breakdowns.results import AvailabilityStudy, Incident, Shortage, SparesStudy
-from engine.errors import InputError
+from engine.export.wording import cut_short
 from engine.plan.measures import short_trips
 from engine.plan.plan import Plan
 from engine.results import METHODS, Comparison, Refusal, Result, Run
 from engine.storage.identity import instance_id
-from engine.storage.saved import load
-from engine.storage.store import Store
 
 Study = TypeVar("Study", SparesStudy, AvailabilityStudy)
 
@@ -36,8 +33,8 @@ def gather(result: Result, related: Sequence[Result] = ()) -> Contents:
     """Results of another instance are passed over: their costs and bounds say nothing about this one."""
     identity = instance_id(result.instance) if related else None
     others = [other for other in related if instance_id(other.instance) == identity]
-    own, other_runs = _runs_in([result]), _runs_in(others)
-    by_method = _best_by_method(other_runs) | _best_by_method(own)
+    own, other_runs = runs_in([result]), runs_in(others)
+    by_method = best_by_method(other_runs) | best_by_method(own)
     run, plan, fleet = None, None, {}
     if own:
         run = min(own, key=_merit)
@@ -61,33 +58,21 @@ def gather(result: Result, related: Sequence[Result] = ()) -> Contents:
     )
 
 
-def related_results(result: Result, store: Store) -> list[Result]:
-    """The best saved run of each method, and the latest study of each kind, for the same instance."""
-    identity = instance_id(result.instance)
-    saved = [(e.path, e.summary) for e in store.entries() if e.summary and e.summary.instance_id == identity]
-    # The sort is stable, so whatever has no cost stays newest first.
-    saved.sort(key=lambda entry: (entry[1].cost or 0, -(entry[1].lower_bound or 0)))
-    found: dict[tuple[str, str | None], Result] = {}
-    for path, summary in saved:
-        key = (summary.kind, summary.method)
-        if key not in found and summary.kind in (Run.kind, Comparison.kind, SparesStudy.kind, AvailabilityStudy.kind):
-            with contextlib.suppress(InputError):  # A damaged file gives way to the next best.
-                found[key] = load(path)
-    runs = _best_by_method(_runs_in(list(found.values()))).values()
-    studies = [study for study in found.values() if isinstance(study, SparesStudy | AvailabilityStudy)]
-    return [other for other in (*runs, *studies) if other != result]
+def suitability(study: SparesStudy | AvailabilityStudy, fleet: dict[str, int]) -> tuple[bool, bool, str]:
+    """Highest for a study of this fleet, then for one that was not broken off, then for the latest."""
+    return study.fleet == fleet, not cut_short(study), study.created
 
 
 def _merit(run: Run) -> tuple[float, float]:
     return run.cost, -run.lower_bound
 
 
-def _runs_in(results: Sequence[Result]) -> list[Run]:
+def runs_in(results: Sequence[Result]) -> list[Run]:
     groups = (result.runs if isinstance(result, Comparison) else (result,) for result in results)
     return [run for group in groups for run in group if isinstance(run, Run)]
 
 
-def _best_by_method(runs: Sequence[Run]) -> dict[str, Run]:
+def best_by_method(runs: Sequence[Run]) -> dict[str, Run]:
     return {run.method: run for run in sorted(runs, key=_merit, reverse=True)}
 
 
@@ -95,7 +80,7 @@ def _study(kind: type[Study], result: Result, others: Sequence[Result], fleet: d
     if isinstance(result, kind):
         return result
     studies = [other for other in others if isinstance(other, kind)]
-    return max(studies, key=lambda study: (study.fleet == fleet, study.created), default=None)
+    return max(studies, key=lambda study: suitability(study, fleet), default=None)
 
 
 def _plan_within(study: SparesStudy | AvailabilityStudy) -> Plan | None:

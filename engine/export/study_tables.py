@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from engine.breakdowns.results import AvailabilityStudy, Incident, Option, SparesStudy, StockOutlook
+from engine.breakdowns.results import AvailabilityStudy, Incident, Option, SparesStudy
 from engine.export.table import Cell, Column, Table, numbers, sentences, texts, yes_no
+from engine.export.wording import cut_short
 from engine.plan.plan import describe_units
 from engine.problem.instance import Instance
 from engine.results import Refusal, Run, relative_gap
@@ -72,7 +73,9 @@ def spares_table(study: SparesStudy | None) -> Table:
         for option in sorted(study.options, key=lambda option: (option.cost, option.weighted))
     ]
     reading = "Figures are missing seats; weighted is their mean over the fleet's units."
-    note = sentences([_stock_key(study), _RECOVERIES[study.recovery], reading, _unproven(study.options)])
+    note = sentences(
+        [_stock_key(study), _RECOVERIES[study.recovery], reading, _unproven(study.options), _broken_off(study)]
+    )
     return Table("spares", "Spares", columns, rows, note)
 
 
@@ -80,18 +83,31 @@ def availability_table(study: AvailabilityStudy) -> Table:
     columns = [Column("Spares"), *numbers("Cost")]
     columns += [Column(header, "decimal") for header in ("Missing seats a day", "Seats from", "Seats to")]
     columns += [Column(header, "share") for header in ("Full service", "Service from", "Service to")]
+    columns += [Column("Seats at best", "decimal"), Column("Service at best", "share")]
     choice = study.recommended
     rows: list[list[Cell]] = [
         [
             *(o.label, o.cost, o.expected_shortage, o.shortage_low, o.shortage_high),
-            *(o.full_service, o.full_service_low, o.full_service_high, yes_no(o.proven)),
+            *(o.full_service, o.full_service_low, o.full_service_high),
+            *((None, None) if o.proven else (o.shortage_bound, o.full_service_bound)),
+            yes_no(o.proven),
             RECOMMENDED if o is choice else "meets target" if o.full_service >= study.target else None,
         ]
         for o in study.options
     ]
     rates = ", ".join(f"{name} {rate * 100:g}%" for name, rate in study.availability.items())
     reading = f"{study.days:,} simulated days at an availability of {rates}. Intervals are at 95%."
-    note = sentences([_stock_key(study), reading, _unproven(study.options)])
+    note = sentences(
+        [
+            _stock_key(study),
+            reading,
+            not all(option.proven for option in study.options)
+            and "Where a row is not proven, the true values on these days lie between its figures and those at best.",
+            study.cost_bound is not None
+            and f"No fleet with spares that costs less than {study.cost_bound:,.0f} meets the target on these days.",
+            _broken_off(study),
+        ]
+    )
     return Table("availability", "Availability", [*columns, *texts("Proven", "Verdict")], rows, note)
 
 
@@ -115,5 +131,9 @@ def _stock_key(study: SparesStudy | AvailabilityStudy) -> str:
     return f"Spares are counted as ({', '.join(study.fleet)}), on top of {describe_units(study.fleet)}."
 
 
-def _unproven(options: Sequence[Option | StockOutlook]) -> str:
+def _broken_off(study: SparesStudy | AvailabilityStudy) -> str:
+    return cut_short(study) and f"The study was {cut_short(study)}."
+
+
+def _unproven(options: Sequence[Option]) -> str:
     return "" if all(o.proven for o in options) else "Where a row is not proven, a better replan may lose fewer seats."

@@ -5,7 +5,8 @@ from dataclasses import asdict
 
 from engine.breakdowns.results import AvailabilityStudy, Incident, Shortage, SparesStudy
 from engine.export.contents import Contents
-from engine.export.table import Cell, Figure, Table, texts
+from engine.export.table import Cell, Figure, Table, sentences, texts
+from engine.export.wording import cut_short
 from engine.plan.measures import measure
 from engine.plan.plan import describe_units
 from engine.problem.costs import fleet_cost
@@ -31,9 +32,47 @@ def summary_table(contents: Contents) -> Table:
     facts: list[Fact] = [("Answer", result.headline), *about(contents), *key_figures(contents)]
     facts += [*instance_facts(result.instance), ("Seconds", Figure(result.seconds, "decimal"))]
     studies = (("Spares", contents.spares), ("Availability", contents.availability))
-    facts += [(name, study.headline) for name, study in studies if study and study is not result]
+    for name, study in studies:
+        if study and study is not result:
+            facts += [(name, study.headline), (f"{name} study", provenance(study, contents))]
+    facts.append(("Why the spares differ", why_stocks_differ(contents)))
     facts += [("Note", note) for note in notes(result)]
     return facts_table(facts)
+
+
+def purpose(study: SparesStudy | AvailabilityStudy) -> str:
+    """What a study's recommended spares are for."""
+    if isinstance(study, SparesStudy):
+        return f"against one breakdown, with {study.recovery} recovery"
+    return f"for full service on {study.target * 100:g}% of days"
+
+
+def provenance(study: SparesStudy | AvailabilityStudy, contents: Contents) -> str:
+    """Which study this is, and any reason to trust it less."""
+    name = f" '{study.name}'" if study.name else ""
+    return sentences(
+        [
+            f"From the study{name} of {study.created[:16].replace('T', ' ')}, on spares {purpose(study)}.",
+            study.fleet != contents.fleet
+            and f"It is of another fleet than this export's: {describe_units(study.fleet)}.",
+            study is not contents.result and ending_sentence(study),
+            bool(cut_short(study)) and "A full study may recommend another stock.",
+        ]
+    )
+
+
+def why_stocks_differ(contents: Contents) -> str:
+    """Empty unless two studies of one fleet recommend different spares."""
+    one, several = contents.spares, contents.availability
+    if not (one and several and one.fleet == several.fleet and one.recommended and several.recommended):
+        return ""
+    if one.recommended.spares == several.recommended.spares:
+        return ""
+    return (
+        f"The two stocks answer different questions, and are not to be added. The spares study lets exactly one unit "
+        f"fail, and keeps {describe_units(one.recommended.spares)}. The availability study lets every unit fail by "
+        f"chance, so that several can be out on one day, and keeps {describe_units(several.recommended.spares)}."
+    )
 
 
 def facts_table(facts: list[Fact]) -> Table:
@@ -78,6 +117,7 @@ def key_figures(contents: Contents) -> Iterator[Fact]:
         yield "Recovery", result.recovery
     if isinstance(result, AvailabilityStudy):
         yield "Service target", Figure(result.target, "share")
+        yield "The target costs at least", result.cost_bound
         yield "Seed", str(result.seed)
     if contents.plan:
         measures = measure(result.instance, contents.plan)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from html import escape
+from itertools import pairwise, product
 from typing import Literal, NamedTuple
 
 COLOURS = ("#1f6fb2", "#d9730d", "#1b9065", "#a4508b", "#6b5bd2", "#9a7b00", "#c23b3b", "#3a8f9e")
@@ -21,6 +22,18 @@ class Point(NamedTuple):
     """Written beside it, if there is room."""
     tip: str = ""
     hollow: bool = False
+
+
+class _Box(NamedTuple):
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+    def overlaps(self, other: "_Box") -> bool:
+        return (
+            self.left < other.right and other.left < self.right and self.top < other.bottom and other.top < self.bottom
+        )
 
 
 @dataclass(frozen=True)
@@ -79,7 +92,8 @@ def chart_html(chart: Chart, width: int = 460) -> str:
         parts.append(f'<text x="{x(value)}" y="{floor + 17}" class="middle">{text}</text>')
     placed = [[point._replace(x=x(point.x), y=y(point.y)) for point in each.points] for each in series]
     parts += [_drawing(each, on_page) for each, on_page in zip(series, placed, strict=True)]
-    parts += _labels([point for on_page in reversed(placed) for point in on_page], width)
+    lines = [on_page for each, on_page in zip(series, placed, strict=True) if each.line == "straight"]
+    parts += _labels([point for on_page in reversed(placed) for point in on_page], lines, width)
     keys = legend((s.name, _line(s, [Point(-12, 0), Point(12, 0)]) + _marker(s, Point(0, 0))) for s in series)
     return (
         f'<figure><figcaption>{escape(chart.title)}</figcaption><svg class="chart" viewBox="0 0 {width} {_HEIGHT}" '
@@ -135,14 +149,24 @@ def _marker(series: Series, point: Point) -> str:
     )
 
 
-def _labels(points: Sequence[Point], width: int) -> Iterator[str]:
-    """A label that would cover an earlier one moves up, or is left out."""
-    taken: list[tuple[float, float, float]] = []
-    for point in (point for point in points if point.label):
+def _labels(points: Sequence[Point], lines: Sequence[Sequence[Point]], width: int) -> Iterator[str]:
+    """Each goes in a corner beside its point where it covers no marker, line or label, or else is left out."""
+    labelled = [point for point in points if point.label]
+    if not labelled:
+        return
+    taken = [_Box(p.x - 4, p.y - 4, p.x + 4, p.y + 4) for p in points]
+    for start, end in (pair for line in lines for pair in pairwise(line)):
+        steps = 1 + int(math.dist(start[:2], end[:2]) / 4)
+        along = (
+            (start.x + (end.x - start.x) * n / steps, start.y + (end.y - start.y) * n / steps) for n in range(steps)
+        )
+        taken += [_Box(x, y, x, y) for x, y in along]
+    for point in labelled:
         size = _LETTER * len(point.label)
-        left = point.x + 6 if point.x + 6 + size < width else point.x - 6 - size
-        for top in (point.y - 7, point.y - 19):
-            if top > _TOP - 12 and all(abs(top - y) >= 11 or left > end or left + size < x for x, end, y in taken):
-                taken.append((left, left + size, top))
-                yield f'<text x="{left:.1f}" y="{top:.1f}" class="label">{escape(point.label)}</text>'
+        for top, left in product((point.y - 16, point.y - 5, point.y + 5), (point.x + 6, point.x - 6 - size)):
+            box = _Box(left, top, left + size, top + 11)
+            inside = left > _LEFT and box.right < width and box.bottom < _HEIGHT - _BOTTOM + 7
+            if inside and not any(map(box.overlaps, taken)):
+                taken.append(box)
+                yield f'<text x="{left:.1f}" y="{top + 9:.1f}" class="label">{escape(point.label)}</text>'
                 break

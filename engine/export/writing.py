@@ -1,8 +1,10 @@
-"""`export`: the format follows from the extension."""
+"""Writing an export. The format follows from the extension."""
 
+import json
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from engine.errors import InputError, Problem
 from engine.export.contents import Contents, gather
@@ -11,6 +13,10 @@ from engine.export.tables import all_tables, main_table_name
 from engine.files import write_atomically
 from engine.results import Result
 from engine.storage.saved import save
+
+if TYPE_CHECKING:
+    from engine.insight.suggestions import Suggestions
+    from engine.insight.sweeps import Sweep
 
 FORMATS = (".xlsx", ".html", ".csv", ".json")
 
@@ -33,9 +39,7 @@ def export(
     Raises InputError, ExistsError or StorageError.
     """
     out = Path(out)
-    suffix = ".html" if out.suffix.lower() == ".htm" else out.suffix.lower()
-    if suffix not in FORMATS:
-        raise InputError(Problem(f"The extension chooses the format: use one of {', '.join(FORMATS)}.", str(out)))
+    suffix = _format_of(out)
     if table is not None and suffix != ".csv":
         raise InputError(Problem("A single table can be written only to a .csv file.", str(out)))
     _require_free([out], overwrite)
@@ -58,6 +62,37 @@ def export(
     for path, content in files.items():
         write_atomically(path, content)
     return list(files)
+
+
+def export_alternatives(found: "Sweep | Suggestions", out: Path, *, overwrite: bool = False) -> list[Path]:
+    """Write a sweep or the ranked suggestions to `out`, and return that one file in a list, as `export` does.
+
+    `.json` gets what the command prints with `--json`. Raises InputError, ExistsError or StorageError.
+    """
+    from engine.export.alternatives import Alternatives
+    from engine.export.workbook import workbook_bytes
+
+    out = Path(out)
+    suffix = _format_of(out)
+    _require_free([out], overwrite)
+    shown = Alternatives.of(found)
+    if suffix == ".json":
+        content = json.dumps(found.as_json(), indent=2).encode()
+    elif suffix == ".csv":
+        content = csv_bytes(shown.table, shown.instance.label)
+    elif suffix == ".xlsx":
+        content = workbook_bytes(shown.tables(), shown.instance.title)
+    else:
+        content = shown.html().encode(errors="replace")
+    write_atomically(out, content)
+    return [out]
+
+
+def _format_of(out: Path) -> str:
+    suffix = ".html" if out.suffix.lower() == ".htm" else out.suffix.lower()
+    if suffix not in FORMATS:
+        raise InputError(Problem(f"The extension chooses the format: use one of {', '.join(FORMATS)}.", str(out)))
+    return suffix
 
 
 def _csv_files(contents: Contents, out: Path, only: str | None) -> dict[Path, bytes]:

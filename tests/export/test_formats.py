@@ -1,4 +1,5 @@
 import csv
+import json
 import re
 from dataclasses import replace
 from datetime import timedelta
@@ -9,7 +10,10 @@ import openpyxl
 import pytest
 
 import engine
-from engine.export import export
+from engine.export import ExistsError, export, export_alternatives
+from engine.export.svg import Axis, Chart, Point, Series, chart_html
+from engine.export.wording import changes_in_words
+from engine.insight.suggestions import Suggestion, Suggestions
 
 KINDS = ["run", "comparison", "shortage", "spares", "availability", "breakdown", "cyclic"]
 SHEETS = ["Summary", "Fleet", "Duties", "Compositions", "Overnight stabling", "Comparison", "Spares"]
@@ -36,7 +40,8 @@ def workbook(tmp_path):
 
 @pytest.fixture
 def report(tmp_path):
-    return lambda result, *related: export(result, tmp_path / "plan.html", related)[0].read_text(encoding="utf-8")
+    out = tmp_path / "plan.html"
+    return lambda result, *related: export(result, out, related, overwrite=True)[0].read_text(encoding="utf-8")
 
 
 def records(sheet):
@@ -159,3 +164,69 @@ def test_a_fleet_of_nothing_cancels_every_trip(awkward, report, workbook):
     result = engine.shortage(awkward, {"=A": 0})
     assert Page(report(result)).texts.count("cancelled") >= 3
     assert [row["Missing"] for row in records(workbook(result)["Short trips"])] == [350, 150, 90]
+
+
+def test_an_export_says_which_studies_it_holds_and_why_they_differ(results, report, workbook):
+    stopped, outlook = replace(results["spares"], ending="stopped"), results["availability"]
+    larger = replace(outlook.recommended, spares={"=A": 3, "<script>": 2})
+    related = stopped, replace(outlook, options=(larger,))
+    top, rest = report(results["run"], *related).split("<main>")
+    assert "against one breakdown, with replan recovery; stopped early" in top
+    assert "<strong>5</strong>spares for full service on 95% of days" in top
+    assert "answer different questions" in top
+    assert "It was stopped" in rest
+    summary = {row["Item"]: row["Value"] for row in records(workbook(results["run"], *related)["Summary"])}
+    assert "It was stopped" in summary["Spares study"]
+    assert "stopped" not in report(results["run"], results["spares"], replace(stopped, created="2099"))
+    assert "of another fleet" in report(results["run"], replace(outlook, fleet={"=A": 9, "<script>": 0}))
+
+
+def test_an_unproven_stock_shows_how_good_it_could_be(results, workbook):
+    study = results["availability"]
+    first = replace(study.options[0], proven=False, shortage_bound=1.5, full_service_bound=0.9)
+    sheet = workbook(replace(study, options=(first, *study.options[1:]), cost_bound=4321))["Availability"]
+    row = records(sheet)[0]
+    assert (row["Seats at best"], row["Service at best"]) == (1.5, 0.9)
+    assert list(row)[-2:] == ["Proven", "Verdict"]
+    assert "less than 4,321" in sheet["A2"].value
+
+
+def test_a_sweep_is_exported_in_every_format(awkward, tmp_path):
+    sweep = engine.sweep(awkward, "demand_factor", ["1", "0.5", "9"])
+    costs = [point.run and point.run.cost for point in sweep.points]
+    book, table, report, data = (
+        export_alternatives(sweep, tmp_path / f"x.{e}")[0] for e in ("xlsx", "csv", "html", "json")
+    )
+    rows = records(openpyxl.load_workbook(book)["Sweep"])
+    assert [(row["Demand covered"], row["Cost a year"]) for row in rows] == list(zip((1, 0.5, 9), costs, strict=True))
+    assert [row["Result"] for row in read_csv(table)] == [*["proven cheapest"] * 2, sweep.points[2].reason]
+    page = Page(report.read_text(encoding="utf-8"))
+    assert {"Cost against demand covered", f"50%: {costs[1]:,.0f} a year", "synthetic"} <= set(page.texts)
+    assert not page.tags & {"b", "script"}
+    assert json.loads(data.read_text()) == sweep.as_json()
+    with pytest.raises(ExistsError):
+        export_alternatives(sweep, book)
+
+
+def test_suggestions_are_exported_with_the_run_that_they_start_from(results, tmp_path):
+    run = results["run"]
+    found = Suggestions(run, (Suggestion("stand", "=1+1", 5, "=Let <b> stand", 500, run),), 3, 1)
+    (row,) = read_csv(export_alternatives(found, tmp_path / "x.csv")[0])
+    assert (row["Change"], row["Saves a year"]) == ("'=Let <b> stand", "500")
+    page = Page(export_alternatives(found, tmp_path / "x.html")[0].read_text(encoding="utf-8"))
+    assert {"=Let <b> stand", f"Savings are counted from the optimal run. {run.headline}"} <= set(page.texts)
+    none = openpyxl.load_workbook(export_alternatives(replace(found, items=()), tmp_path / "x.xlsx")[0])
+    assert "None of the 3" in none["Suggestions"]["A2"].value
+
+
+def test_a_label_covers_no_other_point():
+    points = [Point(0, 0), Point(100, 100), Point(50, 50, "(0, 1, 0)"), Point(56, 55)]
+    html = chart_html(Chart("", Axis(""), Axis(""), [Series("", points, 0, "none")]))
+    left, base = map(float, re.search(r'x="([\d.]+)" y="([\d.]+)" class="label"', html).groups())
+    markers = [(float(x), float(y)) for x, y in re.findall(r"translate\(([\d.]+) ([\d.]+)\)", html)]
+    assert not [x for x, y in markers if left <= x <= left + 50 and base - 10 <= y <= base + 2]
+
+
+def test_changes_are_put_in_words():
+    changes = ["turn_minutes = 15", "demand_factor = 0.95", "cost.{A} = 200000", "trips.max_units = none", "My own = 1"]
+    assert changes_in_words(changes) == "turn 15 min, demand 95%, {A} costs 200,000, any number of units, My own = 1"

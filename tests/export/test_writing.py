@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from engine.errors import InputError, StorageError
-from engine.export import FORMATS, ExistsError, export, related_results
+from engine.export import FORMATS, ExistsError, export, related_results, saved_studies
 from engine.storage.store import Store
 
 
@@ -52,3 +52,14 @@ def test_related_results_are_the_best_runs_and_the_latest_studies(results):
         store.add(result)
     (store.folder / "damaged.json").write_text("{")
     assert related_results(run, store) == [heuristic, latest]
+
+
+def test_related_studies_are_of_the_same_fleet_and_finished_before_stopped(results):
+    store, finished = Store(), results["spares"]
+    stopped = replace(finished, ending="stopped", created="2099-01-01T00:00:00+00:00")
+    of_another_fleet = replace(results["availability"], fleet={"=A": 9, "<script>": 0}, options=())
+    for study in (finished, stopped, of_another_fleet):
+        store.add(study)
+    assert related_results(results["run"], store) == [finished]
+    assert related_results(stopped, store) == []
+    assert saved_studies(results["run"], store) == [finished, stopped, of_another_fleet]
