@@ -105,10 +105,8 @@ class Body:
 
     def _only_units(self, cells: Sequence[str]) -> bool:
         """Whether this is a row such as 'hh:mm, seats, m' under the header. A unit we do not know fails it."""
-        return (
-            len(cells) > max(self._columns)
-            and any(cells[position] for position in self._columns)
-            and all(cells[p].strip("()[] ").lower() in {"", *NOTHING, *c.units} for p, c in self._columns.items())
+        return len(cells) > max(self._columns) and all(
+            cells[p].strip("()[] ").lower() in {"", *NOTHING, *c.units} for p, c in self._columns.items()
         )
 
     def _merged_down(self, cells: list[str]) -> list[str]:

@@ -4,7 +4,12 @@ import re
 from collections.abc import Iterable
 from datetime import date
 
-_DATED = re.compile(r"(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3(?:\d{4}|\d\d))(?:,?\s+|[Tt])(\d.*)")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH_NUMBERS = {name: str(n) for n, name in enumerate(_MONTHS, 1)} | {"mrt": "3", "maa": "3", "mei": "5", "okt": "10"}
+_DATED = re.compile(
+    r"(?P<date>\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?(?:[-/.]\d\d?[-/.]|[- ][A-Za-z]{3,9}[- ])(?:\d{4}|\d\d))"
+    r"(?:,?\s+|[Tt])(?P<time>\d.*)"
+)
 # Excel keeps a time as a moment on its day zero, which libraries put on either of two dates.
 _EXCEL_DAY_ZERO = date(1899, 12, 31)
 _EXCEL_1904_DAY_ZERO = date(1904, 1, 1)
@@ -13,7 +18,7 @@ _EXCEL_1904_DAY_ZERO = date(1904, 1, 1)
 def split_date(cell: str) -> tuple[str, str]:
     """The date as it is written, or nothing, and the time."""
     match = _DATED.fullmatch(cell) if len(cell) > 8 else None
-    return (match[1], match[4]) if match else ("", cell)
+    return (match["date"], match["time"]) if match else ("", cell)
 
 
 class Dates:
@@ -39,9 +44,11 @@ def _is_real(day: date) -> bool:
 
 
 def _parse(text: str, day_first: bool) -> date | None:
-    parts = re.split(r"[-/.]", text)
+    parts = re.split(r"[-/. ]", text)
     if len(parts[0]) == 4:
         year, month, day = parts
+    elif parts[1].isalpha():
+        day, month, year = parts[0], _MONTH_NUMBERS.get(parts[1][:3].lower(), ""), parts[2]
     else:
         day, month, year = parts if day_first else (parts[1], parts[0], parts[2])
     try:

@@ -137,6 +137,11 @@ def test_a_header_on_two_rows(folder, header):
     assert load_instance(folder({"trips.csv": header + FIRST + repeated + SECOND})).trips == EXPECTED
 
 
+def test_a_row_of_units_for_ignored_columns_only(folder):
+    trips = HEADER.replace("\n", ",mass,full\n") + ",,,,,,,tonnes,%\n" + FIRST + SECOND
+    assert load_instance(folder({"trips.csv": trips})).trips == EXPECTED
+
+
 def test_an_unknown_unit_on_the_lower_header_row_is_not_dropped(folder):
     header = "Trip,Departure,,Arrival,,Demand,Max length\n,Station,Time,Station,Time,,ft\n"
     with pytest.raises(UnmatchedColumnsError, match="Max length ft"):
