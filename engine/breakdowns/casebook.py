@@ -10,20 +10,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.breakdowns.shrinking import Shrinker
+from engine.breakdowns.stands import Failures, Stands
 from engine.budget import Budget, StoppedError
 from engine.optimiser.search import Part, Search
 from engine.optimiser.task import Limits, Solution, Task
 from engine.plan.assignment import Assignment
 from engine.plan.checker import check_plan, require_valid
 from engine.plan.duties import assignment_of, form_plan
-from engine.plan.measures import start_places
 from engine.plan.plan import Plan
 from engine.problem.compositions import Ints
 from engine.problem.instance import Instance
 from engine.problem.trains import Train
+from engine.solver.matrix import Floats
 
 Units = tuple[int, ...]
-"""A count for each type; or, where units start in place, for each place and type."""
+"""A count for each type; or, where units start in place, the counts of `Stands`."""
 _GRACE_SECONDS = 3
 
 
@@ -41,17 +42,16 @@ class Remedy:
 
 
 class Casebook:
-    def __init__(self, instance: Instance, trains: list[Train], budget: Budget, places: Sequence[str] = ()) -> None:
-        """With `places`, a case says where its units start."""
-        self.instance, self.trains, self.places = instance, trains, sorted(places)
+    def __init__(self, instance: Instance, trains: list[Train], budget: Budget, stands: Stands | None = None) -> None:
+        """With `stands`, a case says where its units start."""
+        self.instance, self.trains, self._stands = instance, trains, stands
         self._budget = budget
-        self._task = Task(instance, tuple(trains), "shortage")
+        self._task = Task(instance, tuple(trains), "shortage", deadlines=stands.deadlines if stands else ())
         self._types = {unit.name: k for k, unit in enumerate(instance.unit_types)}
-        self._first_slot = {place: n * len(self._types) for n, place in enumerate(self.places)}
         self._shrinker = Shrinker(instance, trains)
-        size = len(self._types) * max(1, len(places))
+        size = len(stands.base if stands else self._types)
         self._parts: dict[Units, Part] = {}
-        self._bounded: dict[Units, int] = {}
+        self._bounded, self._bounds = np.zeros((0, size), dtype=np.int64), np.zeros(0, dtype=np.int64)
         self._heights, self._prices = np.zeros(1), np.zeros((1, size))
         self._sloped: set[Units] = set()
         self.version = 0
@@ -67,8 +67,10 @@ class Casebook:
         """The sets of units known to miss no seat."""
         return self._needs.compress(self._shortages == 0, axis=0)
 
-    def slot(self, place: str | None, unit_type: str) -> int:
-        return self._types[unit_type] + (self._first_slot[place] if self.places and place is not None else 0)
+    @property
+    def slopes(self) -> tuple[Floats, Floats]:
+        """Any case's shortage is at least each of `heights - prices @ units`."""
+        return self._heights, self._prices
 
     def best(self, units: Units) -> Remedy:
         fits = np.flatnonzero((self._needs <= units).all(axis=1))
@@ -82,10 +84,20 @@ class Casebook:
         """For each of `cases`, the best bound known."""
         units = np.asarray(cases)
         by_price: Ints = np.ceil((self._heights - units @ self._prices.T).max(axis=1)).astype(np.int64)
-        if not self._bounded:
-            return by_price
-        rows, values = np.array(list(self._bounded)), np.array(list(self._bounded.values()))
-        return np.maximum(by_price, _highest(units, rows, values, floor=0))
+        return np.maximum(by_price, _highest(units, self._bounded, self._bounds, floor=0))
+
+    def after(self, failures: Failures) -> tuple[list[Remedy], Ints]:
+        """As `best` and `lower`, for many cases that are each one unit short of the same units."""
+        units = failures.units
+        fitting = np.flatnonzero((self._needs <= units).all(axis=1))
+        can_spare_it = failures.total(self._needs[fitting] == units) == 0
+        best = fitting[np.where(can_spare_it, self._shortages[fitting, None], np.inf).argmin(axis=0)]
+        by_price = (self._heights - self._prices @ units)[:, None] + failures.total(self._prices)
+        near = np.flatnonzero((self._bounded >= units - 1).all(axis=1))
+        lacking = self._bounded[near] < units
+        holds = failures.total(lacking) == lacking.sum(axis=1, keepdims=True)
+        bounds = np.where(holds, self._bounds[near, None], 0).max(axis=0, initial=0)
+        return [self._remedies[n] for n in best], np.maximum(np.ceil(by_price.max(axis=0)).astype(np.int64), bounds)
 
     def covered(self, cases: Ints) -> Ints:
         """For each of `cases`, 1 if a plan that misses no seat is known, else 0."""
@@ -102,7 +114,8 @@ class Casebook:
             shortage = self._shrinker.shortage(assignment.counts)
             plan = form_plan(self.instance, self.trains, assignment)
             require_valid(check_plan(self.instance, plan, shortage=shortage))
-            need = np.bincount(np.array(self._slots_of(plan), dtype=np.int64), minlength=self._needs.shape[1])
+            fleet = np.array(list(plan.fleet(self.instance).values()))
+            need = self._stands.need(plan, assignment) if self._stands else fleet
             return Remedy(plan, Solution(shortage, assignment), need)
 
         remedy = self._budget.unless_stopped(form_and_check)
@@ -125,7 +138,10 @@ class Casebook:
         guess = self._shortages + lacking * max(unit.seats for unit in self.instance.unit_types)
         nearest = self._remedies[int(np.where(self._shortages < known, guess, np.inf).argmin())]
         if nearest.shortage < known:
-            slots, spare = self._slots_of(nearest.plan), np.array(units) - nearest.need
+            slots = [self._types[duty.unit_type] for duty in nearest.plan.duties]
+            spare = np.array(units) - nearest.need
+            if self._stands:
+                slots, spare = self._stands.slots_of(nearest.plan), spare[: self._stands.slot_count]
             smaller = self._shrinker.shrink(nearest.plan, nearest.solution.assignment.counts, slots, spare)
             assignment = assignment_of(self.instance, self.trains, smaller)
             if self._shrinker.shortage(assignment.counts) < known:
@@ -138,12 +154,13 @@ class Casebook:
         parts = [self._part(units) for units in cases]
         for part, weight in zip(parts, weights, strict=False):
             part.weight = weight
-        yield from self._follow(search.run(parts, budget, grace=self._grace(budget)), cases)
+        grace = self._budget.portion(budget.remaining + _GRACE_SECONDS)
+        yield from self._follow(search.run(parts, budget, grace=grace), cases)
 
     def sketch(self, search: Search, cases: Sequence[Units], budget: Budget) -> Iterator[None]:
         """A quick plan and bound for each of `cases`. In order, since each starts from the LP of the last."""
         cases = sorted(cases)
-        steps = search.each("sketch", [self._part(units) for units in cases], budget, self._grace(budget))
+        steps = search.each("sketch", [self._part(units) for units in cases], budget, grace=self._budget)
         yield from self._follow(steps, cases)
 
     def is_new(self, units: Units) -> bool:
@@ -158,9 +175,6 @@ class Casebook:
         except StoppedError:
             return self.best(units)
 
-    def _grace(self, budget: Budget) -> Budget:
-        return self._budget.portion(budget.remaining + _GRACE_SECONDS)
-
     def _follow(self, steps: Iterator[list[Part]], cases: Sequence[Units]) -> Iterator[None]:
         """Passes what the search finds for any case on to all of them."""
         by_part = {self._part(units): units for units in cases}
@@ -174,9 +188,7 @@ class Casebook:
 
     def _part(self, units: Units) -> Part:
         if units not in self._parts:
-            size = len(self._types)
-            stock = {place: units[at : at + size] for place, at in self._first_slot.items()}
-            self._parts[units] = Part(self._task, Limits(stock=stock) if self.places else Limits(fleet=units))
+            self._parts[units] = Part(self._task, self._stands.limits(units) if self._stands else Limits(fleet=units))
         return self._parts[units]
 
     def _learn(self, units: Units, part: Part) -> None:
@@ -189,7 +201,9 @@ class Casebook:
             self._prices = np.vstack([self._prices, part.slope.prices])
             self.version += 1
         if self.lower([units])[0] < bound <= self.best(units).shortage:
-            self._bounded[units] = int(bound)
+            kept = (self._bounded != units).any(axis=1)
+            self._bounded = np.vstack([self._bounded[kept], units])
+            self._bounds = np.append(self._bounds[kept], int(bound))
             self.version += 1
 
     def _share(self, cases: dict[Part, Units]) -> None:
@@ -197,15 +211,11 @@ class Casebook:
             part.offer(self.best(units).solution)
             part.raise_bound(int(bound))
 
-    def _slots_of(self, plan: Plan) -> list[int]:
-        places = start_places(self.instance, plan) if self.places else [None] * len(plan.duties)
-        return [self.slot(place, duty.unit_type) for place, duty in zip(places, plan.duties, strict=True)]
-
 
 def _highest(cases: Ints, rows: Ints, values: Ints, floor: int) -> Ints:
     """For each case, the highest value among the rows that are at least that case in every column."""
     fits = np.ones((len(cases), len(rows)), dtype=bool)
-    for column in np.flatnonzero(cases.max(axis=0) > rows.min(axis=0)):
+    for column in np.flatnonzero((rows < cases.max(axis=0)).any(axis=0)):
         fits &= rows[:, column] >= cases[:, column, None]
-    highest: Ints = np.where(fits, values, floor).max(axis=1)
+    highest: Ints = np.where(fits, values, floor).max(axis=1, initial=floor)
     return highest

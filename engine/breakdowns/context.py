@@ -2,7 +2,7 @@
 
 import contextlib
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from engine.breakdowns.casebook import Casebook, Remedy, Units
@@ -81,7 +81,7 @@ class StudyContext:
         fraction = min(1.0, now / max(self.budget.time_limit, 1e-9))
         self._on_progress(Progress(self.phase, fraction, now, best=best, lower_bound=bound, partial=partial))
 
-    def seed_cases(self, book: Casebook, cases: Sequence[Units], budget: Budget) -> None:
+    def seed_cases(self, book: Casebook, cases: Iterable[Units], budget: Budget) -> None:
         for units in cases:
             if budget.spent:
                 return

@@ -1,161 +1,102 @@
-"""Recovery with every unit where the base plan stabled it, and the choice of where the spares should stand.
+"""Recovery with every unit where the base plan stabled it."""
 
-A placement is judged by each type's failure at its worst station, so most of its cases need no solve:
-only those that could still be the worst.
-"""
-
-import itertools
-import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from engine.breakdowns.casebook import Casebook, Units
 from engine.breakdowns.context import StudyContext
 from engine.breakdowns.options import Failure, StockCases
+from engine.breakdowns.placing import Placer
+from engine.breakdowns.stands import Stands
 from engine.budget import Budget
 from engine.plan.plan import Plan
 from engine.problem.compositions import Ints
 
-Placement = tuple[int, ...]
-"""The slot, a place and a type, of each spare, in order."""
-_ALL_PLACEMENTS_UP_TO = 100
-_PLACES_TRIED = 3
-
-
-@dataclass(frozen=True)
-class _Verdict:
-    slots: Ints
-    cases: Ints
-    upper: Ints
-    lower: Ints
-    at_most: int
-    at_least: int
-    undecided: list[Units]
-    """For each type, the case that might yet be its worst."""
-
-    @property
-    def rank(self) -> tuple[int, float]:
-        return self.at_most, float(self.upper.mean())
+_EVEN_SHARES = 3
+"""A stock may take so many times its even share of the time, since most need far less."""
 
 
 class InPlace:
     def __init__(self, context: StudyContext, fleet: Mapping[str, int], plan: Plan, stocks: Sequence[Units]) -> None:
-        self._context = context
-        departures = Counter(train.origin for train in context.trains)
-        self.book = Casebook(context.instance, context.trains, context.budget, sorted(departures))
-        self._types = len(fleet)
-        self._weights = np.array(list(fleet.values()))
-        self._names = list(fleet)
-        self._base = self.book.admit_plan(plan).need.copy()
-        idle = self._weights - self._base.reshape(-1, self._types).sum(axis=0)
-        if idle.any():
-            busiest = departures.most_common(1)[0][0]
-            self._base[self.book.slot(busiest, self._names[0]) + np.arange(self._types)] += idle
-            context.notes.append(f"The {idle.sum()} units that the base plan does not need stand at {busiest}.")
-        self._stocks = stocks
-        self._chosen: dict[Units, Placement] = {}
-        self._proven: set[Units] = set()
+        self._context, self._stocks = context, stocks
+        self._names, self._weights = list(fleet), np.array(list(fleet.values()))
+        self._stands = Stands(context.instance, context.trains, plan)
+        self.book = Casebook(context.instance, context.trains, context.budget, self._stands)
+        self.book.admit_plan(plan)
+        self._idle = self._weights - np.array(list(plan.fleet(context.instance).values()))
+        self._placer: Placer | None = None
 
     @property
     def stabling(self) -> dict[str, dict[str, int]]:
-        return self._by_place(self._base)
+        return self._stands.by_place(self._placer.base if self._placer else self._stands.base)
 
     def run(self) -> None:
-        context = self._context
+        context, ordered = self._context, sorted(self._stocks, key=sum)
         context.phase = "Failing a unit at each station"
-        cases = [tuple(units) for units in self._verdict(()).cases.tolist()]
-        # One unit fewer at every station is a plan for all cases, should the time run out.
-        self.book.seed(tuple(np.min(cases, axis=0).tolist()))
-        self._chosen[(0,) * self._types] = ()
-        context.seed_cases(
-            self.book, cases, context.budget.portion(max(1.0, context.budget.remaining / 2), overrun=0.5)
-        )
-        ordered = sorted(self._stocks, key=sum)
+        placer = self._placer_on(self._stands.base)
+        self._placer = None if self._idle.any() else placer
+        self._fail_each(placer)
+        if self._idle.any():
+            placer = self._placer = self._placer_on(self._with_idle_units(placer))
         # Every stock gets a placement first, so that a stop or the time limit leaves a whole table.
         for stock in ordered:
             if not context.budget.stopped and not context.budget.extended().spent:
-                self._chosen[stock] = min(self._extensions(stock), key=lambda p: self._verdict(p).rank)
-        context.solve_cases(self.book, cases, context.share(0.5))
-        for position, stock in enumerate(ordered):
-            if not context.budget.spent:
-                context.phase = f"Placing spares: stock {position + 1} of {len(ordered)}"
-                self._place(stock, context.share(min(1, 2 / (len(ordered) - position))))
+                placer.extend(stock)
+        self._in_turn("Placing spares", placer.sketch, ordered, context.share(0.7))
+        while not context.budget.spent and (open_stocks := [s for s in ordered if s not in placer.settled]):
+            self._in_turn("Proving", placer.prove, open_stocks, context.budget)
 
     def stock_cases(self) -> list[StockCases]:
-        # A larger stock never does worse than a smaller one's placement with a spare added.
-        for stock in sorted(self._chosen, key=sum):
-            kept = [self._chosen[stock], *self._extensions(stock, places=1)]
-            self._chosen[stock] = min(kept, key=lambda placement: self._verdict(placement).at_most)
-        return [self._cases_of(stock) for stock in self._stocks if stock in self._chosen]
+        if self._placer is None:
+            return []
+        for stock in sorted(self._placer.chosen, key=sum):
+            self._placer.extend(stock, places=1)
+        return [self._cases_of(self._placer, stock) for stock in self._stocks if stock in self._placer.chosen]
 
-    def _place(self, stock: Units, budget: Budget) -> None:
-        places = range(len(self.book.places))
-        exhaustive = math.prod(math.comb(len(places) + n - 1, n) for n in stock) <= _ALL_PLACEMENTS_UP_TO
-        alive = self._extensions(stock)
-        if exhaustive:
-            per_type = [
-                itertools.combinations_with_replacement([p * self._types + k for p in places], n)
-                for k, n in enumerate(stock)
-            ]
-            alive += [tuple(sorted(itertools.chain(*slots))) for slots in itertools.product(*per_type)]
-        while True:
-            verdicts = {placement: self._verdict(placement) for placement in alive}
-            best = self._chosen[stock] = min(verdicts, key=lambda placement: verdicts[placement].rank)
-            rivals = [p for p, verdict in verdicts.items() if verdict.at_least < verdicts[best].at_most]
-            if not rivals or budget.spent:
-                break
-            alive = [best, *rivals]
-            promising = verdicts[min(rivals, key=lambda placement: verdicts[placement].rank)]
-            self._context.seed_cases(self.book, promising.undecided, budget)
-            self._context.solve_cases(self.book, promising.undecided, budget.portion(max(2.0, budget.remaining / 3)))
-        if exhaustive and not rivals:
-            self._proven.add(stock)
+    def _in_turn(self, phase: str, work: Callable[[Units, Budget], None], stocks: list[Units], budget: Budget) -> None:
+        for position, stock in enumerate(stocks):
+            if not budget.spent:
+                self._context.phase = f"{phase}: stock {position + 1} of {len(stocks)}"
+                share = min(1, _EVEN_SHARES / (len(stocks) - position))
+                work(stock, budget.portion(share * budget.remaining))
 
-    def _extensions(self, stock: Units, places: int = _PLACES_TRIED) -> list[Placement]:
-        """Each smaller stock's placement, with the extra spare where a failure hurts most."""
-        found: list[Placement] = []
-        for k in np.flatnonzero(stock).tolist():
-            smaller = self._chosen[(*stock[:k], stock[k] - 1, *stock[k + 1 :])]
-            verdict = self._verdict(smaller)
-            harm = verdict.upper * self._weights[verdict.slots % self._types] * (1 + (verdict.slots % self._types == k))
-            worst_places = dict.fromkeys((verdict.slots[np.argsort(-harm, kind="stable")] // self._types).tolist())
-            found += [tuple(sorted((*smaller, p * self._types + k))) for p in list(worst_places)[:places]]
-        return list(dict.fromkeys(found)) or [()]
+    def _placer_on(self, base: Ints) -> Placer:
+        return Placer(self._context, self.book, self._stands, base, self._weights)
 
-    def _verdict(self, placement: Placement) -> _Verdict:
-        units = self._base + np.bincount(np.array(placement, dtype=np.int64), minlength=len(self._base))
-        slots = np.flatnonzero((units > 0) & (np.resize(self._weights, len(units)) > 0))
-        cases = np.tile(units, (len(slots), 1))
-        cases[np.arange(len(slots)), slots] -= 1
-        upper, lower = self.book.upper(cases), self.book.lower(cases)
-        at_most = at_least = 0
-        undecided = []
-        for k in np.flatnonzero(self._weights):
-            rows = np.flatnonzero(slots % self._types == k)
-            at_most += self._weights[k] * upper[rows].max()
-            at_least += self._weights[k] * lower[rows].max()
-            if upper[rows].max() > lower[rows].max():
-                undecided.append(tuple(cases[rows[upper[rows].argmax()]].tolist()))
-        return _Verdict(slots, cases, upper, lower, at_most, at_least, undecided)
+    def _fail_each(self, placer: Placer) -> None:
+        context, verdict = self._context, placer.verdict(())
+        # One unit fewer at every station is a plan for all cases, should the time run out.
+        self.book.seed(tuple(np.maximum(placer.base - self._stands.counts(verdict.slots.tolist()), 0).tolist()))
+        budget = context.budget.portion(max(1.0, context.budget.remaining / 2), overrun=0.5)
+        context.seed_cases(self.book, map(verdict.failures.case, range(len(verdict.slots))), budget)
 
-    def _cases_of(self, stock: Units) -> StockCases:
-        placement = self._chosen[stock]
-        verdict = self._verdict(placement)
+    def _with_idle_units(self, placer: Placer) -> Ints:
+        """The fleet's units that the base plan does not need are spares that are paid for, and are placed first."""
+        context, budget = self._context, self._context.share(0.4)
+        context.phase = "Placing the units that the plan does not need"
+        stock, left = [0] * len(self._idle), self._idle.copy()
+        while left.any() and not budget.spent and placer.verdict(placer.chosen[tuple(stock)]).at_most:
+            left[k := int(left.argmax())] -= 1
+            stock[k] += 1
+            placer.sketch(tuple(stock), budget.portion(budget.remaining / 4))
+        placer.prove(tuple(stock), budget)
+        busiest = Counter(train.origin for train in context.trains).most_common(1)[0][0]
+        rest = np.repeat([self._stands.slot(busiest, name) for name in self._names], left)
+        idle = self._stands.counts([*placer.chosen[tuple(stock)], *rest])
+        context.notes.append(
+            f"Units that the base plan does not need stand at {', '.join(self._stands.by_place(idle))}."
+        )
+        return placer.base + idle
+
+    def _cases_of(self, placer: Placer, stock: Units) -> StockCases:
+        placement, types = placer.chosen[stock], len(self._names)
+        verdict = placer.verdict(placement)
         failures = [
-            Failure(
-                self._names[slot % self._types],
-                self.book.places[slot // self._types],
-                self.book.best(tuple(units)),
-                bound,
-            )
-            for slot, units, bound in zip(verdict.slots, verdict.cases, verdict.lower.tolist(), strict=True)
+            Failure(self._names[slot % types], self._stands.places[slot // types], remedy, bound)
+            for slot, remedy, bound in zip(verdict.slots, verdict.remedies, verdict.lower.tolist(), strict=True)
         ]
-        spares = np.bincount(np.array(placement, dtype=np.int64), minlength=len(self._base))
-        return StockCases(stock, failures, self._by_place(spares), stock in self._proven or not placement)
-
-    def _by_place(self, units: Ints) -> dict[str, dict[str, int]]:
-        rows = zip(self.book.places, units.reshape(-1, self._types).tolist(), strict=True)
-        return {place: {n: c for n, c in zip(self._names, row, strict=True) if c} for place, row in rows if any(row)}
+        return StockCases(
+            stock, failures, self._stands.by_place(self._stands.counts(placement)), stock in placer.proven
+        )

@@ -4,6 +4,7 @@ Each unit type is a flow through the station network. The flows on a train's arc
 within the convex hull of the compositions it allows.
 """
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -44,6 +45,9 @@ class Model:
         self.links = self.flow[[link.arc for link in self.network.links]]
         self.stock: dict[str, Indices] = {}
         self.fleet = self._add_fleet()
+        early = [self._add_deadline(*deadline) for deadline in task.deadlines]
+        self.by_place = np.array([*(self.stock[place] for place in sorted(self.stock)), *early], dtype=np.int64)
+        """The units at each place, in order of name, and then those needed before each deadline."""
         self.picks: list[tuple[int, int]] = []
         """A train and a binary that picks one of its families."""
         self.excess: dict[int, int] = {}
@@ -71,8 +75,8 @@ class Model:
             matrix = matrix.capping(self.fleet, np.array(limits.fleet, dtype=float))
         if limits.stock is not None:
             none = (0,) * self.type_count
-            stock = np.array([limits.stock.get(place, none) for place in self.stock], dtype=float)
-            matrix = matrix.capping(np.array(list(self.stock.values())), stock)
+            stock = [*(limits.stock.get(place, none) for place in sorted(self.stock)), *limits.early]
+            matrix = matrix.capping(self.by_place, np.array(stock, dtype=float))
             if self.network.cyclic:
                 # Limits per place break the rule that whole compositions allow whole empty runs.
                 integer = matrix.integer.copy()
@@ -129,6 +133,22 @@ class Model:
             fleet.append(self._column(upper=unit.available if buying else None, whole=buying))
             self._require([*((stock[k], 1) for stock in self.stock.values()), (fleet[k], -1)], pulp.LpConstraintEQ)
         return np.array(fleet)
+
+    def _add_deadline(self, place: str, time: int) -> Indices:
+        """Of the units that stood at a place or have come in overnight, those no longer waiting have been needed."""
+        network, needed = self.network, self._per_type()
+        nodes, stand = network.timeline[place], network.stand[place]
+        for n, node in enumerate(nodes):
+            leaving = [j for j in range(len(network.trains)) if network.arcs[j].tail == node]
+            later = [j for j in leaving if network.trains[j].departure >= time]
+            terms = Counter(a for a, arc in enumerate(network.arcs) if arc.days and nodes[0] <= arc.head <= node)
+            terms.subtract([*later, stand + (n + 1) % len(nodes)])
+            for k in range(self.type_count):
+                used = [(self.flow[a, k], sign) for a, sign in terms.items()]
+                self._require([*used, (needed[k], -1)], pulp.LpConstraintLE)
+            if later:
+                break
+        return needed
 
     def _add_train(self, j: int, choice: Choice) -> None:
         """With several families, each family's rows are scaled by a binary that picks it (Balas's hull)."""

@@ -21,7 +21,7 @@ _TOLERANCE_SEATS = 0.05
 class Sketcher:
     def __init__(self, model: Model, *, by_place: bool) -> None:
         self._model = model
-        self._columns = np.concatenate([model.stock[p] for p in sorted(model.stock)]) if by_place else model.fleet
+        self._columns = model.by_place.ravel() if by_place else model.fleet
         self._relaxation = CappedRelaxation(replace(model.matrix, cost=model.matrix.cost + _lean(model)), self._columns)
 
     def solve(self, limits: Limits) -> tuple[Floats, Slope] | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from engine.plan.assignment import Assignment
 from engine.problem.compositions import Ints
@@ -11,6 +11,13 @@ from engine.problem.trains import Train
 from engine.solver.matrix import Floats
 
 Goal = Literal["fleet", "shortage", "diagnosis"]
+
+
+class Deadline(NamedTuple):
+    """Only so many units are at `place` before `time`, apart from those that the day's own trains bring."""
+
+    place: str
+    time: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +33,8 @@ class Task:
     """Trains that together must have at least so many units."""
     keep: Ints | None = None
     """Compositions to stay close to. Without them, tidying cuts unit-km."""
+    deadlines: tuple[Deadline, ...] = ()
+    """Only in a cyclic timetable."""
 
     def __post_init__(self) -> None:
         # The trains hold their own trips, so a task for a small part of a timetable stays small.
@@ -38,6 +47,8 @@ class Limits:
 
     fleet: tuple[int, ...] | None = None
     stock: Mapping[str, tuple[int, ...]] | None = None
+    early: tuple[tuple[int, ...], ...] = ()
+    """With `stock`: the units that are in time for each of the task's deadlines."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +70,7 @@ class Slope:
 
     height: float
     prices: Floats
-    """For each type; or, where units are limited by place, for each place in order of name and each type."""
+    """For each type; or, where units are limited by place, for each column of `Model.by_place`."""
 
 
 @dataclass(frozen=True)
