@@ -4,6 +4,7 @@ import pytest
 
 import engine
 from engine import EmptyRun, Instance, Rules, Trip, UnitType
+from engine.results import Comparison, Refusal
 
 HOUR = 3600
 
@@ -26,6 +27,7 @@ def results(awkward):
     comparison = engine.compare(awkward, iterations=2)
     run = comparison.runs[-1]
     cyclic = replace(awkward, rules=Rules(cyclic=True), empty_runs=(EmptyRun("Zürich", "<b>", 50, 55.5),))
+    refusal = Refusal("cost", "It cannot honour the rule 'cyclic'.", "cyclic")
     return {
         "run": run,
         "comparison": comparison,
@@ -33,5 +35,5 @@ def results(awkward):
         "spares": engine.spares(awkward, run, max_spares=1),
         "availability": engine.availability(awkward, run, days=20, max_spares=1, time_limit=5),
         "breakdown": engine.breakdown(run, run.plan.unit_names[0], 0),
-        "cyclic": engine.compare(cyclic),
+        "cyclic": Comparison(instance=cyclic, seconds=1, runs=(engine.solve(cyclic),), refusals=(refusal,)),
     }
