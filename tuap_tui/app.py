@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from rich.text import Text
+from textual import events
 from textual.app import App, SystemCommand
 from textual.screen import Screen
 
@@ -17,10 +18,11 @@ from engine.storage.store import data_folder
 from tuap_tui.commands import commands_of
 from tuap_tui.desk import Desk
 from tuap_tui.flows.filing import leave
-from tuap_tui.flows.opening import Source
 from tuap_tui.panes.base import WIDE
 from tuap_tui.screen import MainScreen
+from tuap_tui.state.source import Source
 from tuap_tui.theme import DARK, LIGHT
+from tuap_tui.type_ahead import TypeAhead
 
 
 class TuapApp(App[None]):
@@ -42,6 +44,7 @@ class TuapApp(App[None]):
         super().__init__()
         self._source = Source(source or "", units, overrides or {}, columns or {}, encoding)
         self.desk = Desk(self)
+        self.type_ahead = TypeAhead(self.desk, super().on_event)
         self.register_theme(DARK)
         self.register_theme(LIGHT)
         remembered = self.desk.preferences.theme
@@ -53,6 +56,12 @@ class TuapApp(App[None]):
 
     def on_mount(self) -> None:
         self.theme_changed_signal.subscribe(self, lambda _: self._remember_theme())
+
+    async def on_event(self, event: events.Event) -> None:
+        if isinstance(event, events.Key) and not event.is_forwarded:
+            await self.type_ahead.take(event)
+        else:
+            await super().on_event(event)
 
     def _remember_theme(self) -> None:
         if self.desk.preferences.theme != self.theme:

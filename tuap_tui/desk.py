@@ -12,10 +12,11 @@ from textual.app import App
 from textual.screen import Screen
 
 from engine.errors import InputError, NoPlanExistsError, NoPlanFoundError, StorageError, TuapError
-from engine.results import OnProgress, Result
+from engine.results import OnProgress, Result, Run
 from engine.storage.store import Store, data_folder
 from tuap_tui.dialogs.messages import Notice
 from tuap_tui.state.jobs import Job, in_thread
+from tuap_tui.state.lineage import Lineage
 from tuap_tui.state.preferences import Preferences
 from tuap_tui.state.shelf import Shelf
 from tuap_tui.state.workspace import Case, Workspace
@@ -36,6 +37,10 @@ class NotNowError(Exception):
     """A key that cannot do its work yet. The message says which key comes first."""
 
 
+class DeclinedError(Exception):
+    """A flow cannot go on, and the planner has been told why."""
+
+
 class Display(Protocol):
     def redraw(self) -> None: ...
 
@@ -49,6 +54,8 @@ class Desk:
         self.app = app
         self._settings_file = data_folder() / "settings.json"
         self.preferences = Preferences.read(self._settings_file)
+        self._remembered = copy.deepcopy(self.preferences)
+        self.lineage = Lineage(data_folder())
         self.workspace = Workspace()
         self.shelf = Shelf(Store())
         self.job: Job | None = None
@@ -57,6 +64,7 @@ class Desk:
         self.leaving = False
         self.defects: list[Exception] = []
         """Errors that no message was written for."""
+        self.times_told = 0
         self._told_of_disk = False
 
     @property
@@ -74,6 +82,8 @@ class Desk:
             await flow(self, *arguments)
         except NotNowError as hint:
             self.tell(str(hint), warning=True)
+        except DeclinedError:
+            pass
         except TuapError as error:
             self.complain(error)
         except Exception as error:
@@ -88,6 +98,7 @@ class Desk:
             self.app.push_screen(Notice.of(title or usual, error))
 
     def tell(self, text: str, *, warning: bool = False) -> None:
+        self.times_told += 1
         self.app.clear_notifications()
         self.app.notify(printable(text), severity="warning" if warning else "information", markup=False)
 
@@ -153,6 +164,12 @@ class Desk:
         self.chores.append("Saving")
         self.start(Desk._keep, result)
 
+    def keep_run(self, case: Case, run: Run) -> None:
+        """As `keep`. If `case` is a variant, it is listed again after a restart."""
+        if case.is_variant:
+            self.write_soon(partial(self.lineage.note_variant, case.origin, case.identity, case.changes))
+        self.keep(run)
+
     async def _keep(self, result: Result) -> None:
         try:
             await self.shelf.keep(result)
@@ -166,5 +183,8 @@ class Desk:
             self.chores.remove("Saving")
 
     def remember(self) -> None:
-        write = partial(copy.deepcopy(self.preferences).write, self._settings_file)
+        before, self._remembered = self._remembered, copy.deepcopy(self.preferences)
+        self.write_soon(partial(self._remembered.write, self._settings_file, before))
+
+    def write_soon(self, write: Callable[[], None]) -> None:
         self.start(lambda desk: desk.shelf.write(write))

@@ -9,7 +9,7 @@ from textual.screen import Screen
 
 from tuap_tui.desk import Desk
 from tuap_tui.dialogs.help import Help
-from tuap_tui.flows import filing, opening, solving, trying
+from tuap_tui.flows import exporting, filing, opening, solving, sweeping, trying
 from tuap_tui.panes.base import Pane
 from tuap_tui.panes.compare import ComparePane
 from tuap_tui.panes.instances import InstancesPane
@@ -19,6 +19,7 @@ from tuap_tui.panes.solve import SolvePane
 from tuap_tui.panes.spares import SparesPane
 from tuap_tui.panes.what_if import WhatIfPane
 from tuap_tui.panes.why import WhyPane
+from tuap_tui.state.source import Source
 from tuap_tui.widgets.bars import KeyBar, PaneBar, StatusLine
 from tuap_tui.widgets.diagram import Diagram
 from tuap_tui.widgets.table import Table
@@ -42,7 +43,7 @@ class MainScreen(Screen[None]):
         Binding("r", "run(False)", "Run", tooltip="Run: find the cheapest fleet, or fill the pane in view"),
         Binding("x", "stop", "Stop", tooltip="Stop, and keep the best found so far"),
         Binding("s", "save", "Save", tooltip="Save the result in view under a name, with a note"),
-        Binding("e", "export", "Export", tooltip="Export the result in view: workbook, report, CSV or JSON"),
+        Binding("e", "export", "Export", tooltip="Export what is in view: workbook, report, CSV or JSON"),
         Binding("w", "what_if", "What-if", tooltip="What-if: change some values and solve, as a named variant"),
         Binding("a", "run(True)", show=False, tooltip="Run all four methods in turn"),
         Binding("p", "sweep", show=False, tooltip="Sweep one value over a range, and chart the cost"),
@@ -56,7 +57,7 @@ class MainScreen(Screen[None]):
         Binding("q", "app.quit", "Quit", tooltip="Quit; finished work is saved"),
     ]
 
-    def __init__(self, desk: Desk, source: opening.Source) -> None:
+    def __init__(self, desk: Desk, source: Source) -> None:
         super().__init__()
         self.desk, self._source = desk, source
         self.panes = {name: kind(desk, name) for name, kind in PANES.items()}
@@ -140,7 +141,7 @@ class MainScreen(Screen[None]):
         self.desk.start(filing.save, self.pane.subject())
 
     def action_export(self) -> None:
-        self.desk.start(filing.export, self.pane.subject())
+        self.desk.start(exporting.export, self.pane.exportable())
 
     def action_open(self) -> None:
         self.desk.start(opening.pick_file)
@@ -155,7 +156,10 @@ class MainScreen(Screen[None]):
         self.desk.start(trying.what_if)
 
     def action_sweep(self) -> None:
-        self.desk.start(trying.sweep_value)
+        self.desk.start(sweeping.sweep_value)
+
+    def action_choose_basis(self) -> None:
+        self.desk.start(filing.choose_basis)
 
     def action_settings(self) -> None:
         self.desk.start(solving.change_settings)

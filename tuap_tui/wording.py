@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from engine.export.wording import changes_in_words
 from engine.results import Result, Run
 
 _CONTROL_CODES = dict.fromkeys([*range(32), *range(127, 160)], " ")
@@ -75,9 +76,18 @@ def editable(value: float | None) -> str:
     return "" if value is None else f"{value:.12g}"
 
 
+def name_in_words(name: str) -> str:
+    """A run's name may be the list of its changes, as the command line takes them."""
+    return changes_in_words(name.split(", "))
+
+
 def run_label(run: Run) -> str:
-    name = run.name or ", ".join(run.changes)
+    name = name_in_words(run.name or ", ".join(run.changes))
     return run.method if not name else name if run.method == "optimal" else f"{name} ({run.method})"
+
+
+def moment(created: str) -> str:
+    return created[:16].replace("T", " ")
 
 
 def remarks(result: Result | None) -> list[str]:

@@ -7,7 +7,8 @@ import pytest
 from textual import events
 from textual.worker import WorkerState
 
-from engine import Instance, Progress, Trip, methods, save, solve, write_instance
+from engine import Duty, Instance, Plan, Progress, Trip, methods, save, solve, write_instance
+from engine.problem.costs import fleet_cost
 from tuap_tui.app import TuapApp
 from tuap_tui.dialogs.base import Dialog
 from tuap_tui.dialogs.fields import Choice
@@ -67,7 +68,8 @@ class Planner:
     def _busy(self):
         # A flow that waits for a dialog's answer is at rest.
         working = (w for w in self.app.workers if w.state in (WorkerState.PENDING, WorkerState.RUNNING))
-        return self.desk.job or self.desk.chores or any(not self.dialog or w.node is not self.app for w in working)
+        at_work = self.desk.job or self.desk.chores or self.app.type_ahead.holding
+        return at_work or any(not self.dialog or w.node is not self.app for w in working)
 
     async def settle(self):
         """Waits until no work is going on, and no message is on its way from one widget to the next."""
@@ -147,6 +149,15 @@ def timetable(tmp_path):
 @pytest.fixture(scope="session")
 def solved():
     return replace(solve(shuttle()), created="2025-03-01T09:00:00+00:00")
+
+
+@pytest.fixture(scope="session")
+def dearer(solved):
+    """A valid run that was stopped with one unit too many."""
+    plan = Plan((*solved.plan.duties, Duty("T1", ())))
+    fleet = plan.fleet(solved.instance)
+    figures = {"fleet": fleet, "cost": fleet_cost(solved.instance, fleet), "status": "feasible", "ending": "stopped"}
+    return replace(solved, plan=plan, created="2025-03-02T09:00:00+00:00", **figures)
 
 
 @pytest.fixture

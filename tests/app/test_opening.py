@@ -69,15 +69,19 @@ async def test_the_template_is_written_opened_and_not_overwritten(use_app, tmp_p
 
 
 async def test_a_feed_is_previewed_and_imported(use_app, tmp_path):
-    (tmp_path / "feed").mkdir()
+    (tmp_path / "feeds" / "feed").mkdir(parents=True)
     for name, text in FEED.items():
-        (tmp_path / "feed" / name).write_text(text)
+        (tmp_path / "feeds" / "feed" / name).write_text(text)
     (tmp_path / "taken").mkdir()
     (tmp_path / "taken" / "keep.md").write_text("mine")
     async with use_app() as planner:
         await planner.press("g")
-        await planner.pick(tmp_path / "feed")
+        await planner.pick(tmp_path / "feeds" / "feed")
         await planner.sees("2 trips on 1 route on Monday 2025-03-03")
+        await planner.press("down", "ctrl+o")
+        await planner.sees("Loads table", "feed")
+        assert planner.dialog._folder == tmp_path / "feeds"
+        await planner.press("escape", "up")
         await planner.fill(date="2025-03-04")
         await planner.sees("no service on 2025-03-04")
         await planner.fill(date="", demand=120, out="taken")

@@ -83,7 +83,9 @@ async def test_export_goes_by_format_and_asks_before_overwriting(use_app, saved_
         await planner.sees("Overwrite?")
         await planner.press("n")
         assert report.read_text() == "mine"
-        await planner.press("e", "enter")
+        await planner.sees("That name is taken")
+        assert planner.dialog.values["format"] == ".html"
+        await planner.press("enter")
         await planner.sees("Overwrite?")
         await planner.press("y")
         assert "<svg" in report.read_text(encoding="utf-8")

@@ -11,6 +11,7 @@ from engine.breakdowns.results import Option
 from engine.problem.costs import fleet_cost
 from engine.results import HistoryPoint, Settings
 from tuap_tui.app import TuapApp
+from tuap_tui.state.source import Source
 from tuap_tui.state.workspace import Case
 
 BOUND = 610_000
@@ -87,6 +88,7 @@ def test_screen(snap_compare, planner_of, monkeypatch, keys, size):
         planner = planner_of(pilot)
         await planner.settle()
         case = planner.desk.workspace.switch_to(Case.of(INSTANCE))
+        case.source = Source("valley")
         case.add(Comparison(instance=INSTANCE, seconds=1, runs=runs))
         case.add(study_of(runs[-1]))
         await planner.press(*keys)

@@ -63,7 +63,7 @@ async def test_quitting_during_a_solve_saves_its_best_plan(use_app, timetable, e
 async def test_a_heuristic_says_in_its_row_which_rule_it_cannot_honour(use_app, timetable):
     async with use_app(timetable, overrides={"cyclic": "true", "cost.T1": "200000"}) as planner:
         await planner.press("a", "3")
-        await planner.until(lambda: planner.screen.count("✗ not with cyclic") == 3)
+        await planner.until(lambda: planner.screen.count("✗ refused") == 3)
         assert planner.case.run.changes == ("cyclic = true", "cost.T1 = 200000")
         await planner.press("4", "V")
         assert "rotation" in planner.pane.headline
@@ -76,7 +76,7 @@ async def test_no_plan_is_explained_and_derived_empty_runs_mend_it(use_app, tmp_
         await planner.press("r")
         assert planner.dialog.heading == "No plan exists"
         await planner.press("n", "4", "V")
-        assert "repeats daily" not in await planner.look()
+        assert "Only a plan that repeats" not in await planner.look()
         await planner.press("v", "1", "d", "y")
         await planner.sees("B → A, 60 min")
         await planner.press("r", "4")

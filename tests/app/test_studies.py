@@ -1,3 +1,8 @@
+from dataclasses import replace
+from pathlib import Path
+
+import engine
+from engine.breakdowns.results import AvailabilityStudy, StockOutlook
 from engine.storage.store import Store
 
 
@@ -33,13 +38,16 @@ async def test_the_other_recoveries_and_the_simulation(use_app, saved_run):
         assert planner.case.spares.recovery == "thesis"
         await planner.press("r")
         await planner.submit(most=50)
-        assert "cases" in planner.dialog.text
-        await planner.press("enter")
+        await planner.sees("✗ The study has")
+        assert (planner.dialog.values["most"], planner.dialog.values["recovery"]) == ("50", "thesis")
+        await planner.press("escape")
         assert planner.case.spares.recovery == "thesis"
         await planner.press("v", "r")
-        await planner.submit(days=20, target=80, time_limit=1)
+        await planner.submit(days=20, target=0.8, time_limit=1)
         assert "80% of 20 simulated days" in planner.pane.headline
         await planner.sees("Full days")
+        await planner.press("6")
+        await planner.sees("spares in-place, up to 1", "spares thesis, up to 1", "availability 80% of 20")
 
 
 async def test_a_small_fleet_shows_its_short_trips_in_the_plan(use_app, saved_run):
@@ -75,3 +83,28 @@ async def test_a_trip_too_full_for_any_train_can_be_opened_for_my_fleet(use_app,
     async with use_app() as planner:
         await planner.press("y")
         assert "4,500 seats are missing" in planner.pane.headline
+
+
+async def test_the_export_dialog_says_which_study_goes_in_and_a_stopped_one_gives_way(use_app, timetable, solved):
+    finished = engine.spares(solved.instance, solved, max_spares=1, recovery="thesis")
+    for result in (solved, finished, replace(finished, ending="stopped", created="2099-01-01T00:00:00+00:00")):
+        Store().add(result)
+    async with use_app(timetable) as planner:
+        assert planner.case.spares.ending == "finished"
+        await planner.press("e", *"a.html")
+        assert "stopped" not in await planner.look()
+        await planner.sees("‹ thesis, up to 1, ", "‹ none is saved ›")
+        await planner.press("enter", "e", *"b.html", "down", "down", "right")
+        await planner.sees("‹ thesis, up to 1, stopped early")
+        await planner.press("enter")
+    assert ["stopped" in Path(name).read_text(encoding="utf-8") for name in ("a.html", "b.html")] == [False, True]
+
+
+async def test_an_unproven_stock_shows_how_good_it_could_be(use_app, solved):
+    stock = StockOutlook({"T1": 0, "T2": 0, "T3": 0}, solved.cost, 41, 30, 52, 0.6, 0.5, 0.7, False, 39.5, 0.625)
+    figures = {"availability": {"T1": 0.95}, "target": 0.95, "days": 40, "seed": 0, "cheapest_proven": False}
+    study = AvailabilityStudy(instance=solved.instance, seconds=1, fleet=solved.fleet, options=(stock,), **figures)
+    Store().add(replace(study, cost_bound=1_234_000))
+    async with use_app() as planner:
+        await planner.press("6", "enter")
+        await planner.sees("≥ 60.0%    62.5%", "≤ 41.0      39.5", "Nothing under 1,234,000", "50%–70%")

@@ -1,6 +1,7 @@
 """The fields of a form, and readers for what is typed in them."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,9 +16,12 @@ from textual.widget import Widget
 from textual.widgets import Input
 
 from engine.errors import InputError
+from engine.export.wording import amount_of
+from engine.problem.instance import Instance
 from tuap_tui.wording import one_line
 
 YES_NO = {"false": "no", "true": "yes"}
+_LEAST_PERCENT = 10
 
 
 class Choice(Widget, can_focus=True):
@@ -90,6 +94,25 @@ def read_count(text: str, what: str, least: int = 0) -> int:
     if not value.is_integer():
         raise InputError(f"{what} must be a whole number, not '{text}'.")
     return int(value)
+
+
+def read_share(text: str, what: str, least_percent: float = 0) -> float:
+    """`95`, `95%` and `0.95` are the same share."""
+    is_fraction = not text.endswith("%") and read_number(text, what) <= 1
+    return read_number(f"{float(text) * 100:.12g}" if is_fraction else text, what, least_percent) / 100
+
+
+def with_percent_signs(demand: str) -> str:
+    """For a value, a list or a range of demand. Nobody means 95 times the demand by `95`."""
+    parts = re.split("([,:])", demand)
+    bare = {n: amount for n, part in enumerate(parts) if (amount := amount_of(part)) is not None}
+    large = {n for n, amount in bare.items() if amount >= _LEAST_PERCENT}
+    meant = bare if large and ":" in parts else large  # A range's step is in the unit of its ends.
+    return "".join(f"{part.rstrip()}%" if n in meant else part for n, part in enumerate(parts))
+
+
+def station_names(instance: Instance) -> list[str]:
+    return sorted({name for trip in instance.trips for name in (trip.origin, trip.destination)})
 
 
 def read_path(text: str, what: str) -> Path:

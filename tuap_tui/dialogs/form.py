@@ -1,19 +1,21 @@
 """A dialog of labelled fields. It stays open, and says why, until they make sense."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import ClassVar, TypeVar
 
 from rich.cells import cell_len
 from rich.text import Text
+from textual import on
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, VerticalScroll
 from textual.widget import Widget
-from textual.widgets import Static
+from textual.widgets import Input, Static
 
 from engine.errors import TuapError
 from tuap_tui.dialogs.base import Dialog
-from tuap_tui.dialogs.fields import Field
+from tuap_tui.dialogs.fields import Choice, Field
 from tuap_tui.dialogs.picker import Picker, table_kind
 from tuap_tui.state.jobs import in_thread
 from tuap_tui.wording import one_line, printable, without_flags
@@ -34,7 +36,7 @@ class Fields(VerticalScroll, can_focus=False, inherit_bindings=False):
 
 
 class Form(Dialog[T]):
-    AUTO_FOCUS = "Input, Choice"
+    AUTO_FOCUS = ""
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "submit", show=False, priority=True),
         Binding("down", "app.focus_next", show=False),
@@ -43,16 +45,40 @@ class Form(Dialog[T]):
     ]
 
     def __init__(
-        self, heading: str, intro: str, fields: Sequence[Field], read: Callable[[Values], T], verb: str = "Run"
+        self,
+        heading: str,
+        intro: str,
+        fields: Sequence[Field],
+        read: Callable[[Values], T],
+        verb: str = "Run",
+        *,
+        defaults: Callable[[Values], Values] = lambda _: {},
     ) -> None:
-        """`read` turns the values into the answer, off the UI thread, or raises a TuapError."""
+        """`read` turns the values into the answer, off the UI thread, or raises a TuapError.
+
+        `defaults` gives the fields whose usual value follows from others. They follow until the planner types in them.
+        """
         super().__init__(heading, f"enter {verb} · ↑↓ Field · esc Cancel")
-        self._intro, self._fields, self._read = intro, fields, read
+        self._intro, self._fields, self._read, self._verb, self._defaults = intro, fields, read, verb, defaults
         self.inputs = {field.key: field.widget() for field in fields}
         self._labels = {field.key: Static(Text(one_line(field.label)), classes="label") for field in fields}
         self._advice = Static(classes="advice")
         self.problem = ""
         self._checking = False
+        self._seen = self.values
+        self._last_focused = fields[0].key
+        self.browse_from: Path | None = None
+
+    def again(self, problem: str) -> "Form[T]":
+        """A new form with all that was typed, for an answer that was refused after this one closed."""
+        fields = [replace(field, value=self.values[field.key]) for field in self._fields]
+        form = Form(self.heading, self._intro, fields, self._read, self._verb, defaults=self._defaults)
+        form.problem, form._last_focused = problem, self._last_focused
+        return form
+
+    def on_mount(self) -> None:
+        self.set_focus(self.inputs[self._last_focused])
+        self.say(self.problem)
 
     @property
     def values(self) -> Values:
@@ -77,13 +103,21 @@ class Form(Dialog[T]):
     def on_descendant_focus(self) -> None:
         for key, label in self._labels.items():
             label.set_class(self.inputs[key] is self.focused, "-current")
+        if field := self._focused_field:
+            self._last_focused = field.key
         if not self.problem:
             self.say("")
 
-    def on_input_changed(self) -> None:
-        self.edited()
-
-    def on_choice_changed(self) -> None:
+    @on(Input.Changed)
+    @on(Choice.Changed)
+    def _follow(self) -> None:
+        before, self._seen = self._seen, self.values
+        if before == self._seen:  # An input also reports its first value.
+            return
+        were = self._defaults(before)
+        for key, usual in self._defaults(self._seen).items():
+            if self._seen[key] == were[key]:
+                self.inputs[key].value = usual
         self.edited()
 
     def edited(self) -> None:
@@ -120,4 +154,4 @@ class Form(Dialog[T]):
                 if path:
                     self.inputs[field.key].value = str(path)
 
-            self.app.push_screen(Picker(field.label, table_kind), fill)
+            self.app.push_screen(Picker(field.label, table_kind, self.browse_from), fill)

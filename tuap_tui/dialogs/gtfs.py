@@ -38,7 +38,7 @@ class RouteList(Table[Route]):
         pass
 
     def __init__(self, routes: Sequence[Route]) -> None:
-        super().__init__("The feed has no routes.")
+        super().__init__("The feed has no routes.", spells_out=False)
         self.add_class("box")
         self.border_title, self.border_subtitle = "Routes · ctrl+r", "space Tick · a All or none"
         self._routes = sorted(routes, key=lambda route: not route.is_rail)
@@ -89,7 +89,7 @@ class GtfsDialog(Form[Path]):
             Field("out", "Save in folder", file_stem([feed.name, "instance"]), f"Under {Path.cwd()}, or a full path."),
         ]
         super().__init__(f"Import {feed.path.name}", "", fields, _folder, "Import")
-        self._feed = feed
+        self._feed, self.browse_from = feed, feed.path.parent
         self._columns: Values = {}
         self.routes = RouteList(feed.routes)
         self.preview = Prose(title="Preview")

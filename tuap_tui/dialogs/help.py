@@ -25,10 +25,12 @@ GLOSSARY = (
     ("PPLB", "The Peak Period Lower Bound: what the trips that can share no unit cost at least."),
     ("gap", "How far a cost is above its bound: (cost − bound) / bound."),
     ("methods", "capacity, cost and pplb are the thesis's heuristics. optimal finds the cheapest fleet and proves it."),
+    ("base run", "The run that Why and the studies start from: the cheapest, unless you choose another."),
     ("shortage", "Missing seats, summed over trips."),
     ("stock", "A number of spares of each type, written as (x, y, z)."),
     ("recovery", "How a day is mended after a breakdown: replan, thesis or in-place."),
     ("frontier", "The stocks that no other beats on both cost and shortage."),
+    ("at best", "The bound on a value that is not proven. The true one lies between the two."),
     ("≤ and ≥", "The value is not proven: the true one may be better."),
 )
 

@@ -61,7 +61,7 @@ class Picker(Dialog[Path]):
         self._folder = folder or Path.cwd()
         self._where = Static(classes="intro")
         self._typed = Input(placeholder="Type to narrow the list, or type a path", compact=True)
-        self._table: Table[_Entry] = Table("Nothing here by that name.")
+        self._table: Table[_Entry] = Table("Nothing here by that name.", spells_out=False)
         self._table.can_focus = False
         self._listed: tuple[Path, str] | None = None
 

@@ -1,28 +1,23 @@
-"""Saved results: reopening, naming, deleting, comparing and exporting them, and leaving with none lost."""
+"""Saved results: reopening, naming, deleting and comparing them, and leaving with none lost."""
 
 import asyncio
 import contextlib
 from collections.abc import Sequence
-from importlib import import_module
-from pathlib import Path
 
 from engine.results import Result, Run
+from engine.storage.identity import instance_id
 from tuap_tui.desk import Desk, NotNowError
-from tuap_tui.dialogs.fields import Field, read_path
+from tuap_tui.dialogs.fields import Field
 from tuap_tui.dialogs.form import Form, Values
 from tuap_tui.dialogs.messages import Confirm
-from tuap_tui.flows.restoring import restore
+from tuap_tui.flows.restoring import restore_family, restore_results
+from tuap_tui.state.jobs import in_thread
+from tuap_tui.state.lineage import Lineage
 from tuap_tui.state.shelf import Item
 from tuap_tui.state.workspace import Case
-from tuap_tui.wording import count, file_stem
+from tuap_tui.wording import count, moment, whole
 
 _HOMES = {"run": ("solve", None), "comparison": ("compare", "methods")}
-_FORMATS = {
-    ".xlsx": "workbook (.xlsx)",
-    ".html": "report with charts (.html)",
-    ".csv": "a file for each table (.csv)",
-    ".json": "saved run (.json)",
-}
 _PATIENCE_SECONDS = 10
 
 
@@ -31,16 +26,31 @@ async def scan(desk: Desk) -> None:
 
 
 async def take_up(desk: Desk, result: Result) -> Case:
-    """Makes `result`, and the instance that it holds, the one in hand."""
-    changes = result.changes if isinstance(result, Run) else ()
-    known = (case for case in desk.workspace.cases if changes in ((), case.changes))
-    case = await desk.chore("Opening", lambda: Case.of(result.instance, changes, result.name if changes else ""))
-    same = (other for other in known if (other.identity, other.instance.name) == (case.identity, case.instance.name))
+    """Opens the instance that `result` holds, and adds the result to it."""
+    kin = [case for case in desk.workspace.cases if case.instance.name == result.instance.name]
+    case = await desk.chore("Opening", lambda: _case_for(result, kin, desk.lineage))
     desk.workspace.last_asked = result
-    case = desk.workspace.switch_to(next(same, case))
+    case = desk.workspace.switch_to(case)
     case.add(result)
-    if isinstance(result, Run):
-        case.choose(result)
+    return case
+
+
+def _case_for(result: Result, kin: Sequence[Case], lineage: Lineage) -> Case:
+    """The one of `kin` that `result` is of, or a new case in the family of the data that it was made from."""
+    changes = result.changes if isinstance(result, Run) else None
+    case = Case.of(result.instance, changes or (), result.name if changes else "")
+    if same := [known for known in kin if known.identity == case.identity and changes in (None, known.changes)]:
+        return same[0]
+    origins = lineage.origins_of(case.identity) if changes != () else []
+    for known in kin:
+        again = known.replayed(changes) if changes and not known.is_variant else None
+        if known.origin in origins or (again and again.identity == case.identity):
+            origins = [known.origin]
+            break
+    if origins:
+        case.origin = origins[0]
+        # A study does not record how its instance differs from the files.
+        case.changes = case.changes or lineage.variants_of(case.origin).get(case.identity, ())
     return case
 
 
@@ -48,19 +58,42 @@ async def reopen(desk: Desk, item: Item) -> None:
     with desk.doing("Opening"):
         result = await desk.shelf.open(item)
     case = await take_up(desk, result)
-    desk.workspace.picked = []
-    desk.display.go(*_HOMES.get(result.kind, ("spares", result.kind)))
-    await restore(desk, case)
+    desk.workspace.drop_picked()
+    await restore_results(desk, case)
+    home = _HOMES.get(result.kind, ("spares", result.kind))
+    if isinstance(result, Run):
+        case.shown = result
+        if not case.uses(result):
+            home = ("plan", "duties")
+            desk.tell(f"A better {result.method} run, at {whole(case.runs[result.method].cost)}, stays in use.")
+    desk.display.go(*home)
+    await restore_family(desk, case)
 
 
 async def show_plan(desk: Desk, run: Run, trip: str | None = None) -> None:
-    case = desk.workspace.case
-    if case and any(run is own for own in case.runs.values()):
-        case.choose(run)
-    else:
-        await take_up(desk, run)
-    desk.workspace.wanted_trip = trip
+    """Only shows it. The open instance and its base run stay as they are."""
+    case = desk.workspace.case or await take_up(desk, run)
+    case.shown, desk.workspace.wanted_trip = run, trip
     desk.display.go("plan", "duties")
+
+
+async def choose_basis(desk: Desk) -> None:
+    case = desk.require_case()
+    if (best := case.best) is None:
+        raise NotNowError("There is no run to start from yet. Press 2, then r, to make one.")
+    seen = {id(run): run for run in (case.basis, case.shown) if isinstance(run, Run) and not case.uses(run)}
+    earlier = await in_thread(lambda: [run for run in seen.values() if instance_id(run.instance) == case.identity])
+    runs = {str(n): run for n, run in enumerate([*case.ordered_runs, *earlier])}
+    options = {"": f"the cheapest, now {best.method} at {whole(best.cost)}"} | {
+        key: f"{run.method} at {whole(run.cost)}" + ("" if case.uses(run) else f", of {moment(run.created)}")
+        for key, run in runs.items()
+    }
+    now = next((key for key, run in runs.items() if run is case.basis), "")
+    intro = "Why, the suggestions and the studies under Spares start from this run."
+    form: Form[Values] = Form("Base run", intro, [Field("run", "Start from", now, options=options)], dict, "Choose")
+    if values := await desk.ask(form):
+        case.basis = runs.get(values["run"])
+        case.shown = case.run
 
 
 async def compare_saved(desk: Desk, items: Sequence[Item]) -> None:
@@ -72,7 +105,7 @@ async def compare_saved(desk: Desk, items: Sequence[Item]) -> None:
     desk.display.go("compare", "differences")
 
 
-async def _in_hand(desk: Desk, subject: Result | Item | None, verb: str) -> Result:
+async def in_hand(desk: Desk, subject: Result | Item | None, verb: str) -> Result:
     if subject is None:
         raise NotNowError(f"There is nothing to {verb} here yet. Press r to run.")
     if isinstance(subject, Result):
@@ -82,7 +115,7 @@ async def _in_hand(desk: Desk, subject: Result | Item | None, verb: str) -> Resu
 
 
 async def save(desk: Desk, subject: Result | Item | None) -> None:
-    result = await _in_hand(desk, subject, "save")
+    result = await in_hand(desk, subject, "save")
     fields = [
         Field("name", "Name", result.name, "Results are saved as they finish. A name makes this one easy to find."),
         Field("comment", "Note", result.comment, "Your own words, kept with the result."),
@@ -101,36 +134,6 @@ async def delete(desk: Desk, item: Item) -> None:
     if await desk.ask(Confirm("Delete for good?", what, "Delete")):
         await desk.shelf.delete(item)
         desk.tell("Deleted.")
-
-
-async def export(desk: Desk, subject: Result | Item | None) -> None:
-    result = await _in_hand(desk, subject, "export")
-
-    def read(values: Values) -> Path:
-        path = read_path(values["file"], "a file name")
-        return path if path.suffix.lower() in _FORMATS else path.with_name(path.name + values["format"])
-
-    stem = file_stem([result.instance.name, result.name or getattr(result, "method", result.kind)])
-    fields = [
-        Field("file", "File", stem, f"In {Path.cwd()}, or a full path. An extension here decides the format."),
-        Field("format", "Format", desk.preferences.export_format, options=_FORMATS),
-    ]
-    if (out := await desk.ask(Form("Export", result.headline, fields, read, "Export"))) is None:
-        return
-    desk.preferences.export_format = out.suffix.lower()
-    desk.remember()
-    with desk.doing("Saving"):
-        await desk.shelf.settled()
-    exports = await desk.chore("Exporting", lambda: import_module("engine.export"))
-    related = await desk.chore("Exporting", lambda: exports.related_results(result, desk.shelf.store))
-    try:
-        written = await desk.chore("Exporting", lambda: exports.export(result, out, related))
-    except exports.ExistsError as error:
-        taken = "\n".join(map(str, error.paths))
-        if not await desk.ask(Confirm("Overwrite?", f"This is there already:\n{taken}", "Overwrite")):
-            return
-        written = await desk.chore("Exporting", lambda: exports.export(result, out, related, overwrite=True))
-    desk.tell(f"Wrote {written[0]}." if len(written) == 1 else f"Wrote {len(written)} files in {written[0].parent}.")
 
 
 async def leave(desk: Desk) -> None:

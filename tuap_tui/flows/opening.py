@@ -1,14 +1,14 @@
 """Opening instances and saved results, importing a feed, and writing the template."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
 from engine.bundled import bundled_folders
 from engine.errors import InputError
-from engine.insight.changes import apply_changes, describe_changes, is_rule_change
-from engine.reading import UnmatchedColumnsError, is_instance, load_instance, write_template
+from engine.insight.changes import describe_changes
+from engine.reading import UnmatchedColumnsError, is_instance, write_template
 from tuap_tui.desk import Desk
 from tuap_tui.dialogs.fields import Field, read_path
 from tuap_tui.dialogs.form import Form, Values
@@ -18,44 +18,20 @@ from tuap_tui.dialogs.reading import column_matcher, encoding_question, length_q
 from tuap_tui.flows.filing import reopen
 from tuap_tui.flows.restoring import restore
 from tuap_tui.state.shelf import Item
+from tuap_tui.state.source import Source
 from tuap_tui.state.workspace import Case
 from tuap_tui.wording import count
 
 _FIRST_INSTANCE = "regional-200"
 
 
-@dataclass(frozen=True)
-class Source:
-    """A bundled name or a path, and how to read it."""
-
-    location: str
-    units: Path | None = None
-    overrides: Mapping[str, str] = field(default_factory=dict)
-    columns: Mapping[str, str] = field(default_factory=dict)
-    encoding: str | None = None
-    length_limit: str | None = None
-    """The planner's answer where the files limit no train's length. It completes them, and so is no what-if."""
-    allow_unservable: bool = False
-    """Lets in trips that are too full for any train, which only the study of a given fleet can plan."""
-
-    def read(self) -> Case:
-        rules = {key: value for key, value in self.overrides.items() if is_rule_change(key)}
-        others = {key: value for key, value in self.overrides.items() if key not in rules}
-        instance = load_instance(
-            self.location,
-            units=self.units,
-            overrides=({"max_length": self.length_limit} if self.length_limit else {}) | rules,
-            columns=self.columns,
-            encoding=self.encoding,
-            # The other changes may be what makes every trip servable.
-            allow_unservable=self.allow_unservable or bool(others),
-        )
-        if others:
-            instance = apply_changes(instance, others, allow_unservable=self.allow_unservable)
-        case = Case.of(instance, describe_changes(self.overrides))
-        path = Path(self.location).expanduser()
-        case.location = str(path.resolve()) if path.exists() else self.location
-        return case
+def read_case(source: Source) -> Case:
+    stamp = source.stamp()  # Taken first, so that an edit during the reading is noticed later.
+    case = Case.of(source.read(), describe_changes(source.overrides))
+    path = Path(source.location).expanduser()
+    case.location = str(path.resolve()) if path.exists() else source.location
+    case.source, case.stamp = source, stamp
+    return case
 
 
 def as_last_read(desk: Desk, location: str) -> Source:
@@ -106,7 +82,7 @@ async def open_instance(desk: Desk, source: Source) -> bool:
     while True:
         matched = replace(source, columns={**remembered, **source.columns})
         try:
-            case = await desk.chore("Reading", matched.read)
+            case = await desk.chore("Reading", partial(read_case, matched))
             break
         except InputError as error:
             if remembered:  # The file may have other headers by now.
@@ -118,7 +94,7 @@ async def open_instance(desk: Desk, source: Source) -> bool:
     if desk.workspace.last_asked is not asked:
         return False
     case = desk.workspace.switch_to(case)
-    desk.workspace.picked = []
+    desk.workspace.drop_picked()
     preferences.last_opened = case.location
     if Path(case.location).is_absolute():
         options = {

@@ -4,22 +4,27 @@ import threading
 from dataclasses import asdict, replace
 
 import engine
-from engine.errors import NoPlanError, UnsupportedRuleError
+from engine.errors import NoPlanError, NoPlanExistsError, UnsupportedRuleError
 from engine.plan.plan import Plan
 from engine.results import METHODS, Comparison, Method, OnProgress, Progress, Refusal, Run
 from tuap_tui.desk import Desk
 from tuap_tui.dialogs.fields import Field, read_count, read_number
 from tuap_tui.dialogs.form import Form, Values
 from tuap_tui.dialogs.messages import Confirm
+from tuap_tui.flows.rereading import fresh_case
 from tuap_tui.state.preferences import Preferences
-from tuap_tui.state.workspace import Case
-from tuap_tui.wording import editable, without_flags
+from tuap_tui.state.workspace import Case, merit
+from tuap_tui.wording import editable, whole, without_flags
 
 
 def _finish(desk: Desk, case: Case, run: Run) -> None:
     run = replace(run, name=case.variant, changes=case.changes)
     case.add(run)
-    desk.keep(run)
+    desk.keep_run(case, run)
+    if not case.uses(run) and merit(kept := case.runs[run.method])[:2] < merit(run)[:2]:
+        outcome = f"cost {whole(run.cost)}" if run.cost > kept.cost else "proved less"
+        case.news = f"The new {run.method} run {outcome}, so the earlier one, at {whole(kept.cost)}, stays in use."
+        desk.tell(f"{case.news} Both are under Runs.")
 
 
 async def solve_case(desk: Desk, case: Case, method: Method, start: Plan | None = None) -> None:
@@ -47,7 +52,7 @@ async def solve_case(desk: Desk, case: Case, method: Method, start: Plan | None 
 
 
 def _wants_empty_runs(error: Exception) -> bool:
-    return "empty_runs=derive" in str(error)
+    return isinstance(error, NoPlanExistsError) and "empty_runs=derive" in str(error)
 
 
 async def _offer_empty_runs(desk: Desk, case: Case, error: NoPlanError) -> None:
@@ -61,13 +66,13 @@ async def _offer_empty_runs(desk: Desk, case: Case, error: NoPlanError) -> None:
 
 
 async def run_one(desk: Desk, method: Method = "optimal") -> None:
-    case = desk.require_idle()
+    case = await fresh_case(desk)
     desk.display.go("solve")
     await solve_case(desk, case, method)
 
 
 async def run_all(desk: Desk) -> None:
-    case, chosen = desk.require_idle(), desk.preferences.settings
+    case, chosen = await fresh_case(desk), desk.preferences.settings
 
     def work(stop: threading.Event, report: OnProgress) -> Comparison:
         return engine.compare(case.instance, stop, report, **asdict(chosen))
@@ -83,7 +88,7 @@ async def run_all(desk: Desk) -> None:
                     _finish(desk, case, run)
 
     case.queued, case.live = METHODS, Progress("Starting", 0, 0, METHODS[0])
-    desk.workspace.picked = []
+    desk.workspace.drop_picked()
     desk.display.go("solve")
     try:
         await desk.engine("all methods", work, follow)

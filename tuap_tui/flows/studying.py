@@ -2,18 +2,23 @@
 
 import threading
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import engine
 from engine.breakdowns.fleets import checked_fleet, parse_fleet
 from engine.breakdowns.results import RECOVERIES
 from engine.errors import InputError
+from engine.export.wording import cut_short, study_question
 from engine.problem.instance import clock
 from engine.reading import parse_time
 from engine.results import OnProgress, Progress, Result, Run
-from tuap_tui.desk import Desk, NotNowError
-from tuap_tui.dialogs.fields import Field, read_count, read_number
-from tuap_tui.dialogs.form import Form, Values
+from tuap_tui.desk import Desk
+from tuap_tui.dialogs.fields import Field, read_count, read_share
+from tuap_tui.dialogs.form import Form, Values, problem_of
+from tuap_tui.flows.filing import take_up
+from tuap_tui.flows.rereading import fresh_case, require_plan
+from tuap_tui.flows.restoring import restore_results
 from tuap_tui.flows.solving import read_time_limit, time_limit_field
 from tuap_tui.state.workspace import Case
 from tuap_tui.wording import whole
@@ -27,8 +32,15 @@ _RECOVERIES = {
 
 
 async def _conduct(desk: Desk, case: Case, view: str, form: Form[Study]) -> None:
-    if (study := await desk.ask(form)) is None:
-        return
+    while study := await desk.ask(form):
+        try:
+            return await _run(desk, case, view, study)
+        except InputError as refusal:
+            form = form.again(problem_of(refusal))
+    return None
+
+
+async def _run(desk: Desk, case: Case, view: str, study: Study) -> None:
     desk.require_idle()
     desk.remember()
     slot = "incident" if view == "breakdown" else view
@@ -46,6 +58,10 @@ async def _conduct(desk: Desk, case: Case, view: str, form: Form[Study]) -> None
     finally:
         setattr(case, slot, earlier)
     if result:
+        # The list of saved results has only the name to tell studies of one kind apart.
+        result = replace(
+            result, name=", ".join(filter(None, [study_question(result), case.variant, cut_short(result)]))
+        )
         case.add(result)
         desk.keep(result)
 
@@ -68,11 +84,11 @@ def _base(case: Case, values: Values, usual: Run | None) -> Run | Mapping[str, i
 
 
 async def study_spares(desk: Desk) -> None:
-    case, preferences = desk.require_idle(), desk.preferences
+    case, preferences = await fresh_case(desk), desk.preferences
 
     def read(values: Values) -> Study:
         recovery = next(name for name in RECOVERIES if name == values["recovery"])
-        base = _base(case, values, case.runs.get("cost") if recovery == "thesis" else case.run)
+        base = _base(case, values, (case.basis or case.runs.get("cost")) if recovery == "thesis" else case.run)
         most = parse_fleet(values["most"]) if "=" in values["most"] else read_count(values["most"], "Most spares")
         limit, preferences.recovery = read_time_limit(values), recovery
         return lambda stop, report: engine.spares(
@@ -89,7 +105,7 @@ async def study_spares(desk: Desk) -> None:
     fields = [
         Field("recovery", "Recovery", preferences.recovery, "How the day is mended.", options=_RECOVERIES),
         Field("most", "Most spares", "2", "Of each type, or by type as TYPE=N,TYPE=N."),
-        *_base_fields(case, "; for thesis, cost's"),
+        *_base_fields(case, "" if case.basis else "; for thesis, cost's"),
         time_limit_field(desk),
     ]
     intro = "For each stock of spares: the seats lost when one unit fails before the day begins."
@@ -97,14 +113,14 @@ async def study_spares(desk: Desk) -> None:
 
 
 async def simulate_availability(desk: Desk) -> None:
-    case = desk.require_idle()
+    case = await fresh_case(desk)
     names = list(case.instance.type_by_name)
 
     def read(values: Values) -> Study:
         base = _base(case, values, case.run)
         settings: dict[str, Any] = {
-            "rates": {name: read_number(values[f"rate.{name}"], f"{name}'s availability", 50) / 100 for name in names},
-            "target": read_number(values["target"], "The target") / 100,
+            "rates": {name: read_share(values[f"rate.{name}"], f"{name}'s availability", 50) for name in names},
+            "target": read_share(values["target"], "The target"),
             "days": read_count(values["days"], "The number of days", 1),
             "time_limit": read_time_limit(values),
             "seed": desk.preferences.seed,
@@ -123,7 +139,7 @@ async def simulate_availability(desk: Desk) -> None:
 
 
 async def try_fleet(desk: Desk) -> None:
-    case = desk.require_idle()
+    case = await fresh_case(desk)
     units = case.instance.unit_types
 
     def read(values: Values) -> Study:
@@ -149,9 +165,13 @@ async def try_fleet(desk: Desk) -> None:
 
 
 async def break_down(desk: Desk, unit: str = "", time: int = 8 * 3600) -> None:
-    case = desk.require_idle()
-    if (run := case.run) is None:
-        raise NotNowError("A breakdown needs a plan. Press 2, then r, to make one.")
+    case = await fresh_case(desk)
+    # A unit is picked in the plan in view, which may be of another run or even of another instance.
+    run = case.shown if unit and isinstance(case.shown, Run) else require_plan(case, "A breakdown needs a plan.")
+    if not case.uses(run):
+        case = await take_up(desk, run)
+        case.shown = run
+        await restore_results(desk, case)
     names = run.plan.unit_names
 
     def read(values: Values) -> Study:

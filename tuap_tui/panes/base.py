@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from rich.text import Text
 from textual import events, on
@@ -15,6 +15,7 @@ from engine.plan.measures import Measures
 from engine.results import Result, Run
 from tuap_tui.desk import Desk
 from tuap_tui.flows import solving
+from tuap_tui.shortening import with_type_labels
 from tuap_tui.state.jobs import in_thread
 from tuap_tui.state.shelf import Item
 from tuap_tui.state.workspace import Case
@@ -22,9 +23,14 @@ from tuap_tui.widgets.rows import RowView
 from tuap_tui.widgets.views import Views
 from tuap_tui.wording import printable
 
+if TYPE_CHECKING:
+    from engine.insight.suggestions import Suggestions
+    from engine.insight.sweeps import Sweep
+
 T = TypeVar("T")
 WIDE = 116
 """Columns from which a pane shows more."""
+_ROOMY_LINES = 2
 
 
 def no_plan(case: Case | None) -> str:
@@ -54,9 +60,12 @@ class Pane(Vertical):
         raise NotImplementedError
 
     def subject(self) -> Result | Item | None:
-        """What Save and Export mean here."""
+        """What Save means here."""
         case = self.desk.workspace.case
         return case.run if case else None
+
+    def exportable(self) -> "Result | Item | Sweep | Suggestions | None":
+        return self.subject()
 
     def run_methods(self, *, every: bool) -> None:
         self.desk.start(solving.run_all if every else solving.run_one)
@@ -95,9 +104,16 @@ class Pane(Vertical):
     def lead(self, answer: str, *asides: str) -> None:
         """Sets the headline: the answer in bold, then whatever qualifies it."""
         aside = "".join(f" {text}" for text in asides if text)
+        if len(answer + aside) > _ROOMY_LINES * self.app.size.width:
+            answer, aside = self.briefly(answer), self.briefly(aside)
         if answer + aside != self.headline:
             self.headline = answer + aside
             self._headline.update(Text.assemble((printable(answer), "bold"), printable(aside)))
+
+    def briefly(self, text: str) -> str:
+        """With the very long names of unit types shortened."""
+        case = self.desk.workspace.case
+        return with_type_labels(text, case.instance.type_by_name) if case else text
 
     def changed(self, part: str, *inputs: object) -> bool:
         """Whether `part` was last drawn from other inputs, or in another theme."""

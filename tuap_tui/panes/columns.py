@@ -1,6 +1,6 @@
 """Table columns that several panes have."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from rich.text import Text
@@ -8,18 +8,20 @@ from rich.text import Text
 from engine.plan.measures import TripLoad
 from engine.plan.plan import describe_units
 from engine.problem.instance import Instance, Trip, clock
+from tuap_tui.shortening import initials, short_units
 from tuap_tui.theme import Palette
 from tuap_tui.widgets.table import Column, figure
 
 Columns = list[Column[Any]]
+_STATION_CELLS = 8
 
 
 def trip_columns(trip_of: Callable[[Any], Trip]) -> Columns:
     return [
-        Column("Trip", lambda row: trip_of(row).name),
+        Column("Trip", lambda row: trip_of(row).name, precious=True, keeps_end=True),
         figure("Leaves", lambda row: trip_of(row).departure, clock),
-        Column("From", lambda row: trip_of(row).origin),
-        Column("To", lambda row: trip_of(row).destination),
+        Column("From", lambda row: trip_of(row).origin, narrowest=_STATION_CELLS),
+        Column("To", lambda row: trip_of(row).destination, narrowest=_STATION_CELLS),
     ]
 
 
@@ -28,12 +30,20 @@ def named_trip_columns(instance: Instance) -> Columns:
     return trip_columns(lambda row: instance.trip_by_name[row.trip])
 
 
-def units_column(title: str, counts: Callable[[Any], dict[str, int] | None], nothing: str = "none") -> Column[Any]:
+def units_column(
+    title: str, types: Iterable[str], counts: Callable[[Any], dict[str, int] | None], nothing: str = "none"
+) -> Column[Any]:
+    """Reads `1 medium + 2 long`, or where that does not fit `1M + 2L`."""
+    labels = initials(types)
+
     def words(row: Any) -> str | None:
         units = counts(row)
         return None if units is None else describe_units(units) if any(units.values()) else nothing
 
-    return Column(title, words, precious=True)
+    def letters(row: Any) -> str | None:
+        return short_units(counts(row) or {}, labels) or words(row)
+
+    return Column(title, words, precious=True, short_text=letters)
 
 
 def load_columns(instance: Instance, palette: Palette, *, short: bool) -> Columns:
@@ -43,7 +53,7 @@ def load_columns(instance: Instance, palette: Palette, *, short: bool) -> Column
     return [
         *named_trip_columns(instance),
         *([Column[Any]("Missing", lambda load: load.missing, missing, right=True)] if short else []),
-        units_column("Train", lambda load: load.composition, "cancelled"),
+        units_column("Train", instance.type_by_name, lambda load: load.composition, "cancelled"),
         figure("Needs", lambda load: load.demand),
         figure("Seats", lambda load: load.seats),
     ]

@@ -1,42 +1,50 @@
 """Compare: the thesis's Table 2, and how any runs differ from a baseline."""
 
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any, ClassVar
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import ClassVar
 
+from rich.cells import cell_len
 from rich.text import Text
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.widget import Widget
 
-from engine.insight.differences import Difference, TripDifference, difference
+from engine.insight.differences import TripDifference
 from engine.results import METHODS, Result, Run, relative_gap
 from tuap_tui.flows import filing
 from tuap_tui.panes.base import WIDE, Pane
 from tuap_tui.panes.columns import Columns, named_trip_columns, units_column
+from tuap_tui.panes.contrasts import NONE_SHARED, Contrast, account, contrast_columns, contrasts, verdict
 from tuap_tui.panes.solve import Standing, standing_of
+from tuap_tui.shortening import initials, short_names
 from tuap_tui.state.workspace import Case
 from tuap_tui.widgets.method_bars import MethodBars
 from tuap_tui.widgets.table import Column, Table, figure
 from tuap_tui.widgets.views import Prose, Views
-from tuap_tui.wording import NOTHING, brief, count, percent, remarks, run_label, seconds, signed, whole
+from tuap_tui.wording import brief, percent, remarks, seconds, whole
 
+_FIXED_CELLS = 59
+"""What Table 2 needs before the unit types."""
 _TOO_FEW = "Comparing takes two runs. Press a to run all methods, w for a what-if, or 6 to pick saved runs."
-_Pair = tuple[Run, Difference]
 
 
 class ComparePane(Pane):
     TITLE = "Compare"
     BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape", "drop_picked", "Drop picked", tooltip="Drop the picked runs, and compare this instance's"),
         Binding("a", "screen.run(True)", "Run all", tooltip="Run all four methods in turn"),
         Binding("b", "baseline", "Baseline", tooltip="Measure the other runs against this one"),
     ]
 
     def body(self) -> Iterable[Widget]:
-        self.methods: Table[Standing] = Table("Press a to run all four methods.", id="table-2", key=lambda r: r.method)
+        self.methods: Table[Standing] = Table(
+            "Press a to run all four methods.", id="table-2", key=lambda r: r.method, spells_out=False
+        )
         self.bars, self.about_method = MethodBars(), Prose(id="about-method")
-        self.runs: Table[_Pair] = Table(_TOO_FEW, key=lambda pair: id(pair[0]))
+        self.runs: Table[Contrast] = Table(_TOO_FEW, key=lambda row: id(row.run))
         self.about_run = Prose(id="about-run")
-        self.trips: Table[TripDifference] = Table("No trip has another train.")
+        self.trips: Table[TripDifference] = Table()
         self.views = Views(
             methods=("Methods", Vertical(self.methods, self.bars, self.about_method)),
             differences=("Against a baseline", Vertical(self.runs, self.about_run)),
@@ -48,7 +56,7 @@ class ComparePane(Pane):
         if self.view == "methods":
             case, row = self.desk.workspace.case, self.methods.current
             return row.run if row and row.run else case.best if case else None
-        return self.runs.current[0] if self.runs.current else None
+        return self.runs.current.run if self.runs.current else None
 
     def show(self, case: Case | None) -> None:
         if self.view == "methods":
@@ -82,15 +90,16 @@ class ComparePane(Pane):
     def _method_columns(self, case: Case, bound: float) -> Columns:
         def outcome(row: Standing) -> str:
             if row.mark == "✗":
-                rule = case.refusals[row.method].rule
-                return f"✗ not with {rule}" if rule else "✗ no plan"
+                return "✗ refused" if case.refusals[row.method].rule else "✗ no plan"
             return whole(row.cost) if row.cost else {"▶": "running", "…": "waiting"}.get(row.mark, "not run")
 
         def units(name: str) -> Column[Standing]:
-            return figure(name, lambda row: row.run.fleet[name] if row.run else None)
+            return replace(figure(name, lambda row: row.run.fleet[name] if row.run else None), short_title=short[name])
 
         # Table 2 must end with the units of each type in view.
         width, roomy = self.app.size.width, 64 + sum(max(3, len(name)) + 2 for name in case.instance.type_by_name)
+        types = case.instance.type_by_name
+        short = _type_titles(list(types), width - _FIXED_CELLS)
         use: Columns = [
             figure("Seat use", lambda row: row.run.measures.seat_use if row.run else None, "{:.0%}".format),
             figure("Couplings", lambda row: row.run.measures.couplings if row.run else None),
@@ -103,7 +112,7 @@ class ComparePane(Pane):
             Column("Cost", lambda row: row.cost, outcome, right=True),
             figure("Gap", lambda row: row.gap, percent),
             figure("To best", lambda row: relative_gap(row.cost, bound) if row.cost else None, percent),
-            figure("Time", lambda row: row.seconds, seconds),
+            replace(figure("Time", lambda row: row.seconds, seconds), short_text=_whole_seconds),
             *map(units, case.instance.type_by_name),
             *(use if width >= WIDE and self.measured(case) else ()),
         ]
@@ -113,42 +122,33 @@ class ComparePane(Pane):
         runs = workspace.picked or [run for case in workspace.family for run in case.ordered_runs]
         if len(runs) < 2:
             self.lead("There is nothing to compare yet.")
-            self.changed("pairs", None)
+            self.changed("rows", None)
             self.runs.clear()
             self.trips.clear()
+            self.trips.empty = _TOO_FEW
             self.about_run.show(())
             return
         usual = runs[0] if workspace.picked else workspace.family[0].best or runs[0]
         baseline = next((run for run in runs if run is workspace.baseline), usual)
-        if (pairs := self.derived(_differences, baseline, *runs)) is None:
+        if (rows := self.derived(contrasts, baseline, *runs)) is None:
             self.lead("Comparing…")
             return
-        if self.changed("pairs", pairs):
-            self.runs.show(_run_columns(baseline, runs), pairs)
-            if self.runs.current and self.runs.current[0] is baseline:
+        base = next(row for row in rows if row.run is baseline)
+        if self.changed("rows", rows):
+            self.runs.show(contrast_columns(base, rows), rows)
+            if self.runs.current is base:
                 self.runs.select(id(next((run for run in reversed(runs) if run is not baseline), None)))
-        run, change = self.runs.current or pairs[0]
-        self._lead_difference(baseline, run, change)
-        if self.changed("pair", change):
-            self.about_run.show(_account(run, change))
+        row = self.runs.current or base
+        self.lead(*verdict(base, row))
+        if self.changed("row", row):
+            self.about_run.show(account(row))
+            types = [*baseline.instance.type_by_name, *row.run.instance.type_by_name]
             sides: Columns = [
-                units_column(run_label(baseline)[:18], lambda trip: trip.baseline),
-                units_column(f"→ {run_label(run)[:16]}", lambda trip: trip.other),
+                replace(units_column(base.label, types, lambda trip: trip.baseline), short_title="Baseline"),
+                replace(units_column(f"→ {row.label}", types, lambda trip: trip.other), short_title="→ Other"),
             ]
-            self.trips.show([*named_trip_columns(baseline.instance), *sides], change.trips)
-
-    def _lead_difference(self, baseline: Run, run: Run, change: Difference) -> None:
-        if run is baseline:
-            self.lead(f"'{run_label(run)}' is the baseline.", "Move to another run to see how it differs.")
-            return
-        amount = f"{whole(abs(change.cost))} a year ({abs(change.cost) / baseline.cost:.1%})"
-        cost = f"{amount} {'more' if change.cost > 0 else 'less'} than" if change.cost else "the same as"
-        self.lead(
-            f"'{run_label(run)}' costs {cost} '{run_label(baseline)}'.",
-            f"The train differs on {count(len(change.trips), 'trip')}."
-            if change.same_timetable
-            else "These runs are of different timetables.",
-        )
+            self.trips.empty = "No trip has another train." if row.shared_trips else NONE_SHARED
+            self.trips.show([*named_trip_columns(baseline.instance), *sides], row.change.trips)
 
     def on_table_chosen(self) -> None:
         run = self.subject()
@@ -158,45 +158,31 @@ class ComparePane(Pane):
             trip = self.trips.current if self.view == "trips" else None
             self.desk.start(filing.show_plan, run, trip.trip if trip else None)
 
+    def entered(self) -> None:
+        self.refresh_bindings()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "drop_picked" or bool(self.desk.workspace.picked)
+
+    def action_drop_picked(self) -> None:
+        self.desk.workspace.drop_picked()
+        self.refresh_bindings()
+        self.redraw()
+
     def action_baseline(self) -> None:
         if isinstance(run := self.subject(), Run) and self.views:
             if self.view == "methods":
-                self.desk.workspace.picked = []
+                self.desk.workspace.drop_picked()
             self.desk.workspace.baseline = run
             self.views.switch("differences")
 
 
-def _differences(baseline: Run, *runs: Run) -> list[_Pair]:
-    return [(run, difference(baseline, run)) for run in runs]
+def _whole_seconds(row: Standing) -> str | None:
+    return None if row.seconds is None else f"{row.seconds:,.0f} s"
 
 
-def _run_columns(baseline: Run, runs: list[Run]) -> Columns:
-    def against(title: str, value: Callable[[Difference], float | None]) -> Column[Any]:
-        def text(pair: _Pair) -> str:
-            return NOTHING if pair[0] is baseline else signed(value(pair[1]))
-
-        return Column(title, lambda pair: value(pair[1]), text, right=True)
-
-    in_km = all(run.measures.unit_km is not None for run in runs)
-    mixed = len({run.instance.title for run in runs}) > 1
-    return [
-        Column(
-            "  Run", lambda pair: run_label(pair[0]), lambda p: f"{'◆' if p[0] is baseline else ' '} {run_label(p[0])}"
-        ),
-        *([Column[Any]("Instance", lambda pair: pair[0].instance.title)] if mixed else []),
-        figure("Cost a year", lambda pair: pair[0].cost, whole),
-        against("Change", lambda change: change.cost),
-        against("Units", lambda change: sum(change.fleet.values())),
-        against("Unit-km", lambda c: c.unit_km) if in_km else against("Unit-min", lambda c: c.unit_minutes),
-        figure("Trips", lambda pair: None if pair[0] is baseline else len(pair[1].trips)),
-    ]
-
-
-def _account(run: Run, change: Difference) -> Iterator[str | Text]:
-    yield Text(f"{run.instance.title}: {run.headline}", "bold")
-    yield from filter(None, [run.comment, *remarks(run)])
-    if not change.same_timetable:
-        yield "! It is of another timetable than the baseline, so the costs are not like for like."
-    if any(change.fleet.values()):
-        yield f"Fleet: {', '.join(f'{units:+,} {name}' for name, units in change.fleet.items() if units)}"
-    yield from (f"{setting.name}: {setting.baseline} → {setting.other}" for setting in change.settings)
+def _type_titles(types: list[str], room: int) -> dict[str, str]:
+    if sum(cell_len(name) + 2 for name in types) <= room:
+        return {name: name for name in types}
+    cells = (room - 1) // len(types) - 2
+    return short_names(types, cells) if cells > 2 else initials(types)

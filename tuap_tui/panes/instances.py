@@ -1,9 +1,7 @@
 """Instances: which timetable is open, and what is in it."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import accumulate
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -14,11 +12,13 @@ from textual.containers import Horizontal, Vertical
 from textual.widget import Widget
 
 from engine.bundled import bundled_instances
+from engine.export.wording import changes_in_words
 from engine.problem.instance import Instance, Trip, clock
 from tuap_tui.desk import Desk
 from tuap_tui.flows import opening, solving, trying
 from tuap_tui.panes.base import Pane
 from tuap_tui.panes.columns import Columns, trip_columns
+from tuap_tui.state.day import seats_under_way
 from tuap_tui.state.workspace import Case
 from tuap_tui.theme import Ink
 from tuap_tui.widgets.chart import Chart, Plot, Point, Series, busiest_by_period
@@ -53,7 +53,7 @@ class InstancesPane(Pane):
             Listing(b.name, f"{b.name} ({b.label})" if b.label else b.name, "bundled") for b in bundled_instances()
         ]
         self._pointed: Listing | None = None
-        self.listing: Table[Listing] = Table(id="listing", key=lambda entry: entry.location)
+        self.listing: Table[Listing] = Table(id="listing", key=lambda entry: entry.location, spells_out=False)
         self.listing.add_class("box").border_title = "Instances · enter opens"
         self.chart = Chart(title="Seats needed over the day")
         self.trips: Table[Trip] = Table()
@@ -82,7 +82,7 @@ class InstancesPane(Pane):
             return
         instance = case.instance
         day = self.derived(_day_of, instance)
-        peak = f", with {day.peak:,} seats needed at {clock(day.peak_time)}" if day else ""
+        peak = f", with up to {day.peak:,} seats under way at once ({clock(day.peak_time)})" if day else ""
         notes = [
             count(len(found), noun) for found, noun in ((case.warnings, "warning"), (instance.notes, "note")) if found
         ]
@@ -183,13 +183,7 @@ class _Day:
 
 
 def _day_of(instance: Instance) -> _Day:
-    changes: Counter[int] = Counter()
-    for trip in instance.trips:
-        seats = sum(instance.demand(trip))
-        changes[trip.departure] += seats
-        changes[max(trip.arrival, trip.departure + 1)] -= seats
-    times = sorted(changes)
-    steps = list(zip(times, accumulate(changes[time] for time in times), strict=True))
+    steps = seats_under_way(instance)
     peak_time, peak = max(steps, key=lambda step: step[1])
     texts = [f"{t.name} {t.line} {t.origin} {t.destination} {clock(t.departure)}".casefold() for t in instance.trips]
     return _Day(busiest_by_period(steps), peak, peak_time, _trip_columns(instance), texts)
@@ -235,7 +229,7 @@ def _unit_columns(instance: Instance, desk: Desk) -> Columns:
 def _rules(case: Case) -> Iterator[str]:
     instance, rules = case.instance, case.instance.rules
     if case.changes:
-        yield f"Changed from the files: {'; '.join(case.changes)}."
+        yield f"Changed from the files: {changes_in_words(case.changes)}."
     yield f"A unit needs {number(rules.turn_minutes)} min to turn."
     yield "The plan repeats every 24 hours." if rules.cyclic else "One day is planned: units may end anywhere."
     if rules.demand_factor != 1:

@@ -28,14 +28,18 @@ from tuap_tui.widgets.views import Prose, Views
 from tuap_tui.wording import count, percent, run_label, signed
 
 _ALL = ""
+_STORY_FRAME = 3
+"""A rule, and the two lines above those of the units."""
+_STORY_MARGINS = 5
 
 
 class PlanPane(Pane):
     TITLE = "Plan"
     BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("s", "screen.save", show=False),  # Leaves room in the footer for Export.
         Binding("slash", "filter", "Filter", tooltip="Filter by unit type, line or station, or find a trip"),
         Binding("b", "break_down", "Breakdown", tooltip="Let the selected unit fail, and replan the day"),
-        Binding("escape", "unfilter", show=False, tooltip="Drop the filter, or go back from a replan to the run"),
+        Binding("escape", "unfilter", show=False, tooltip="Drop the filter, or go back to the base run"),
     ]
 
     def body(self) -> Iterable[Widget]:
@@ -45,13 +49,14 @@ class PlanPane(Pane):
         self.service_chart = Chart()
         self.service: Table[str] = Table(id="service", key=str)
         self.overnight: Table[Stabling] = Table()
-        self.rotations: Table[list[int]] = Table()
+        self.rotations: Table[list[int]] = Table(spells_out=False)
+        self.about_rotation = Prose(id="about-rotation")
         self.views = Views(
             duties=("Duties", Vertical(self.diagram, self.story)),
             trips=("Trips", self.trips),
             service=("In service", Vertical(self.service_chart, self.service)),
             overnight=("Overnight", self.overnight),
-            rotations=("Rotations", self.rotations),
+            rotations=("Rotations", Vertical(self.rotations, self.about_rotation)),
         )
         return [self.views]
 
@@ -68,6 +73,9 @@ class PlanPane(Pane):
             once = day and not day.instance.rules.cyclic
             self.rotations.empty = "Only a plan that repeats daily has rotations. Press w to try that." if once else ""
             self._fill(day)
+        rotation = self.rotations.current
+        self.about_rotation.display = rotation is not None
+        self.about_rotation.show([_rotation_text(day, rotation)] if day and rotation else ())
         if shown is None or day is None:
             self.lead("Laying out the plan…" if shown else no_plan(case))
             self.story.show(())
@@ -78,20 +86,24 @@ class PlanPane(Pane):
         self._lead(shown, day)
         if self.views and case:
             legend = "┄ empty run" if self.view == "duties" and day.measures.empty_runs else ""
-            back = " · esc Back to the run" if case.run else ""
-            self.views.hint(legend if isinstance(shown, Run) else f"The {shown.kind} replan{back}")
+            back = "esc Back to the base run" if case.run and shown is not case.run else ""
+            what = legend if isinstance(shown, Run) else f"The {shown.kind} replan"
+            self.views.hint(" · ".join(filter(None, [what, back])))
         if self.view == "service" and self.changed("service", day, self.service.current):
             self.service_chart.show(self._service_plot(day, self.service.current or _ALL))
         unit, span = self.diagram.unit, self.diagram.span
         idle = [f"{unit.name} has no work today."] if unit else []
-        self.story.show(tell_trip(day, span, self.desk.palette) if span else idle)
+        self.story.styles.height = _STORY_FRAME + day.longest_train
+        width = self.app.size.width - _STORY_MARGINS
+        self.story.show(tell_trip(day, span, unit, self.desk.palette, width) if span else idle)
 
     def _lead(self, shown: Planned, day: Day) -> None:
         units, rotations = count(len(day.units), "unit"), self.rotations.rows
         only = f"Only {self.filter}; Esc shows all." if str(self.filter) else ""
         if self.view == "service" and day.all_in_service:
             time, most = max(day.all_in_service, key=lambda step: step[1])
-            self.lead(f"At most {most:,} of the {units} are out at once, at {clock(time)}.", "The rest turn or wait.")
+            aside = f"This counts all units, not only {self.filter}." if only else "The rest turn or wait."
+            self.lead(f"At most {most:,} of the {units} are out at once, at {clock(time)}.", aside)
         elif self.view == "overnight":
             places = count(len({row.place for row in self.overnight.rows if row.evening}), "place")
             astray = sum(max(0, row.evening - row.morning) for row in self.overnight.rows)
@@ -105,8 +117,10 @@ class PlanPane(Pane):
         elif isinstance(shown, Run):
             measures = day.measures
             empty = f", {count(measures.empty_runs, 'empty run')}" if measures.empty_runs else ""
+            case = self.desk.workspace.case
+            foreign = f"{shown.instance.name}, " if case and case.instance.name != shown.instance.name else ""
             self.lead(
-                f"{run_label(shown)}: {units} work {count(len(day.loads), 'trip')}.",
+                f"{foreign}{run_label(shown)}: {units} work {count(len(day.loads), 'trip')}.",
                 only or f"Seat use {percent(measures.seat_use, 0)}, {count(measures.couplings, 'coupling')}{empty}.",
             )
         else:
@@ -141,9 +155,7 @@ class PlanPane(Pane):
         self.overnight.show(stabled, [row for row in rows if instance.place(only.station) in ("", row.place)])
         turns: Columns = [
             figure("Days", len),
-            Column(
-                "Duties on consecutive days", lambda duties: " → ".join(day.units[n].name for n in duties), whole=True
-            ),
+            Column("Duties on consecutive days", lambda duties: _rotation_text(day, duties)),
         ]
         self.rotations.show(turns, [r for r in day.plan.rotations() if any(only.keeps(day.units[n]) for n in r)])
 
@@ -170,7 +182,12 @@ class PlanPane(Pane):
         names = [only] if only else [name for name in fleet if fleet[name]]
         # The highest layer goes first, so that each lower one paints over it.
         layers = [
-            Series(busiest_by_period(day.levels(names[:n])), self._ink(day, names[n - 1]), names[n - 1], "area")
+            Series(
+                busiest_by_period(day.levels(names[:n])),
+                self._ink(day, names[n - 1]),
+                self.briefly(names[n - 1]),
+                "area",
+            )
             for n in range(len(names), 0, -1)
         ]
         units = sum(fleet[name] for name in names)
@@ -206,6 +223,10 @@ class PlanPane(Pane):
 
         if self.diagram.day:
             self.desk.start(ask, self.diagram.day)
+
+
+def _rotation_text(day: Day, duties: list[int]) -> str:
+    return " → ".join(day.units[n].label for n in duties)
 
 
 def _filter_form(day: Day, now: TripFilter) -> Form[tuple[TripFilter, str | None]]:

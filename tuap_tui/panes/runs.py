@@ -16,7 +16,7 @@ from tuap_tui.state.shelf import Item
 from tuap_tui.state.workspace import Case
 from tuap_tui.widgets.table import Column, Table, figure
 from tuap_tui.widgets.views import FilterLine, Prose
-from tuap_tui.wording import count, percent, whole
+from tuap_tui.wording import count, moment, name_in_words, percent, whole
 
 
 class RunsPane(Pane):
@@ -28,12 +28,12 @@ class RunsPane(Pane):
         Binding("c", "compare", "Compare", tooltip="Compare the picked runs; the first is the baseline"),
         Binding("n", "screen.save", "Name", tooltip="Rename or annotate this result"),
         Binding("d,delete", "delete", "Delete", key_display="d", tooltip="Delete this result"),
+        Binding("escape", "drop_picked", show=False, tooltip="Drop the picked runs"),
         Binding("slash", "filter", "Filter", priority=True, tooltip="Filter the list"),
     ]
 
     def body(self) -> Iterable[Widget]:
-        self._picked: list[object] = []
-        self.table: Table[Item] = Table(key=lambda item: item.key)
+        self.table: Table[Item] = Table(key=lambda item: item.key, spells_out=False)
         self.filter = FilterLine("Filter by name, note, instance, method or date", self.table)
         self.details = Prose(title="Details")
         box = Vertical(self.table, self.filter, classes="box")
@@ -64,44 +64,50 @@ class RunsPane(Pane):
                 f"{count(len(items) - unsaved - damaged, 'saved result')}.",
                 f"{unsaved} not saved (!): press s to try again." if unsaved else "",
                 f"{count(damaged, 'file')} cannot be opened (✗)." if damaged else "",
-                f"{picked} picked: press c to compare." if picked else "",
+                f"{picked} picked: c compares them, and Esc drops them." if picked else "",
             )
         self.details.show(self._details(item) if (item := self.table.current) else ())
 
     def _columns(self) -> list[Column[Item]]:
         def mark(item: Item) -> str:
-            return "✓" if item.key in self._picked else "!" if item.unsaved else "" if item.summary else "✗"
+            return (
+                "✓" if item.key in self.desk.workspace.ticked else "!" if item.unsaved else "" if item.summary else "✗"
+            )
 
         def what(item: Item) -> Text:
             if (summary := item.summary) is None:
                 return Text("unreadable", self.desk.palette.bad)
             method = next((method for method in METHODS if method == summary.method), None)
             text = Text(summary.method or summary.kind, self.desk.palette.method(method).colour if method else "")
-            return Text.assemble(text, f" {summary.name}" if summary.name else "")
+            # Without a name, only its answer tells a study from another.
+            name = name_in_words(summary.name) or ("" if method else summary.headline)
+            return Text.assemble(text, f" {name}" if name else "")
 
         answer: Column[Item] = Column("Answer", lambda item: item.summary.headline if item.summary else item.problem)
         return [
             Column("", mark, lambda item: mark(item) or " "),
             Column("Saved", lambda i: i.summary and i.summary.created, lambda i: _when(i.summary)[5:], whole=True),
-            Column("Instance", lambda i: i.summary.instance if i.summary else i.path and i.path.name),
-            Column("Result", lambda item: what(item).plain, what),
-            figure("Cost a year", lambda item: item.summary and item.summary.cost, whole),
+            Column("Instance", lambda i: i.summary.instance if i.summary else i.path and i.path.name, narrowest=13),
+            Column("Result", lambda item: what(item).plain, what, precious=True),
+            figure("Cost", lambda item: item.summary and item.summary.cost, whole),
             figure("Gap", lambda item: _gap(item.summary), percent),
             *([answer] if self.app.size.width >= WIDE else []),
         ]
 
     def _details(self, item: Item) -> Iterator[str | Text]:
         if summary := item.summary:
-            yield Text(f"{summary.name}: {summary.headline}" if summary.name else summary.headline, "bold")
+            yield Text(
+                f"{name_in_words(summary.name)}: {summary.headline}" if summary.name else summary.headline, "bold"
+            )
             yield from filter(None, [summary.comment])
-            yield Text(f"{summary.instance}, {_when(summary)}", "dim")
+            yield Text(f"{summary.method or summary.kind} of {summary.instance}, {_when(summary)}", "dim")
         else:
             yield Text(f"Left alone, since {item.problem}", self.desk.palette.bad)
         yield Text(str(item.path or "Only in memory: press s to save it, or e to export it."), "dim")
 
     def _picked_items(self) -> list[Item]:
-        by_key = {item.key: item for item in self.desk.shelf.items} if self._picked else {}
-        return [by_key[key] for key in self._picked if key in by_key]
+        by_key = {item.key: item for item in self.desk.shelf.items} if self.desk.workspace.ticked else {}
+        return [by_key[key] for key in self.desk.workspace.ticked if key in by_key]
 
     def on_table_chosen(self) -> None:
         if item := self.table.current:
@@ -113,8 +119,14 @@ class RunsPane(Pane):
         if item.summary is None or item.summary.kind != "run":
             self.desk.tell("Only runs can be compared.", warning=True)
             return
-        self._picked = [key for key in self._picked if key != item.key] + [item.key] * (item.key not in self._picked)
+        ticked = self.desk.workspace.ticked
+        ticked[:] = [key for key in ticked if key != item.key] + [item.key] * (item.key not in ticked)
         self.table.action_step(1)
+
+    def action_drop_picked(self) -> None:
+        self.desk.workspace.drop_picked()
+        self.table.refresh()
+        self.redraw()
 
     def action_compare(self) -> None:
         self.desk.start(filing.compare_saved, self._picked_items())
@@ -131,7 +143,7 @@ class RunsPane(Pane):
 
 
 def _when(summary: Summary | None) -> str:
-    return summary.created[:16].replace("T", " ") if summary else ""
+    return moment(summary.created) if summary else ""
 
 
 def _gap(summary: Summary | None) -> float | None:
@@ -141,4 +153,10 @@ def _gap(summary: Summary | None) -> float | None:
 def _words(item: Item) -> tuple[str, ...]:
     if (summary := item.summary) is None:
         return (item.path.name if item.path else "", "unreadable")
-    return summary.name, summary.comment, summary.instance, summary.method or summary.kind, _when(summary)
+    return (
+        name_in_words(summary.name),
+        summary.comment,
+        summary.instance,
+        summary.method or summary.kind,
+        _when(summary),
+    )

@@ -23,6 +23,8 @@ from tuap_tui.widgets.views import Prose
 from tuap_tui.wording import count, number, percent, remarks, seconds, whole
 
 _ROUGH = 1.5
+_WATCH_ALL = "Press a to watch all four methods."
+_NO_ITERATIONS = "Its gap never changed.\nPress a to add the heuristics."
 _ABOUT = {
     "capacity": "The thesis's heuristic, trying the trains with the fewest seats first.",
     "cost": "The thesis's heuristic, trying the cheapest trains first.",
@@ -76,7 +78,7 @@ class SolvePane(Pane):
         self.methods.add_class("box").border_title = "Methods"
         self.methods.border_subtitle = "enter Plan"
         self.details = Prose(title="Details")
-        self.gaps = Chart("Press a to watch all four methods.", title="Gap by iteration")
+        self.gaps = Chart(title="Gap by iteration")
         self.costs = Chart("Press r to run the method selected.", title="Cost and bound")
         return Horizontal(self.methods, self.details, classes="upper"), Horizontal(self.gaps, self.costs)
 
@@ -107,7 +109,9 @@ class SolvePane(Pane):
         self._lead(case, rows)
         self.details.border_title = row.method
         self.details.show(self._details(row, measured=self.measured(case)))
-        self.gaps.show(self._gap_plot(rows))
+        plot = self._gap_plot(rows)
+        self.gaps.empty = _NO_ITERATIONS if plot is None and rows[-1].run else _WATCH_ALL
+        self.gaps.show(plot)
         self.costs.border_title = f"Cost and bound: {row.method}"
         self.costs.show(self._cost_plot(row))
 
@@ -117,7 +121,7 @@ class SolvePane(Pane):
             proof = "" if running.gap is None else f", at most {percent(running.gap)} above the cheapest"
             self.lead(f"Running {running.method}: {so_far}{proof}.", "Press x to stop and keep the best plan.")
         elif case and case.runs:
-            self.lead(case.comparison.headline)
+            self.lead(case.comparison.headline, case.news)
         elif case and case.refusals:
             self.lead(list(case.refusals.values())[-1].reason)
         else:
@@ -127,7 +131,7 @@ class SolvePane(Pane):
         chosen, run = self.desk.preferences, row.run
         if run:
             yield from (Text(remark, self.desk.palette.caution) for remark in remarks(run))
-            yield Text(describe_units(run.fleet), "bold")
+            yield Text(self.briefly(describe_units(run.fleet)), "bold")
             yield _fact("Bound", whole(run.lower_bound) + " (proven)" * (run.status == "optimal"))
             yield _fact("PPLB", whole(run.pplb))
             yield from _use(run.measures) if measured else ()
@@ -153,6 +157,8 @@ class SolvePane(Pane):
                 points = [(iteration, points[-1][1]) for iteration in range(1, last + 1)]
             if points:
                 series.append(Series(points, self.desk.palette.method(row.method), row.method))
+        if not last and len({gap for line in series for _, gap in line.points}) < 2:
+            return None
         return Plot(series, x="count", y="percent", from_zero=True) if series else None
 
     def _cost_plot(self, row: Standing) -> Plot | None:

@@ -19,11 +19,13 @@ from engine.breakdowns.results import (
 )
 from engine.plan.measures import TripLoad
 from engine.plan.plan import describe_units
-from engine.results import Result
+from engine.results import Result, Run
 from tuap_tui.flows import studying
-from tuap_tui.panes.base import Pane
+from tuap_tui.panes import basis
+from tuap_tui.panes.base import WIDE, Pane
 from tuap_tui.panes.columns import Columns, load_columns, named_trip_columns, units_column
 from tuap_tui.panes.spares_charts import expected_plot, service_plot, weighted_plot, worst_plot
+from tuap_tui.shortening import type_labels
 from tuap_tui.state.workspace import Case
 from tuap_tui.widgets.chart import Chart
 from tuap_tui.widgets.table import Column, Table, figure
@@ -41,7 +43,10 @@ _STUDIES = {
 
 class SparesPane(Pane):
     TITLE = "Spares"
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("r", "study", "Run", tooltip="Run the study in view")]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("r", "study", "Run", tooltip="Run the study in view"),
+        basis.CHOOSE_BASIS,
+    ]
 
     def body(self) -> Iterable[Widget]:
         self.stocks: Table[Option] = Table(key=lambda option: option.label)
@@ -49,8 +54,8 @@ class SparesPane(Pane):
         self.charts = {name: Chart() for name in ("weighted", "worst", "service", "expected")}
         self.about_stock, self.about_outlook = Prose(classes="footnote"), Prose(classes="footnote")
         self.short_trips: Table[TripLoad] = Table()
-        self.trip_changes: Table[TripChange] = Table()
-        self.unit_changes: Table[UnitChange] = Table()
+        self.trip_changes: Table[TripChange] = Table(id="trip-changes")
+        self.unit_changes: Table[UnitChange] = Table(id="unit-changes", spells_out=False)
         self.about_unit = Prose(classes="footnote")
         weighted, worst, service, expected = self.charts.values()
         self.views = Views(
@@ -73,15 +78,21 @@ class SparesPane(Pane):
 
     def show(self, case: Case | None) -> None:
         result, (question, how, _) = self.subject(), _STUDIES[self.view]
+        base = _base_of(result, case) if case and self.view != "shortage" else None
         if self.views:
-            self.views.hint(_legend(result))
+            other = "From another fleet" if result and self.view != "shortage" else ""
+            source = f"From the {base.method} run" if base else other
+            self.views.hint(" · ".join(filter(None, [source, _legend(result)])))
+        caution = basis.caution(case, base) if case and base else ""
         running = bool(self.desk.job and self.desk.job.title == self.view)
         if result:
             self.lead(
-                f"{'So far: ' * running}{self.headline_of(result)}", *(result.notes if running else remarks(result))
+                f"{'So far: ' * running}{self.headline_of(result)}",
+                *(result.notes if running else remarks(result)),
+                caution,
             )
         else:
-            self.lead(question, "Working on it…" if running else f"Press r to {how}.")
+            self.lead(question, "Working on it…" if running else f"Press r to {how}.", caution)
         if self.view == "spares":
             self._show_spares(case.spares if case else None, running=running)
         elif self.view == "availability":
@@ -90,7 +101,7 @@ class SparesPane(Pane):
             self._show_shortage(case.shortage if case else None)
         else:
             self._show_incident(case.incident if case else None)
-            self.about_unit.show([_about_unit(change)] if (change := self.unit_changes.current) else ())
+            self.about_unit.show([self.briefly(_about_unit(change))] if (change := self.unit_changes.current) else ())
 
     def _show_spares(self, study: SparesStudy | None, *, running: bool) -> None:
         if self.changed("spares", study, running):
@@ -101,17 +112,18 @@ class SparesPane(Pane):
         chosen, palette = self.stocks.current, self.desk.palette
         self.charts["weighted"].show(weighted_plot(study, chosen, palette) if study else None)
         self.charts["worst"].show(worst_plot(study, chosen, palette) if study else None)
-        self.about_stock.show([" ".join(_about_stock(study, chosen))] if study and chosen else ())
+        self.about_stock.show([self.briefly(" ".join(_about_stock(study, chosen)))] if study and chosen else ())
 
     def _show_availability(self, study: AvailabilityStudy | None, *, running: bool) -> None:
-        if self.changed("availability", study, running):
-            self.outlooks.show(*((_outlook_columns(study), study.options) if study else ((), ())))
+        wide = self.app.size.width >= WIDE
+        if self.changed("availability", study, running, wide):
+            self.outlooks.show(*((_outlook_columns(study, wide=wide), study.options) if study else ((), ())))
             if study and study.recommended and not running:
                 self.outlooks.select(study.recommended.label)
         chosen, palette = self.outlooks.current, self.desk.palette
         self.charts["service"].show(service_plot(study, chosen, palette) if study else None)
         self.charts["expected"].show(expected_plot(study, chosen, palette) if study else None)
-        self.about_outlook.show([_about_outlooks(study)] if study else ())
+        self.about_outlook.show([self.briefly(" ".join(_about_outlook(study, chosen)))] if study and chosen else ())
 
     def _show_shortage(self, result: Shortage | None) -> None:
         if self.changed("shortage", result):
@@ -123,13 +135,14 @@ class SparesPane(Pane):
         if not self.changed("incident", incident):
             return
         self.trip_changes.empty = "Every trip keeps its train." if incident else ""
+        types = incident.instance.type_by_name if incident else ()
         trips: Columns = [
-            units_column("Was", lambda change: change.before),
-            units_column("Now", lambda change: change.after, "cancelled"),
+            units_column("Was", types, lambda change: change.before),
+            units_column("Now", types, lambda change: change.after, "cancelled"),
             figure("Missing", lambda change: change.missing),
         ]
         units: Columns = [
-            Column("Unit", lambda change: change.unit),
+            Column("Unit", lambda change: change.unit, lambda change: self.briefly(change.unit), keeps_end=True),
             Column("Drops", lambda change: ", ".join(change.dropped) or NOTHING),
             Column("Takes over", lambda change: ", ".join(change.added) or NOTHING),
         ]
@@ -149,6 +162,16 @@ class SparesPane(Pane):
 
     def action_study(self) -> None:
         self.desk.start(_STUDIES[self.view][2])
+
+
+def _base_of(result: Result | None, case: Case) -> Run | None:
+    """The run whose fleet a study is of, or with no study yet the run that one would start from."""
+    runs = filter(None, [case.run, *case.ordered_runs])
+    if isinstance(result, Incident):
+        return next((run for run in runs if run.plan.duties == result.base.duties), None)
+    if isinstance(result, SparesStudy | AvailabilityStudy):
+        return next((run for run in runs if run.fleet == result.fleet), None)
+    return case.run
 
 
 def _legend(result: Result | None) -> str:
@@ -173,6 +196,8 @@ def _stock_column(study: SparesStudy | AvailabilityStudy) -> Column[Any]:
 
 
 def _stock_columns(study: SparesStudy) -> Columns:
+    labels = type_labels(study.instance.type_by_name)
+
     def seats(title: str, field: str, form: str) -> Column[Any]:
         def text(option: Option) -> str:
             return at_most(format(getattr(option, field), form), proven=option.proven)
@@ -184,7 +209,7 @@ def _stock_columns(study: SparesStudy) -> Columns:
         figure("Cost a year", _cost, whole),
         seats("Weighted", "weighted", ",.1f"),
         seats("Worst", "worst", ","),
-        Column("If this fails", lambda option: option.worst_type if option.worst else None),
+        Column("If this fails", lambda option: labels[option.worst_type] if option.worst else None),
         Column("Frontier", lambda option: not option.efficient, lambda option: "◆" * option.efficient),
     ]
 
@@ -205,33 +230,41 @@ def _about_unit(change: UnitChange) -> str:
     return f"{change.unit} drops {dropped}, and takes over {added}."
 
 
-def _outlook_columns(study: AvailabilityStudy) -> Columns:
+def _outlook_columns(study: AvailabilityStudy, *, wide: bool) -> Columns:
+    """Where there is no room for both, the bounds go before the intervals, which the footnote then has."""
+
     def service(option: StockOutlook) -> str:
         return f"{'' if option.proven else '≥ '}{percent(option.full_service, 1)}"
 
     def lost(option: StockOutlook) -> str:
         return at_most(f"{option.expected_shortage:,.1f}", proven=option.proven)
 
-    return [
-        _stock_column(study),
-        figure("Cost a year", lambda option: option.cost, whole),
-        Column("Full days", lambda option: option.full_service, service, right=True),
-        Column(
-            "Interval",
-            lambda o: o.full_service_low,
-            lambda o: f"{o.full_service_low:.0%}–{o.full_service_high:.0%}",
-            right=True,
-        ),
-        Column("Seats lost", lambda option: option.expected_shortage, lost, right=True),
-        Column(
-            "Interval ", lambda o: o.shortage_low, lambda o: f"{o.shortage_low:,.0f}–{o.shortage_high:,.0f}", right=True
-        ),
-    ]
+    days: Columns = [Column("Full days", lambda option: option.full_service, service, right=True)]
+    seats: Columns = [Column("Seats lost", lambda option: option.expected_shortage, lost, right=True)]
+    unproven = not all(option.proven for option in study.options)
+    # Sorting goes by title, so a title that comes twice gets a space.
+    if unproven:
+        days.append(figure("At best", lambda o: None if o.proven else o.full_service_bound, "{:.1%}".format))
+        seats.append(figure(" At best", lambda o: None if o.proven else o.shortage_bound, "{:,.1f}".format))
+    if wide or not unproven:
+        days.append(Column("Interval", lambda option: option.full_service_low, _days_interval, right=True))
+        seats.append(Column(" Interval", lambda option: option.shortage_low, _seats_interval, right=True))
+    return [_stock_column(study), figure("Cost a year", lambda option: option.cost, whole), *days, *seats]
 
 
-def _about_outlooks(study: AvailabilityStudy) -> str:
-    rates = ", ".join(f"{name} {rate * 100:g}%" for name, rate in study.availability.items())
-    return (
-        f"Stock is ({', '.join(study.fleet)}) on top of {describe_units(study.fleet)}. Available: {rates}. "
-        "Intervals are at 95%."
-    )
+def _days_interval(option: StockOutlook) -> str:
+    return f"{option.full_service_low:.0%}–{option.full_service_high:.0%}"
+
+
+def _seats_interval(option: StockOutlook) -> str:
+    return f"{option.shortage_low:,.0f}–{option.shortage_high:,.0f}"
+
+
+def _about_outlook(study: AvailabilityStudy, option: StockOutlook) -> Iterator[str]:
+    if study.cost_bound is not None:
+        yield f"Nothing under {whole(study.cost_bound)} meets the target."
+    yield f"95% intervals: {_days_interval(option)} of days, {_seats_interval(option)} seats."
+    yield f"Stock is ({', '.join(study.fleet)}) on top of {describe_units(study.fleet)}."
+    rates = {name: f"{rate * 100:g}%" for name, rate in study.availability.items()}
+    by_type = ", ".join(f"{name} {rate}" for name, rate in rates.items())
+    yield f"Available: {by_type if len(alike := set(rates.values())) != 1 else alike.pop()}."

@@ -1,6 +1,7 @@
 """The charts of the breakdown studies. The first two are the thesis's."""
 
 from engine.breakdowns.results import AvailabilityStudy, Option, SparesStudy, StockOutlook
+from tuap_tui.shortening import type_labels
 from tuap_tui.theme import Ink, Palette
 from tuap_tui.widgets.chart import Plot, Series
 
@@ -19,9 +20,9 @@ def weighted_plot(study: SparesStudy, chosen: Option | None, palette: Palette) -
 
 def worst_plot(study: SparesStudy, chosen: Option | None, palette: Palette) -> Plot:
     series = [Series([(o.cost, 0) for o in study.options if not o.worst], Ink(palette.muted, "•"), form="points")]
-    for position, name in enumerate(study.instance.type_by_name):
+    for position, (name, label) in enumerate(type_labels(study.instance.type_by_name).items()):
         if points := [(o.cost, o.worst) for o in study.options if o.worst and o.worst_type == name]:
-            series.append(Series(points, palette.unit(position), name, "points"))
+            series.append(Series(points, palette.unit(position), label, "points"))
     highlight = ((chosen.cost, chosen.worst), chosen.label) if chosen else None
     return Plot(series, y="count", title="Worst case by cost", from_zero=True, highlight=highlight)
 

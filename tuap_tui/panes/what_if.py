@@ -1,7 +1,6 @@
 """What-if: the variants of the open instance, and one value swept over a range."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar
 
 from rich.text import Text
@@ -9,21 +8,32 @@ from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.widget import Widget
 
-from engine.results import Result
-from tuap_tui.flows import filing, trying
+from engine.export.wording import amount_of, changes_in_words, sweep_headline, value_name, value_text, value_title
+from engine.plan.measures import Measures
+from engine.results import Result, Run
+from tuap_tui.flows import filing, sweeping
 from tuap_tui.panes.base import Pane
 from tuap_tui.panes.columns import Columns, units_column
+from tuap_tui.shortening import cut_middle
 from tuap_tui.state.workspace import Case
 from tuap_tui.theme import Ink
 from tuap_tui.widgets.chart import Chart, Plot, Series
 from tuap_tui.widgets.table import Column, Table, figure
 from tuap_tui.widgets.views import Prose, Views
-from tuap_tui.wording import at_most, number, percent, remarks, signed, whole
+from tuap_tui.wording import at_most, count, percent, remarks, signed, whole
 
 if TYPE_CHECKING:
     from engine.insight.sweeps import Sweep, SweepPoint
 
 _ORIGINAL = "as in the files"
+_WIDEST_VALUE_TITLE = 20
+_DOUBTS = {
+    (True, True): "",
+    (False, True): "A cheaper plan for it may exist.",
+    (True, False): "A cheaper plan without it may exist.",
+    (False, False): "Neither plan is proven cheapest.",
+}
+"""By whether the variant's plan, and the original's, is proven cheapest."""
 
 
 class WhatIfPane(Pane):
@@ -34,7 +44,7 @@ class WhatIfPane(Pane):
     ]
 
     def body(self) -> Iterable[Widget]:
-        self.variants: Table[Case] = Table()
+        self.variants: Table[Case] = Table(spells_out=False)
         self.about = Prose(id="about-variant")
         self.chart = Chart()
         self.points: Table[SweepPoint] = Table(id="sweep-points", key=lambda point: point.value)
@@ -49,6 +59,10 @@ class WhatIfPane(Pane):
             return self.points.current.run if self.points.current else None
         return self.variants.current.best if self.variants.current else None
 
+    def exportable(self) -> "Result | Sweep | None":
+        case = self.desk.workspace.case
+        return case.sweep if case and self.view == "sweep" else self.subject()
+
     def show(self, case: Case | None) -> None:
         if self.view == "sweep":
             self._show_sweep(case.sweep if case else None)
@@ -62,7 +76,9 @@ class WhatIfPane(Pane):
         if chosen is None or not chosen.changes:
             self.lead("What if?", "Press w to change turn time, demand, a unit type or a rule, or p to sweep a value.")
         else:
-            self.lead(_verdict(chosen, family[0]))
+            base = None if chosen is family[0] else family[0].best
+            empty = self.derived(_empty_running, chosen.best, base) if chosen.best and not chosen.live else ""
+            self.lead(*_verdict(chosen, family[0]), empty or "")
 
     def _variant_columns(self, family: list[Case]) -> Columns:
         def label(case: Case) -> str:
@@ -80,16 +96,20 @@ class WhatIfPane(Pane):
             return case.best.cost - base.cost if case.best and base and case is not family[0] else None
 
         return [
-            Column("  Variant", lambda case: case.variant, label),
+            Column("  Variant", lambda case: case.variant, label, narrowest=24),
             Column("Cost a year", lambda case: case.best and case.best.cost, cost, right=True),
             figure("Change", change, signed),
-            units_column("Fleet", lambda case: case.best.fleet if case.best else None),
+            units_column(
+                "Fleet",
+                (name for case in family for name in case.instance.type_by_name),
+                lambda case: case.best.fleet if case.best else None,
+            ),
         ]
 
     def _about(self, case: Case) -> Iterator[str | Text]:
-        yield f"Changes: {'; '.join(case.changes)}." if case.changes else f"{case.instance.title}, {_ORIGINAL}."
+        yield f"Changes: {changes_in_words(case.changes)}." if case.changes else f"{case.instance.title}, {_ORIGINAL}."
         if run := case.best:
-            yield from (run.headline, *remarks(run))
+            yield from filter(None, (run.headline, *remarks(run), case.news))
         elif case.refusals:
             yield Text(list(case.refusals.values())[-1].reason, self.desk.palette.bad)
         in_hand = case is self.desk.workspace.case
@@ -107,13 +127,13 @@ class WhatIfPane(Pane):
             how = "Press p to chart cost against demand covered, turn time or a unit type's figures."
             self.lead("What does each step cost?", "Working on it…" if running else how)
         else:
-            self.lead(f"{'So far: ' * running}{_sweep_headline(sweep)}", point.reason if point else "")
+            self.lead(f"{'So far: ' * running}{sweep_headline(sweep)}", point.reason if point else "")
         self.chart.show(self._sweep_plot(sweep, point) if sweep else None)
 
     def _sweep_plot(self, sweep: "Sweep", chosen: "SweepPoint | None") -> Plot:
         ink = self.desk.palette.method("optimal")
         solved = sorted(
-            ((x, p.run) for p in sweep.points if p.run and (x := _amount(p)) is not None), key=lambda p: p[0]
+            ((x, p.run) for p in sweep.points if p.run and (x := amount_of(p.value)) is not None), key=lambda p: p[0]
         )
         costs = [(x, run.cost) for x, run in solved]
         series = [Series(costs, Ink(ink.colour)), Series(costs, ink, form="points")]
@@ -123,7 +143,7 @@ class WhatIfPane(Pane):
         return Plot(
             series,
             x="percent" if sweep.key == "demand_factor" else "number",
-            title=f"Cost a year against {trying.value_name(sweep.key)}",
+            title=f"Cost a year against {value_name(sweep.key)}",
             highlight=next(marked, None),
         )
 
@@ -136,45 +156,39 @@ class WhatIfPane(Pane):
 
     def run_methods(self, *, every: bool) -> None:
         if self.view == "sweep" and not every:
-            self.desk.start(trying.sweep_value)
+            self.desk.start(sweeping.sweep_value)
             return
         if self.view == "variants" and (case := self.variants.current):
             self.desk.workspace.switch_to(case)
         super().run_methods(every=every)
 
 
-def _verdict(case: Case, original: Case) -> str:
+def _verdict(case: Case, original: Case) -> tuple[str, str]:
     run, base = case.best, original.best
     if case.live:
-        return f"Solving '{case.variant}'…"
+        return f"Solving '{case.variant}'…", ""
     if run is None:
-        return f"'{case.variant}' has no plan." if case.refusals else f"'{case.variant}' has not run. Press r."
+        return f"'{case.variant}' has no plan." if case.refusals else f"'{case.variant}' has not run. Press r.", ""
     if base is None or case is original:
-        return f"'{case.variant}': {run.headline}"
+        return f"'{case.variant}': {run.headline}", ""
     change = run.cost - base.cost
-    amount = f"{whole(abs(change))} a year ({abs(change) / base.cost:.1%})"
+    amount = f"{whole(abs(change))} a year ({abs(change) / (base.cost or 1):.1%})"
     verdict = f"costs {amount} more" if change > 0 else f"saves {amount}" if change else "costs the same"
-    proven = run.status == base.status == "optimal"
-    return f"'{case.variant}' {verdict}" + ("." if proven else ", though not both plans are proven cheapest.")
+    against = f" against '{original.variant}'" if original.variant else ""
+    return f"'{case.variant}' {verdict}{against}.", _DOUBTS[run.status == "optimal", base.status == "optimal"]
 
 
-def _amount(point: "SweepPoint") -> float | None:
-    try:
-        return float(point.value)
-    except ValueError:
-        return None
+def _empty_running(run: Run, base: Run | None) -> str:
+    """The cost is the fleet's alone, so a saving may hide this."""
 
+    def amount(measures: Measures) -> str:
+        km = f", {whole(measures.empty_km)} km" if measures.empty_km else ""
+        return f"{count(measures.empty_runs, 'empty run')} a day ({whole(measures.empty_minutes)} min{km})"
 
-def _value(sweep: "Sweep", point: "SweepPoint") -> str:
-    if (amount := _amount(point)) is None:
-        return point.value
-    return f"{number(amount * 100)}%" if sweep.key == "demand_factor" else number(amount)
-
-
-def _sweep_headline(sweep: "Sweep") -> str:
-    """The engine's sentence, with the value named and written as in the dialog."""
-    points = tuple(replace(point, value=_value(sweep, point)) for point in sweep.points)
-    return replace(sweep, key=trying.value_name(sweep.key), points=points).headline
+    if not run.measures.empty_runs:
+        return ""
+    before = f", against {amount(base.measures)} before" if base and base.measures.empty_runs else ""
+    return f"Its units make {amount(run.measures)}{before}, which the cost leaves out."
 
 
 def _point_columns(sweep: "Sweep") -> Columns:
@@ -187,13 +201,13 @@ def _point_columns(sweep: "Sweep") -> Columns:
 
     return [
         Column(
-            trying.RULE_NAMES.get(sweep.key.removeprefix("trips."), sweep.key),
-            _amount,
-            lambda point: _value(sweep, point),
+            cut_middle(value_title(sweep.key), _WIDEST_VALUE_TITLE),
+            lambda point: amount_of(point.value),
+            lambda point: value_text(sweep.key, point.value),
             right=True,
         ),
         Column("Cost a year", lambda point: point.run and point.run.cost, cost, right=True),
         figure("Change", lambda point: point.run and point.run.cost - first, signed),
         figure("Gap", lambda point: point.run and point.run.gap, percent),
-        units_column("Fleet", lambda point: point.run.fleet if point.run else None),
+        units_column("Fleet", sweep.instance.type_by_name, lambda point: point.run.fleet if point.run else None),
     ]

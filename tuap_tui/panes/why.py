@@ -10,10 +10,13 @@ from textual.containers import Vertical
 from textual.widget import Widget
 
 import engine
+from engine.problem.instance import Instance
 from engine.results import Result, Run
 from tuap_tui.flows import filing, trying
+from tuap_tui.panes import basis
 from tuap_tui.panes.base import Pane, no_plan
 from tuap_tui.panes.columns import Columns, named_trip_columns, units_column
+from tuap_tui.state.day import seats_under_way
 from tuap_tui.state.shelf import Item
 from tuap_tui.state.workspace import Case
 from tuap_tui.widgets.table import Column, Table, figure
@@ -31,13 +34,14 @@ _TRIP_ROUTE = re.compile(r"\((\d+:\d\d(?::\d\d)?) .*\)")
 class WhyPane(Pane):
     TITLE = "Why"
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("r", "suggest", "Find savings", tooltip="Try small changes, and rank those that save")
+        Binding("r", "suggest", "Find savings", tooltip="Try small changes, and rank those that save"),
+        basis.CHOOSE_BASIS,
     ]
 
     def body(self) -> Iterable[Widget]:
         self.peak: Table[Any] = Table()
         self.marginal: Table[Any] = Table()
-        self.suggestions: Table[Suggestion] = Table(key=lambda item: item.text)
+        self.suggestions: Table[Suggestion] = Table(key=lambda item: item.text, spells_out=False)
         self.about = Prose(id="about-suggestion")
         self.views = Views(
             peak=("Peak trips", self.peak),
@@ -50,22 +54,33 @@ class WhyPane(Pane):
         item = self.suggestions.current
         return item.run if item and self.view == "suggestions" else super().subject()
 
+    def exportable(self) -> "Result | Item | Suggestions | None":
+        case = self.desk.workspace.case
+        return case.suggestions if case and self.view == "suggestions" else self.subject()
+
     def show(self, case: Case | None) -> None:
         run = case.run if case else None
         found = self.derived(_explain, run) if run else None
         if self.changed("explanation", found):
             self._fill(run, found)
         if self.view == "suggestions":
-            self._show_suggestions(case.suggestions if case else None)
-        if run is None:
+            self._show_suggestions(case)
+        if self.views:
+            base = case.suggestions.base if case and case.suggestions and self.view == "suggestions" else run
+            self.views.hint(basis.named(base) if base else "")
+        if case is None or run is None:
             self.lead(no_plan(case))
         elif self.view == "peak":
-            self.lead(found.headline if found else "Looking for the peak…")
+            at_once = self.derived(_most_under_way, run.instance)
+            differs = found and at_once and run.peak_demand and run.peak_demand > at_once
+            aside = f"Only {at_once:,} seats are under way at once, but units also turn and wait." if differs else ""
+            self.lead(found.headline if found else "Looking for the peak…", aside, basis.caution(case, run))
         elif self.view == "marginal" and found:
             in_peak = sum(trip.in_peak for trip in found.marginal)
             self.lead(
                 f"{count(len(found.marginal), 'trip')} with a unit for only a few passengers, {in_peak} in the peak.",
                 "Press r to see what letting them stand would save.",
+                basis.caution(case, run),
             )
 
     def _fill(self, run: Run | None, found: "Explanation | None") -> None:
@@ -76,7 +91,7 @@ class WhyPane(Pane):
             return
         trip: Columns = [*named_trip_columns(run.instance), figure("Needs", lambda row: row.demand)]
         peak: Columns = [
-            units_column("Train", lambda row: row.composition),
+            units_column("Train", run.instance.type_by_name, lambda row: row.composition),
             figure("Least cost", lambda r: r.least_cost, whole),
         ]
         marginal: Columns = [
@@ -87,14 +102,15 @@ class WhyPane(Pane):
         self.peak.show([*trip, *peak], found.peak)
         self.marginal.show([*trip, *marginal], found.marginal)
 
-    def _show_suggestions(self, found: "Suggestions | None") -> None:
+    def _show_suggestions(self, case: Case | None) -> None:
+        found = case.suggestions if case else None
         running = bool(self.desk.job and self.desk.job.title == "suggestions")
-        if found is None:
+        if case is None or found is None:
             how = "Press r to try letting a few stand, shortening a turn and moving a departure."
             self.lead("What would save a unit?", "Working on it…" if running else how)
         else:
             unproven = "" if found.base.status == "optimal" else "A run that is proven cheapest may reveal more."
-            self.lead(f"{'So far: ' * running}{found.headline}", unproven)
+            self.lead(f"{'So far: ' * running}{found.headline}", basis.caution(case, found.base) or unproven)
         if self.changed("suggestions", found, running):
             columns: Columns = [
                 figure("Saves a year", lambda item: item.saving, whole),
@@ -125,3 +141,7 @@ class WhyPane(Pane):
 
 def _explain(run: Run) -> "Explanation":
     return engine.explain(run)
+
+
+def _most_under_way(instance: Instance) -> int:
+    return max(seats for _, seats in seats_under_way(instance))

@@ -9,6 +9,7 @@ from engine.plan.measures import TripLoad, measure, trip_loads
 from engine.plan.plan import EmptyLeg, Plan
 from engine.problem.instance import DAY, Instance, Trip
 from engine.problem.trains import trains_of
+from tuap_tui.shortening import type_labels
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,6 +25,8 @@ class Span:
 class UnitDay:
     duty: int
     name: str
+    label: str
+    """The name, with a very long type shortened."""
     unit_type: str
     trips: tuple[Span, ...]
     empty_runs: tuple[Span, ...]
@@ -55,11 +58,13 @@ class Day:
         self.instance, self.plan = instance, plan
         self.loads: dict[str, TripLoad] = {load.trip: load for load in trip_loads(instance, plan)}
         self.measures = measure(instance, plan)
-        spans = _trip_spans(instance)
+        self.longest_train = max(map(len, plan.duties_of_trip.values()), default=0)
+        spans, labels = _trip_spans(instance), type_labels(instance.type_by_name)
         self.units = [
             UnitDay(
                 index,
                 name,
+                labels[duty.unit_type] + name.removeprefix(duty.unit_type),
                 duty.unit_type,
                 tuple(spans[trip] for trip in duty.trips),
                 tuple(_after(spans[leg.after], leg) for leg in duty.empty_runs),
@@ -81,6 +86,17 @@ class Day:
         times = sorted({time for name in unit_types for time in self._changes[name]})
         steps = (sum(self._changes[name][time] for name in unit_types) for time in times)
         return list(zip(times, accumulate(steps), strict=True))
+
+
+def seats_under_way(instance: Instance) -> list[tuple[int, int]]:
+    """Each time at which the seats needed on running trips change, and the new number."""
+    changes: Counter[int] = Counter()
+    for trip in instance.trips:
+        seats = sum(instance.demand(trip))
+        changes[trip.departure] += seats
+        changes[max(trip.arrival, trip.departure + 1)] -= seats
+    times = sorted(changes)
+    return list(zip(times, accumulate(changes[time] for time in times), strict=True))
 
 
 def _trip_spans(instance: Instance) -> dict[str, Span]:

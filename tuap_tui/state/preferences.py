@@ -3,7 +3,7 @@
 import contextlib
 import json
 import math
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from engine.files import write_atomically
 from engine.results import Settings
 
 _MOST_RECENT = 8
-_MOST_SWEEPS = 30
+_OF_FILES = ("recent", "columns", "options")
 
 
 @dataclass
@@ -31,7 +31,7 @@ class Preferences:
     options: dict[str, dict[str, str]] = field(default_factory=dict)
     """For a recent file, the units table, encoding and length limit that it was read with."""
     sweeps: dict[str, dict[str, str]] = field(default_factory=dict)
-    """By instance id, the last sweep: each change, and the id of the instance that it makes."""
+    """Only read, where `Lineage` has no sweep for an instance."""
 
     @property
     def settings(self) -> Settings:
@@ -48,10 +48,16 @@ class Preferences:
         names = [f.name for f in fields(cls) if type(stored.get(f.name)) is type(getattr(defaults, f.name))]
         return cls(**{name: stored[name] for name in names if _is_sound(name, stored[name])})
 
-    def write(self, path: Path) -> None:
+    def write(self, path: Path, before: "Preferences") -> None:
+        """Writes only what differs from `before`, since another copy of the app may have changed the rest."""
+        changed = {name: value for name, value in vars(self).items() if value != getattr(before, name)}
+        stored = replace(self.read(path), **{name: changed[name] for name in changed.keys() - _OF_FILES})
+        if changed.keys() & _OF_FILES:
+            for file in self.recent[:1]:
+                stored.note_file(file, self.columns.get(file, {}), self.options.get(file, {}))
         # A folder that cannot be written is reported when a run is saved. Settings are not worth a dialog.
         with contextlib.suppress(StorageError):
-            write_atomically(path, json.dumps(asdict(self), indent=2).encode())
+            write_atomically(path, json.dumps(asdict(stored), indent=2).encode())
 
     def note_file(self, location: str, columns: dict[str, str], options: dict[str, str]) -> None:
         self.recent = list(dict.fromkeys([location, *self.recent]))[:_MOST_RECENT]
@@ -59,10 +65,6 @@ class Preferences:
             {path: known[path] for path in self.recent if known.get(path)}
             for known in (self.columns | {location: columns}, self.options | {location: options})
         )
-
-    def note_sweep(self, identity: str, points: dict[str, str]) -> None:
-        others = [(known, sweep) for known, sweep in self.sweeps.items() if known != identity]
-        self.sweeps = dict([(identity, points), *others][:_MOST_SWEEPS])
 
 
 def _is_sound(name: str, value: Any) -> bool:

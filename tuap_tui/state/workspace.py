@@ -5,17 +5,26 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from engine.breakdowns.results import AvailabilityStudy, Incident, Shortage, SparesStudy
+from engine.errors import InputError
+from engine.export.wording import cut_short
 from engine.insight.changes import apply_changes, describe_changes
 from engine.problem.instance import Instance
 from engine.problem.warnings import find_warnings
 from engine.results import METHODS, Comparison, Method, Progress, Refusal, Result, Run
 from engine.storage.identity import instance_id
+from tuap_tui.state.source import Source, Stamp
+from tuap_tui.wording import name_in_words
 
 if TYPE_CHECKING:
     from engine.insight.suggestions import Suggestions
     from engine.insight.sweeps import Sweep
 
 Planned = Run | Shortage | Incident
+
+
+def merit(run: Run) -> tuple[float, float, bool]:
+    """Lowest for the cheapest plan, then for the best bound, then for a run that was not broken off."""
+    return run.cost, -run.lower_bound, bool(cut_short(run))
 
 
 @dataclass(eq=False)
@@ -27,14 +36,22 @@ class Case:
     warnings: tuple[str, ...]
     changes: tuple[str, ...] = ()
     name: str = ""
+    origin: str = ""
+    """The identity of the data that a variant was made from, and otherwise the case's own."""
     location: str = ""
+    source: Source | None = None
+    """None for a variant, and for an instance that is known only from a saved result."""
+    stamp: Stamp = ()
+    news: str = ""
+    """What the planner should know about the last solve, beyond its result."""
     runs: dict[Method, Run] = field(default_factory=dict)
+    """The cheapest of each method."""
     refusals: dict[Method, Refusal] = field(default_factory=dict)
     queued: tuple[Method, ...] = ()
     live: Progress | None = None
     """The last report of the method that is running."""
-    run: Run | None = None
-    """The run that studies, suggestions and what-ifs start from."""
+    basis: Run | None = None
+    """A run that the planner chose to start from, instead of the cheapest."""
     shown: Planned | None = None
     """What the Plan pane draws."""
     spares: SparesStudy | None = None
@@ -45,17 +62,35 @@ class Case:
     sweep: "Sweep | None" = None
 
     @classmethod
-    def of(cls, instance: Instance, changes: tuple[str, ...] = (), name: str = "") -> "Case":
+    def of(cls, instance: Instance, changes: tuple[str, ...] = (), name: str = "", origin: str = "") -> "Case":
         """Slow on a large instance: call it off the UI thread."""
-        return cls(instance, instance_id(instance), tuple(map(str, find_warnings(instance))), changes, name)
+        identity = instance_id(instance)
+        return cls(instance, identity, tuple(map(str, find_warnings(instance))), changes, name, origin or identity)
 
     def varied(self, changes: Mapping[str, str], name: str = "") -> "Case":
         """As slow as `of`."""
-        return Case.of(apply_changes(self.instance, changes), (*self.changes, *describe_changes(changes)), name)
+        described = (*self.changes, *describe_changes(changes))
+        return Case.of(apply_changes(self.instance, changes), described, name, self.origin)
+
+    def replayed(self, changes: tuple[str, ...], name: str = "") -> "Case | None":
+        """The variant of this case that has `changes` in all. None if they do not apply, as a suggestion's never do."""
+        pairs = [change.rpartition(" = ") for change in changes[len(self.changes) :]]
+        if changes[: len(self.changes)] != self.changes or not all(key for key, _, _ in pairs):
+            return None
+        try:
+            return Case.of(
+                apply_changes(self.instance, {key: value for key, _, value in pairs}), changes, name, self.origin
+            )
+        except InputError:
+            return None
+
+    @property
+    def is_variant(self) -> bool:
+        return self.identity != self.origin or (bool(self.changes) and self.source is None)
 
     @property
     def variant(self) -> str:
-        return (self.name or ", ".join(self.changes)) if self.changes else ""
+        return name_in_words(self.name or ", ".join(self.changes)) if self.changes else ""
 
     @property
     def title(self) -> str:
@@ -73,15 +108,23 @@ class Case:
     def comparison(self) -> Comparison:
         return Comparison(instance=self.instance, runs=self.ordered_runs, seconds=0)
 
-    def choose(self, run: Run | None) -> None:
-        self.run = self.shown = run
+    @property
+    def run(self) -> Run | None:
+        """The run that Why, the suggestions and the studies start from."""
+        return self.basis or self.best
+
+    def uses(self, run: Run) -> bool:
+        return self.runs.get(run.method) is run
 
     def add(self, result: Result) -> None:
         match result:
             case Run():
-                self.runs[result.method] = result
+                held = self.runs.get(result.method)
+                if held is None or merit(result) <= merit(held):
+                    self.runs[result.method] = result
+                    self.basis = result if held and self.basis is held else self.basis
                 self.refusals.pop(result.method, None)
-                self.choose(self.best)
+                self.shown = self.run
             case Comparison():
                 for run in result.runs:
                     self.add(run)
@@ -103,6 +146,8 @@ class Workspace:
     last_asked: object = None
     """What the planner asked to open last. A slower, earlier read must not replace it."""
     folder_instances: list[str] = field(default_factory=list)
+    ticked: list[object] = field(default_factory=list)
+    """The keys of the saved runs that are ticked in the Runs pane."""
     picked: list[Run] = field(default_factory=list)
     """Saved runs that the planner chose to compare."""
     baseline: Run | None = None
@@ -111,24 +156,32 @@ class Workspace:
 
     @property
     def family(self) -> list[Case]:
-        """The open instance as in its files, then its variants."""
-        name = self.case.instance.name if self.case else None
-        return sorted((case for case in self.cases if case.instance.name == name), key=lambda case: bool(case.changes))
+        """The open instance as in its files, then the variants that were made from the same data."""
+        kin = [case for case in self.cases if self.case and _family_of(case) == _family_of(self.case)]
+        return sorted(kin, key=lambda case: case.is_variant)
+
+    @property
+    def original(self) -> Case | None:
+        """The member of the family that was read from files."""
+        return next((case for case in self.family if case.source), None)
 
     def adopt(self, case: Case) -> Case:
         """Adds `case`, unless it is open already: then that one is returned, with its results."""
-        namesakes = [known for known in self.cases if known.instance.name == case.instance.name]
-        for known in namesakes:
-            if (known.identity, known.changes) == (case.identity, case.changes):
-                known.name = case.name or known.name
-                if case.location:
-                    known.location, known.instance = case.location, case.instance
-                return known
-        if not case.changes and any(not known.changes for known in namesakes):
-            # The files are not what they were, so the old variants would be measured against the wrong plan.
-            self.cases = [known for known in self.cases if known not in namesakes]
-        self.cases.append(case)
-        return case
+        key = (_family_of(case), case.identity, case.changes)
+        known = next((k for k in self.cases if (_family_of(k), k.identity, k.changes) == key), case)
+        if case.source:
+            # The results of what these files held before would be measured against the wrong plan.
+            outdated = {_family_of(k) for k in self.cases if k.location == case.location} - {_family_of(case)}
+            self.cases = [k for k in self.cases if _family_of(k) not in outdated]
+            known.location, known.instance = case.location, case.instance
+            known.source, known.stamp = case.source, case.stamp
+        known.name = case.name or known.name
+        if known not in self.cases:
+            self.cases.append(known)
+        return known
+
+    def drop_picked(self) -> None:
+        self.ticked, self.picked, self.baseline = [], [], None
 
     def switch_to(self, case: Case) -> Case:
         self.case = self.adopt(case)
@@ -146,3 +199,7 @@ class Workspace:
                 if case.runs.get(new.method) is old:
                     case.runs[new.method] = new
                     case.name = new.name
+
+
+def _family_of(case: Case) -> tuple[str, str]:
+    return case.instance.name, case.origin

@@ -87,6 +87,8 @@ class StatusLine(Widget):
     def render(self) -> Text:
         case, width = self._desk.workspace.case, self.size.width - 2
         title = Text(one_line(case.title) if case else "No instance is open", "bold")
+        if case and not self._desk.workspace.original:
+            title.append("  as saved, not from its files", "not bold dim")
         activity = self._activity(width - min(title.cell_len, width // 2) - 2)
         title.truncate(max(1, width - activity.cell_len - 1), overflow="ellipsis", pad=True)
         return Text.assemble(" ", title, " ", activity, no_wrap=True)

@@ -13,6 +13,7 @@ from textual.widget import Widget
 from tuap_tui.state.jobs import in_thread
 from tuap_tui.theme import Ink, Palette
 from tuap_tui.widgets.axes import Scale, rounded_top, ticks
+from tuap_tui.widgets.callout import MARK, with_callout
 from tuap_tui.wording import one_line
 
 Point = tuple[float, float]
@@ -104,28 +105,24 @@ class Chart(Widget):
                 self._trace(_dashes(points, size[0] // 3), "╌", series.ink.colour)
             elif series.form != "points":
                 path = points if series.form == "line" else _staircase(points)
-                self._trace(path, "braille", series.ink.colour, joined=True, filled=series.form == "area")
+                filled = series.form == "area"
+                # Without colour, only their glyphs tell stacked areas apart.
+                symbol = series.ink.glyph if filled and self.app.no_color else ""
+                self._trace(path, symbol or "braille", series.ink.colour, joined=True, filled=filled)
         for series, points in drawn:
             if series.ink.glyph and series.form != "area":
                 stride = 1 if series.form == "points" else math.ceil(len(points) / _GLYPHS_ON_A_LINE)
                 self._trace(points[::-stride], series.ink.glyph, series.ink.colour)
         if plot.highlight:
-            point, label = plot.highlight
-            cell = (right - left) / (size[0] - _AXIS_CELLS), (top - bottom) / max(1, size[1] - 2 - (size[1] >= _TALL))
-            others = list(zip(xs, ys, strict=True))
-            x, y, side = _clearest_place(point, len(label), others, cell, (left, right, bottom, top))
-            strong = self._pixel(palette.strong, "bold")
-            figure.draw(figure.text(x, y, plotext.colorize(label, strong), alignment=side))
-            self._trace([point], "◉", palette.strong)
-        return Text.from_ansi(figure.build().string().rstrip("\n"), style=palette.muted)
-
-    def _pixel(self, colour: str, style: str | None = None) -> Any:
-        return self._plotext.pixel(foreground=Color.parse(colour).rgb, style=style)
+            self._trace([plot.highlight[0]], MARK, palette.strong)
+        chart = Text.from_ansi(figure.build().string().rstrip("\n"), style=palette.muted)
+        return with_callout(chart, plot.highlight[1], f"bold {palette.strong}") if plot.highlight else chart
 
     def _trace(
         self, points: Sequence[Point], symbol: str, colour: str, *, joined: bool = False, filled: bool = False
     ) -> None:
-        figure, marker = self._plotext.figure, self._plotext.marker(symbol, pixel=self._pixel(colour))
+        pixel = self._plotext.pixel(foreground=Color.parse(colour).rgb)
+        figure, marker = self._plotext.figure, self._plotext.marker(symbol, pixel=pixel)
         signal = figure.signal([x for x, _ in points], [y for _, y in points], marker=marker)
         figure.draw(signal.lines(joined).fillx(filled))
 
@@ -152,22 +149,6 @@ def _limits(values: Sequence[float], *, from_zero: bool) -> tuple[float, float]:
         return low, high
     margin = abs(high) / 20 or 1
     return (low if from_zero else low - margin), high + margin
-
-
-def _clearest_place(
-    point: Point, length: int, others: Sequence[Point], cell: Point, limits: tuple[float, float, float, float]
-) -> tuple[float, float, str]:
-    """Where beside `point` a label hides the fewest others, and its alignment. One over the edge would vanish."""
-    (x, y), (across, up), (left, right, bottom, top) = point, cell, limits
-    places: list[tuple[bool, int, int, tuple[float, float, str]]] = []
-    for rows in (0, 1, -1):
-        for side, way in (("left", 1), ("right", -1)):
-            start, level = x + way * across * (1 if rows else 2), y + rows * up
-            low, high = sorted((start, start + way * length * across))
-            hidden = sum(low <= a <= high and abs(b - level) < 0.75 * up for a, b in others)
-            outside = low < left or high > right or not bottom <= level <= top
-            places.append((outside, hidden, len(places), (start, level, side)))
-    return min(places)[-1]
 
 
 def _staircase(points: Sequence[Point]) -> list[Point]:

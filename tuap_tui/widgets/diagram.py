@@ -9,13 +9,14 @@ from rich.text import Text
 from textual import events
 from textual.binding import Binding, BindingType
 
+from tuap_tui.shortening import cut_middle
 from tuap_tui.state.day import Day, Span, TripFilter, UnitDay
 from tuap_tui.theme import Palette
 from tuap_tui.widgets.axes import ticks
 from tuap_tui.widgets.rows import RowView
 from tuap_tui.wording import one_line
 
-_WIDEST_NAME = 16
+_WIDEST_NAME = 17
 _FINEST_SECONDS = 20
 _Cell = tuple[str, Style]
 
@@ -28,7 +29,7 @@ class Diagram(RowView):
         Binding("minus", "zoom(-1)", show=False, tooltip="Zoom out"),
         Binding("shift+left", "pan(-1)", show=False, tooltip="Scroll to earlier"),
         Binding("shift+right", "pan(1)", show=False, tooltip="Scroll to later"),
-        Binding("u", "partner", show=False, tooltip="The next unit in the same train"),
+        Binding("u", "partner", "Next unit", tooltip="The next unit in the same train"),
     ]
 
     def __init__(self, empty: str) -> None:
@@ -49,7 +50,7 @@ class Diagram(RowView):
         self.day, self._filter = day, only
         self.units = [unit for unit in day.units if only.keeps(unit)] if day else []
         self.row_count = len(self.units)
-        self._names = 4 + min(_WIDEST_NAME, max((cell_len(unit.name) for unit in self.units), default=0))
+        self._names = 4 + min(_WIDEST_NAME, max((cell_len(unit.label) for unit in self.units), default=0))
         self.reflow()
 
     @property
@@ -118,7 +119,7 @@ class Diagram(RowView):
             return Text()
         unit, palette = self.units[index], Palette(self.app.current_theme.dark)
         ink = palette.unit(list(self.day.instance.type_by_name).index(unit.unit_type))
-        line = Text(" ") + ink.label(one_line(unit.name))
+        line = Text(" ") + ink.label(cut_middle(one_line(unit.label), _WIDEST_NAME))
         line.truncate(self._names - 1, overflow="ellipsis", pad=True)
         line.append(" ")
         if index == self.cursor:

@@ -7,11 +7,14 @@ from rich.text import Text
 from textual.widget import Widget
 
 from engine.results import Run, relative_gap
+from tuap_tui.shortening import type_labels
 from tuap_tui.theme import Palette
 from tuap_tui.wording import count, one_line, percent
 
 _LABEL_CELLS = 11
 _FIGURE_CELLS = 12
+_LEAST_FULL_GAP = 0.05
+"""So that a tiny gap looks tiny, even where it is the largest."""
 
 
 class MethodBars(Widget):
@@ -35,7 +38,7 @@ class MethodBars(Widget):
 
     def _gaps(self, palette: Palette, room: int) -> Iterator[Text]:
         yield _heading("Gap", Text("▇ cost above the best bound known  ░ weakness of its own bound", "dim"))
-        scale = room / (max(run.gap or 0 for run in self._runs) or 1)
+        scale = room / max(_LEAST_FULL_GAP, *(run.gap or 0 for run in self._runs))
         for run in self._runs:
             total = round((run.gap or 0) * scale)
             solid = min(total, round((relative_gap(run.cost, self._bound) or 0) * scale))
@@ -43,7 +46,7 @@ class MethodBars(Widget):
             yield _line(run, bar, percent(run.gap), palette)
 
     def _fleets(self, palette: Palette, room: int) -> Iterator[Text]:
-        names = enumerate(self._runs[0].fleet)
+        names = enumerate(type_labels(self._runs[0].fleet).values())
         yield _heading("Fleet", Text("  ").join(palette.unit(n).label(one_line(name)) for n, name in names))
         scale = min(1, room / max(sum(run.fleet.values()) for run in self._runs))
         for run in self._runs:

@@ -23,7 +23,7 @@ class RowMessage(Message):
 
 
 class RowView(ScrollView, can_focus=True, inherit_bindings=False):
-    COMPONENT_CLASSES: ClassVar[set[str]] = {"rows--header", "rows--cursor", "rows--empty"}
+    COMPONENT_CLASSES: ClassVar[set[str]] = {"rows--header", "rows--cursor", "rows--empty", "rows--footer"}
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("up", "step(-1)", show=False),
         Binding("down", "step(1)", show=False),
@@ -42,12 +42,17 @@ class RowView(ScrollView, can_focus=True, inherit_bindings=False):
         """Shown where there are no rows."""
         self.cursor = 0
         self.row_count = 0
+        self.footer_height = 0
 
     def draw_header(self) -> Text:
         raise NotImplementedError
 
     def draw_row(self, index: int) -> Text:
         raise NotImplementedError
+
+    def draw_footer(self) -> Text:
+        """Wrapped over the last `footer_height` lines."""
+        return Text()
 
     def fit(self) -> int:
         """Lays the content out for the present size, and returns its width."""
@@ -59,7 +64,8 @@ class RowView(ScrollView, can_focus=True, inherit_bindings=False):
         return max(1, self.content_size.width - 1)
 
     def reflow(self) -> None:
-        self.virtual_size = Size(self.fit(), self.row_count + 1)
+        width = self.fit()
+        self.virtual_size = Size(width, self.row_count + 1 + self.footer_height)
         self.point_at(self.cursor)
         self.call_after_refresh(self._reveal)
 
@@ -80,14 +86,14 @@ class RowView(ScrollView, can_focus=True, inherit_bindings=False):
 
     @property
     def _page(self) -> int:
-        return max(1, self.scrollable_content_region.height - 1)
+        return max(1, self.scrollable_content_region.height - 1 - self.footer_height)
 
     def on_resize(self) -> None:
         self.reflow()
 
     def on_click(self, event: events.Click) -> None:
         offset = event.get_content_offset(self)
-        if offset and 0 < offset.y <= self.row_count - self.scroll_offset.y:
+        if offset and 0 < offset.y <= min(self._page, self.row_count - self.scroll_offset.y):
             self.action_step(self.scroll_offset.y + offset.y - 1 - self.cursor)
 
     def action_step(self, rows: int) -> None:
@@ -110,6 +116,10 @@ class RowView(ScrollView, can_focus=True, inherit_bindings=False):
             style += self.get_component_rich_style("rows--empty")
         elif y == 0:
             text, style = self.draw_header(), style + self.get_component_rich_style("rows--header")
+        elif self.footer_height and y > self._page:
+            lines, line = self.draw_footer().wrap(self.app.console, self.room - 1), y - self._page - 1
+            text = Text(" ") + lines[line] if line < len(lines) else Text()
+            left, style = 0, style + self.get_component_rich_style("rows--footer")
         else:
             text = self.draw_row(top + y - 1) if top + y <= self.row_count else Text()
         strip = Strip(text.render(self.app.console)).apply_style(style)

@@ -1,7 +1,8 @@
 """A sortable table over the engine's own objects. It costs the same for 100,000 rows as for ten."""
 
+import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Generic, TypeVar
 
 from rich.cells import cell_len
@@ -9,12 +10,14 @@ from rich.text import Text
 from textual import events
 from textual.binding import Binding, BindingType
 
+from tuap_tui.shortening import cut_middle
 from tuap_tui.widgets.rows import RowMessage, RowView
 from tuap_tui.wording import NOTHING, number, one_line
 
 R = TypeVar("R")
-_MEASURED_ROWS = 300
-_NARROWEST = 10
+_MEASURED_ROWS = 1200
+_FEWEST_ROWS = 4
+_TALLEST_FOOTER = 2
 
 
 @dataclass(frozen=True)
@@ -22,7 +25,7 @@ class Column(Generic[R]):
     title: str
     value: Callable[[R], Any]
     """What the column sorts by. None sorts last."""
-    text: Callable[[R], str | Text] | None = None
+    text: Callable[[R], str | Text | None] | None = None
     right: bool = False
     """Figures are aligned right and never shortened."""
     whole: bool = False
@@ -31,10 +34,23 @@ class Column(Generic[R]):
     """One of the last columns, left to sideways scrolling rather than let it shorten the others."""
     precious: bool = False
     """Shortened only when the other words can give no more."""
+    narrowest: int = 10
+    keeps_end: bool = False
+    """Shortened in the middle."""
+    short_title: str | None = None
+    short_text: Callable[[R], str | None] | None = None
+    """With `short_title`, the column's short form. It is used before anything precious is cut."""
+
+    def shortened(self) -> "Column[R]":
+        return replace(self, title=self.short_title or self.title, text=self.short_text or self.text)
+
+    def content(self, row: R) -> object:
+        shown = self.text(row) if self.text else self.value(row)
+        return NOTHING if shown is None else shown
 
     def cell(self, row: R) -> Text:
-        shown = self.text(row) if self.text else self.value(row)
-        text = shown.copy() if isinstance(shown, Text) else Text(NOTHING if shown is None else str(shown))
+        shown = self.content(row)
+        text = shown.copy() if isinstance(shown, Text) else Text(str(shown))
         text.plain = one_line(text.plain)
         return text
 
@@ -56,8 +72,14 @@ class Table(RowView, Generic[R]):
     class Chosen(RowMessage):
         """Enter, or a double click, on a row."""
 
-    def __init__(self, empty: str = "", *, id: str | None = None, key: Callable[[R], object] = id) -> None:
+    def __init__(
+        self, empty: str = "", *, id: str | None = None, key: Callable[[R], object] = id, spells_out: bool = True
+    ) -> None:
+        """With `spells_out`, whatever is shortened in the selected row is written in full below the rows."""
         super().__init__(empty, id=id)
+        self._spells_out = spells_out
+        self._drawn: Sequence[Column[R]] = ()
+        self._short: list[int] = []
         self.columns: Sequence[Column[R]] = ()
         self.rows: Sequence[R] = ()
         self._given: Sequence[R] = ()
@@ -76,6 +98,10 @@ class Table(RowView, Generic[R]):
         self.columns, self._given = columns, rows
         sample = rows[:: 1 + len(rows) // _MEASURED_ROWS]
         self._natural = [self._measure(column, sample) for column in columns]
+        self._short = [
+            self._measure(column.shortened(), sample) if column.short_title or column.short_text else width
+            for column, width in zip(columns, self._natural, strict=True)
+        ]
         held = self.current
         self._sort()
         if (held is None) != (not rows):
@@ -93,7 +119,7 @@ class Table(RowView, Generic[R]):
         return index is not None
 
     def _measure(self, column: Column[R], sample: Sequence[R]) -> int:
-        widest = max((column.cell(row).cell_len for row in sample), default=0)
+        widest = max((cell_len(one_line(text)) for text in {str(column.content(row)) for row in sample}), default=0)
         # A row that was not measured may be a little wider.
         return max(cell_len(column.title), widest + 2 * (len(sample) < len(self._given)))
 
@@ -111,19 +137,39 @@ class Table(RowView, Generic[R]):
         self.reflow()
 
     def fit(self) -> int:
-        widths = self._widths = list(self._natural)
-        words = [n for n, column in enumerate(self.columns) if not (column.right or column.whole or column.extra)]
-        extra = sum(width + 2 for width, column in zip(widths, self.columns, strict=True) if column.extra)
+        self._drawn, self._widths = self.columns, list(self._natural)
+        if not self._squeeze(precious=False):
+            self._drawn, self._widths = [column.shortened() for column in self.columns], list(self._short)
+            self._squeeze(precious=True)
+        cut = [
+            cell_len(column.title) + natural + 3
+            for column, natural, width in zip(self.columns, self._natural, self._widths, strict=True)
+            if width < natural
+        ]
+        wanted = math.ceil(sum(cut) / self.room) if self._spells_out and self.rows else 0
+        spare = self.size.height - 1 - min(self.row_count, _FEWEST_ROWS)
+        self.footer_height = max(0, min(wanted, _TALLEST_FOOTER, spare))
+        return sum(self._widths) + 2 * len(self._widths) if self.rows else 0
+
+    def _squeeze(self, *, precious: bool) -> bool:
+        """Narrows the columns of words, the precious ones last or not at all. Whether the table then fits."""
+        widths, columns = self._widths, self.columns
+        words = [
+            n for n, c in enumerate(columns) if not (c.right or c.whole or c.extra) and (precious or not c.precious)
+        ]
+        extra = sum(width + 2 for width, column in zip(widths, columns, strict=True) if column.extra)
         while sum(widths) + 2 * len(widths) - extra > self.room:
-            if not (words := [n for n in words if widths[n] > _NARROWEST]):
-                break
-            widest = max(words, key=lambda n: (not self.columns[n].precious, widths[n]))
+            if not (words := [n for n in words if widths[n] > columns[n].narrowest]):
+                return False
+            widest = max(words, key=lambda n: (not columns[n].precious, widths[n]))
             widths[widest] -= 1 + widths[widest] // 200
-        return sum(widths) + 2 * len(widths) if self.rows else 0
+        return True
 
     def _line(self, cells: Sequence[Text], marks: Sequence[str]) -> Text:
         line = Text()
         for cell, mark, column, width in zip(cells, marks, self.columns, self._widths, strict=True):
+            if column.keeps_end:
+                cell.plain = cut_middle(cell.plain, width)
             cell.truncate(width, overflow="ellipsis")
             if column.right:
                 line.append(" " * (width - cell.cell_len + 1)).append_text(cell).append(mark)
@@ -135,13 +181,23 @@ class Table(RowView, Generic[R]):
     def draw_header(self) -> Text:
         arrow = "▾" if self._descending else "▴"
         marks = [arrow if column.title == self._sorted_by else " " for column in self.columns]
-        return self._line([Text(one_line(column.title)) for column in self.columns], marks)
+        return self._line([Text(one_line(column.title)) for column in self._drawn], marks)
 
     def draw_row(self, index: int) -> Text:
-        line = self._line([column.cell(self.rows[index]) for column in self.columns], " " * len(self.columns))
+        line = self._line([column.cell(self.rows[index]) for column in self._drawn], " " * len(self.columns))
         if index == self.cursor:
             line.stylize_before(self.cursor_style())
         return line
+
+    def draw_footer(self) -> Text:
+        if (row := self.current) is None:
+            return Text()
+        parts = []
+        for column, drawn, width in zip(self.columns, self._drawn, self._widths, strict=True):
+            cell = column.cell(row)
+            if cell.cell_len > width or (column.title, cell.plain) != (drawn.title, drawn.cell(row).plain):
+                parts.append(Text.assemble((f"{one_line(column.title).strip()} ", "dim"), cell.plain.strip()))
+        return Text("  ").join(parts)
 
     def on_click(self, event: events.Click) -> None:
         offset = event.get_content_offset(self)

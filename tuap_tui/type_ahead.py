@@ -1,0 +1,76 @@
+"""Keeps fast typing in order.
+
+Textual hands a key to the focused widget at once, but runs its binding later. The keys behind one that opens a
+dialog or moves to the next field would otherwise reach whatever had the focus before.
+"""
+
+import asyncio
+import time
+from collections import deque
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+from textual import events
+from textual.widgets import Input
+
+from tuap_tui.desk import Desk
+from tuap_tui.dialogs.form import Form
+
+_ASKING_ACTIONS = {
+    *("what_if", "sweep", "study", "break_down", "choose_basis", "filter"),
+    *("save", "export", "open", "import_feed", "template", "settings"),
+}
+_PATIENCE_SECONDS = 1.0
+_TICK_SECONDS = 0.002
+
+
+class TypeAhead:
+    def __init__(self, desk: Desk, deliver: Callable[[events.Key], Awaitable[None]]) -> None:
+        self._desk, self._app, self._deliver = desk, desk.app, deliver
+        self._held: deque[events.Key] = deque()
+        self.holding = False
+
+    async def take(self, key: events.Key) -> None:
+        if not (self.holding or self._asks(key) or isinstance(self._app.screen, Form)):
+            await self._deliver(key)
+            return
+        self._held.append(key)
+        if not self.holding:
+            self.holding = True
+            release: Any = self._release  # Textual's annotation refuses every coroutine function.
+            self._app.run_worker(release, name="keys", description="keys")
+
+    def _asks(self, key: events.Key) -> bool:
+        active = self._app.screen.active_bindings.get(key.key)
+        return active is not None and active.binding.action.removeprefix("screen.") in _ASKING_ACTIONS
+
+    async def _release(self) -> None:
+        try:
+            while self._held and self._app.screen_stack:
+                await self._pass_on(self._held.popleft())
+        finally:
+            self.holding = False
+
+    async def _pass_on(self, key: events.Key) -> None:
+        app, asks, told = self._app, self._asks(key), self._desk.times_told
+
+        def is_answered() -> bool:
+            ready = isinstance(app.focused, Input) or (len(app.screen_stack) > 1 and app.focused is not None)
+            return ready or self._desk.times_told != told
+
+        await self._deliver(key)
+        if asks:
+            await self._wait_until(is_answered)
+        # Twice, since a message that is being handled is in no queue.
+        for _ in range(2):
+            await self._wait_until(self._is_quiet)
+
+    def _is_quiet(self) -> bool:
+        nodes = (self._app.focused or self._app.screen).ancestors_with_self
+        return not any(node.is_running and node.message_queue_size for node in nodes)
+
+    async def _wait_until(self, condition: Callable[[], bool]) -> None:
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        await asyncio.sleep(_TICK_SECONDS)
+        while self._app.screen_stack and not condition() and (time.monotonic() < deadline or self._desk.chores):
+            await asyncio.sleep(_TICK_SECONDS)
