@@ -112,7 +112,7 @@ class ComparePane(Pane):
             Column("Cost", lambda row: row.cost, outcome, right=True),
             figure("Gap", lambda row: row.gap, percent),
             figure("To best", lambda row: relative_gap(row.cost, bound) if row.cost else None, percent),
-            replace(figure("Time", lambda row: row.seconds, seconds), short_text=_whole_seconds),
+            replace(figure("Time", lambda row: row.seconds, seconds), short_text=_short_time),
             *map(units, case.instance.type_by_name),
             *(use if width >= WIDE and self.measured(case) else ()),
         ]
@@ -177,8 +177,8 @@ class ComparePane(Pane):
             self.views.switch("differences")
 
 
-def _whole_seconds(row: Standing) -> str | None:
-    return None if row.seconds is None else f"{row.seconds:,.0f} s"
+def _short_time(row: Standing) -> str | None:
+    return None if row.seconds is None else f"{row.seconds:.{int(row.seconds < 9.95)}f}s"
 
 
 def _type_titles(types: list[str], room: int) -> dict[str, str]:
