@@ -51,9 +51,7 @@ def _table(bench: Bench, limits: dict[str, float]) -> Iterator[str]:
     yield "|---|--:|---|--:|---|--:|--:|"
     for name, limit in limits.items():
         ours, plain = bench.run("solve", name, "optimal", limit), bench.run("plain", name, limit)
-        heuristic = "not cyclic"
-        if "cyclic" not in name:
-            heuristic = f"+{(bench.run('solve', name, 'cost', limit).cost or 0) / (ours.cost or 1) - 1:.1%}"
+        heuristic = f"+{(bench.run('solve', name, 'cost', limit).cost or 0) / (ours.cost or 1) - 1:.1%}"
         memory = (f"{trial.megabytes:,.0f} MB" for trial in (ours, plain))
         yield _row(name, f"{ours.cost:,}", _state(ours), next(memory), _state(plain), next(memory), heuristic)
 

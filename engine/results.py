@@ -140,6 +140,8 @@ class Run(Result):
             faults.append("A lower bound is above the cost.")
         if (self.status == "optimal") != (self.lower_bound == self.cost):
             faults.append(f"The status is {self.status}, with a bound of {self.lower_bound:,} on {self.cost:,}.")
+        if self.method != "optimal" and self.lower_bound != (self.pplb or 0):
+            faults.append(f"The bound of the {self.method} version must be its peak period lower bound.")
         faults += [
             f"The peak holds the unknown trip {t}." for t in self.peak_trips if t not in self.instance.trip_by_name
         ]
@@ -189,7 +191,12 @@ class Comparison(Result):
         return best.headline
 
     def faults(self) -> list[str]:
-        return [f"{run.method}: {fault}" for run in self.runs for fault in run.faults()]
+        faults = [f"{run.method}: {fault}" for run in self.runs for fault in run.faults()]
+        if not self.runs:
+            return ["It holds no run."]
+        if self.best_bound > min(run.cost for run in self.runs):
+            faults.append("One run's lower bound is above another's cost.")
+        return faults
 
     def as_json(self) -> dict[str, Any]:
         bound = self.best_bound

@@ -56,7 +56,7 @@ def availability(
         raise InputError(f"The most spares of a type cannot be negative: {max_spares}.")
     fleet = None if base is None else base_fleet(instance, base)
     # Whatever the base, the search needs one fleet that is known to cover everything.
-    run = base if isinstance(base, Run) else context.base_run("optimal")
+    run = base if isinstance(base, Run) else context.base_run()
     study = _Study(context, fleet or run.fleet, run, by_type, target, days, max_spares)
     context.snapshot = study.result
     with context.working():

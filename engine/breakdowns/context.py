@@ -3,6 +3,7 @@
 import contextlib
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from engine.breakdowns.casebook import Casebook, Remedy, Units
@@ -58,15 +59,20 @@ class StudyContext:
     def share(self, fraction: float) -> Budget:
         return self.budget.portion(fraction * self.budget.remaining)
 
-    def base_run(self, method: Method) -> Run:
-        self.phase = "Finding the base fleet"
-        time_limit = _BASE_RUN_SHARE * self.budget.remaining
-        run = solve(
-            self.instance, method, self.budget.stop, lambda _: self.report(), time_limit=time_limit, seed=self.seed
-        )
-        if method == "optimal" and run.status != "optimal":
+    def base_run(self) -> Run:
+        run = self._solve(self.instance, "optimal")
+        if run.status != "optimal":
             self.notes.append(f"In the time it had, the search for a base fleet got this far. {run.headline}")
         return run
+
+    def thesis_run(self) -> Run:
+        """Algorithm 1 knows no empty runs, so it would find a fleet that relies on them short before any failure."""
+        return self._solve(replace(self.instance, empty_runs=()), "cost")
+
+    def _solve(self, instance: Instance, method: Method) -> Run:
+        self.phase = "Finding the base fleet"
+        time_limit = _BASE_RUN_SHARE * self.budget.remaining
+        return solve(instance, method, self.budget.stop, lambda _: self.report(), time_limit=time_limit, seed=self.seed)
 
     def report(self, book: Casebook | None = None, case: Units | None = None) -> None:
         if self._on_progress is None:

@@ -1,5 +1,6 @@
 """A fleet as the planner gives it, or as a run has it."""
 
+import re
 from collections.abc import Mapping
 
 from engine.errors import InputError, Problem
@@ -8,9 +9,9 @@ from engine.problem.instance import Instance
 
 
 def parse_fleet(text: str) -> dict[str, int]:
-    """`T1=14,T2=3` as counts by type."""
+    """`T1=14,T2=3` as counts by type. Only a comma after a count ends an item, since a type's name may hold one."""
     fleet: dict[str, int] = {}
-    for item in filter(str.strip, text.split(",")):
+    for item in filter(str.strip, re.findall(r"[\s,]*(.*?=\s*-?\d+\s*(?=,|$)|.*)", text, re.DOTALL)):
         name, _, count = (part.strip() for part in item.rpartition("="))
         if not name or len(count) > 12 or not count.removeprefix("-").isdecimal():
             raise InputError(f"Write the fleet as TYPE=N,TYPE=N with whole numbers; '{item.strip()}' is not that.")

@@ -2,9 +2,10 @@
 
 import threading
 
+from engine.breakdowns.changes import changes_between
 from engine.breakdowns.context import StudyContext
 from engine.breakdowns.rest_of_day import RestOfDay
-from engine.breakdowns.results import Incident, TripChange, UnitChange
+from engine.breakdowns.results import Incident
 from engine.errors import InputError
 from engine.optimiser.search import Part
 from engine.optimiser.task import Solution
@@ -59,20 +60,7 @@ def breakdown(
             context.search.once("tidy", [part], context.budget.portion(15, overrun=1))
     if part.standing.best and part.standing.best is not unchanged:
         plan = rest.plan(part.standing.best.assignment)
-    trip_changes = tuple(
-        TripChange(load.trip, base.composition(load.trip), load.composition, load.missing)
-        for load in sorted(trip_loads(instance, plan), key=lambda load: instance.trip_by_name[load.trip].departure)
-        if load.composition != base.composition(load.trip)
-    )
-    unit_changes = tuple(
-        UnitChange(
-            name,
-            tuple(t for t in old.trips if t not in new.trips),
-            tuple(t for t in new.trips if t not in old.trips),
-        )
-        for name, old, new in zip(base.unit_names, base.duties, plan.duties, strict=True)
-        if (old.trips, old.empty_runs) != (new.trips, new.empty_runs)
-    )
+    trip_changes, unit_changes = changes_between(instance, base, plan)
     incident = Incident(
         unit=unit,
         time=time,

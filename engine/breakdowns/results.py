@@ -5,6 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal
 
+from engine.breakdowns.changes import TripChange as TripChange
+from engine.breakdowns.changes import UnitChange as UnitChange
+from engine.breakdowns.changes import changes_between
 from engine.plan.checker import check_plan
 from engine.plan.incident_checker import check_incident
 from engine.plan.measures import TripLoad, short_trips, start_places
@@ -75,21 +78,6 @@ class Shortage(_ShortPlan):
         return check_plan(self.instance, self.plan, shortage=self.shortage, fleet=self.fleet) + self._bound_faults()
 
 
-@dataclass(frozen=True)
-class TripChange:
-    trip: str
-    before: dict[str, int]
-    after: dict[str, int]
-    missing: int
-
-
-@dataclass(frozen=True)
-class UnitChange:
-    unit: str
-    dropped: tuple[str, ...]
-    added: tuple[str, ...]
-
-
 @dataclass(frozen=True, kw_only=True)
 class Incident(_ShortPlan):
     """A day replanned after one unit fails. Its duties are those of `base`, unit for unit."""
@@ -110,9 +98,12 @@ class Incident(_ShortPlan):
     def faults(self) -> list[str]:
         faults = check_plan(self.instance, self.base)
         faults += check_plan(self.instance, self.plan, shortage=self.shortage, one_day=True)
-        return (
-            faults or check_incident(self.instance, self.base, self.plan, self.unit, self.time) + self._bound_faults()
-        )
+        faults = faults or check_incident(self.instance, self.base, self.plan, self.unit, self.time)
+        if not faults and (self.trip_changes, self.unit_changes) != changes_between(
+            self.instance, self.base, self.plan
+        ):
+            faults.append("The changes listed are not those between its two plans.")
+        return faults + self._bound_faults()
 
 
 @dataclass(frozen=True)
@@ -192,6 +183,8 @@ class SparesStudy(Result):
             return f"{stock}: no single breakdown then costs a seat, so a further spare buys nothing."
         loss = f"a breakdown then costs {_seats(choice.weighted, proven=choice.proven)} on average"
         following = next((option for option in self.frontier if option.cost > choice.cost), None)
+        if len(self.options) == 1:
+            return f"{stock}: {loss}. The study has no other stock."
         if following is None:
             return f"{stock}: {loss}, and no larger stock in the study does better."
         return (
@@ -229,6 +222,15 @@ class SparesStudy(Result):
         mean = sum(self.fleet.get(name, 0) * seats for name, seats in option.shortage.items())
         if abs(option.weighted * sum(self.fleet.values()) - mean) > 1e-6 * (1 + mean):
             yield "its weighted shortage is wrong."
+        least = {name: max((c.lower_bound for c in option.cases if c.failed == name), default=0) for name in worst}
+        if least != option.lower_bound or any(case.lower_bound > case.shortage for case in option.cases):
+            yield "its lower bounds are wrong."
+        if option.proven and option.worst and option.shortage != option.lower_bound:
+            yield "it is called proven, but its bounds do not meet its shortages."
+        point = (option.cost, option.weighted)
+        beaten = (o.cost <= point[0] and o.weighted <= point[1] and (o.cost, o.weighted) != point for o in self.options)
+        if option.efficient == any(beaten):
+            yield "it is wrongly marked as on or off the frontier."
         standing: Counter[tuple[str | None, str]] = Counter()
         for table in (self.stabling, option.placement):
             standing.update({(place, name): n for place, counts in table.items() for name, n in counts.items()})
@@ -307,8 +309,22 @@ class AvailabilityStudy(Result):
         return f"Keep {_spares(choice.spares)} for {extra:,.0f} a year: {claim} that gives {goal} ({reach})."
 
     def faults(self) -> list[str]:
-        costs = [(o, fleet_cost(self.instance, Counter(self.fleet) + Counter(o.spares))) for o in self.options]
-        return [f"Stock {option.label}: its cost is wrong." for option, cost in costs if option.cost != cost]
+        return [f"Stock {option.label}: {fault}" for option in self.options for fault in self._faults_of(option)]
+
+    def _faults_of(self, option: StockOutlook) -> Iterator[str]:
+        """The days' plans were checked as they were made, and are too many to keep."""
+        if option.cost != fleet_cost(self.instance, Counter(self.fleet) + Counter(option.spares)):
+            yield "its cost is wrong."
+        if (
+            not 0
+            <= option.full_service_low
+            <= option.full_service
+            <= min(option.full_service_high, option.full_service_bound)
+            <= 1
+        ):
+            yield "its share of days with full service is out of range."
+        if not 0 <= max(option.shortage_low, option.shortage_bound) <= option.expected_shortage <= option.shortage_high:
+            yield "its expected shortage is out of range."
 
     def derived(self) -> dict[str, Any]:
         return {"recommended": self.recommended and self.recommended.spares, "recommendation": self.headline}

@@ -12,8 +12,8 @@ from engine.breakdowns.in_place import InPlace
 from engine.breakdowns.least_shortage import solve_fleet
 from engine.breakdowns.options import Failure, StockCases, tabulate
 from engine.breakdowns.results import RECOVERIES, Recovery, SparesStudy
-from engine.errors import InputError, NoPlanFoundError
-from engine.heuristic.method import thesis_caveats
+from engine.errors import InputError, NoPlanFoundError, UnsupportedRuleError
+from engine.heuristic.method import CANNOT_BALANCE
 from engine.limits import MAX_STUDY_CASES
 from engine.plan.checker import check_plan
 from engine.problem.instance import Instance
@@ -40,17 +40,20 @@ def spares(
     context = StudyContext(instance, time_limit, seed, stop, on_progress)
     if recovery not in RECOVERIES:
         raise InputError(f"There is no recovery '{recovery}'. Choose from {', '.join(RECOVERIES)}.")
-    if recovery == "thesis":
-        context.notes += thesis_caveats(instance, "thesis recovery")
+    if recovery == "thesis" and instance.rules.cyclic:
+        raise UnsupportedRuleError("thesis recovery", "cyclic", f"{CANNOT_BALANCE}.")
+    if recovery == "thesis" and instance.empty_runs:
+        own_fleet = ", and neither does the fleet that it starts from" if base is None else ""
+        context.notes.append(f"The thesis recovery makes no use of empty runs{own_fleet}.")
     most = _most_spares(instance, max_spares)
     if base is None:
-        _refuse_if_too_many(most, len(most))
-        base = context.base_run("cost" if recovery == "thesis" else "optimal")
+        _refuse_if_too_many(instance, most, len(most))
+        base = context.thesis_run() if recovery == "thesis" else context.base_run()
     fleet = base_fleet(instance, base)
     room = [min(pair) for pair in zip(most, room_for_spares(instance, fleet, max(most)), strict=True)]
     if room != most:
         context.notes.append("Stocks with more units than are available are left out.")
-    _refuse_if_too_many(room, sum(map(bool, fleet.values())))
+    _refuse_if_too_many(instance, room, sum(map(bool, fleet.values())))
     study = _Study(context, fleet, list(itertools.product(*(range(n + 1) for n in room))), recovery, max(most))
     context.snapshot = study.result
     with context.working():
@@ -79,13 +82,14 @@ def _most_spares(instance: Instance, max_spares: int | Mapping[str, int]) -> lis
     return most
 
 
-def _refuse_if_too_many(most: list[int], failing_types: int) -> None:
+def _refuse_if_too_many(instance: Instance, most: list[int], failing_types: int) -> None:
     stocks = math.prod(n + 1 for n in most)
     if stocks * failing_types > MAX_STUDY_CASES:
+        example = ",".join(f"{unit.name}={n}" for unit, n in zip(instance.unit_types, (2, 1), strict=False))
         raise InputError(
             f"The study has {stocks * failing_types:,} cases ({stocks:,} stocks, {failing_types} types that can "
             f"fail), and the limit is {MAX_STUDY_CASES:,}. Lower --max-spares, or name only the types to keep "
-            "spares of, as in --max-spares A=2,B=1."
+            f"spares of, as in --max-spares {example}."
         )
 
 

@@ -49,7 +49,7 @@ def regional_rules() -> Instance:
             replace(double, family="double-deck", available=12),
         ),
         Rules(cyclic=True, max_units=3),
-        (Station(city, 7), Station(low_level, 8, city), Station(third.origin, 4)),
+        (Station(city, 7), Station(low_level, same_as=city), Station(third.origin, 4)),
         label=base.label,
         description="A generated weekday that repeats, with empty runs, station turn times, allowed types, "
         "coupling families, limited stock and through trains.",

@@ -5,28 +5,24 @@ from engine.heuristic.jobs import Iteration, iterate
 from engine.heuristic.passes import Version
 from engine.heuristic.peak import Peak
 from engine.optimiser.diagnosis import explain_no_plan
-from engine.plan.assignment import Assignment
 from engine.problem.costs import fleet_cost
-from engine.problem.instance import Instance
 from engine.record import Record, ending_of
 from engine.results import Run
 from engine.solver.child import Done
 from engine.solver.crew import Crew
 
-
-def thesis_caveats(instance: Instance, what: str) -> list[str]:
-    """Refuses the rule that assigning trip by trip cannot honour, and names the one it makes no use of."""
-    if instance.rules.cyclic:
-        advice = "It assigns trip by trip, so it cannot make the stations balance overnight."
-        raise UnsupportedRuleError(what, "cyclic", advice)
-    return [f"The {what} makes no use of empty runs."] if instance.empty_runs else []
+CANNOT_BALANCE = "It assigns trip by trip, so it cannot make the stations balance overnight"
 
 
 def run_heuristic(record: Record, version: Version) -> Run:
     instance, settings, budget = record.instance, record.settings, record.budget
-    record.notes += thesis_caveats(instance, f"{version} version")
+    if instance.rules.cyclic and not instance.empty_runs:
+        raise UnsupportedRuleError(f"{version} version", "cyclic", f"{CANNOT_BALANCE} without empty runs.")
+    if instance.empty_runs:
+        record.notes.append("The thesis's versions add empty runs only after they have chosen the compositions.")
     total = 1 if version == "pplb" else settings.iterations
     done, finished = 0, False
+    broken_rules = set()
     patient = budget.extended()
     record.report("Peak period", 0)
     try:
@@ -38,6 +34,7 @@ def run_heuristic(record: Record, version: Version) -> Run:
                         record.bound = record.pplb or 0
                     case Iteration():
                         done = message.number
+                        broken_rules.add(message.broken_rule)
                         _note_iteration(record, message)
                     case Done():
                         finished = True
@@ -52,6 +49,8 @@ def run_heuristic(record: Record, version: Version) -> Run:
     if record.peak and record.peak.compositions is None:
         raise explain_no_plan(instance, record.trains, budget)
     if finished and record.best is None and not budget.stopped:
+        if "available" not in broken_rules:
+            raise UnsupportedRuleError(f"{version} version", "cyclic", f"{CANNOT_BALANCE} with these empty runs.")
         raise NoPlanFoundError(
             f"The {version} version found no plan within the rule 'available'. One may still exist: try optimal."
         )
@@ -61,8 +60,8 @@ def run_heuristic(record: Record, version: Version) -> Run:
 def _note_iteration(record: Record, iteration: Iteration) -> None:
     if iteration.fleet is None:
         return
-    if iteration.counts is not None:
-        record.admit(Assignment(iteration.counts))
+    if iteration.assignment is not None:
+        record.admit(iteration.assignment)
     cost = fleet_cost(record.instance, record.instance.by_type(iteration.fleet))
     if record.best and cost >= record.best.cost:
         record.note_point(cost, iteration.number)

@@ -37,8 +37,8 @@ class Heuristic:
                 ordered[id(compositions)] = compositions[np.lexsort(keys)]
             self._options.append(ordered[id(compositions)])
 
-    def iterations(self, peak: Peak, seed: int) -> Iterator[tuple[Ints, Ints] | None]:
-        """Each iteration's compositions and fleet, or None where it needs more units than are available."""
+    def iterations(self, peak: Peak, seed: int) -> Iterator[tuple[Ints, Ints]]:
+        """Each iteration's compositions, and the fleet that runs them for a day with no empty run."""
         assert peak.compositions is not None
         budget = sum(map(np.array, peak.compositions.values()), np.zeros_like(self.weights))
         shuffle = random.Random(seed).shuffle
@@ -55,7 +55,7 @@ class Heuristic:
             uncovered = self._construct(ledger, counts, order, budget)
             for j in sorted(uncovered):
                 self._assign(ledger, counts, j, self._least_added_cost(ledger, j))
-            yield (counts, ledger.need) if (ledger.need <= self._available).all() else None
+            yield counts, ledger.need
             if self._version == "pplb":
                 return
             # Section 4.2.4: what was left uncovered comes straight after the peak next time.

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.budget import StoppedError
 from engine.errors import SolverError
-from engine.heuristic.jobs import Iteration, iterate
+from engine.heuristic.jobs import first_pass
 from engine.heuristic.peak import Peak
 from engine.optimiser.diagnosis import explain_no_plan
 from engine.optimiser.search import Part, Search
@@ -34,6 +34,8 @@ def run_optimal(record: Record, start: Plan | None = None, *, tidy: bool = True)
             solve.open(crew, start)
             search = Search(crew, record.settings.seed)
             ending = solve.search(search)
+            if ending == "finished" and record.best and record.bound < record.best.cost:
+                record.notes.append("The costs have over nine digits, and the proof holds only to the first nine.")
             if tidy and record.best and not record.budget.stopped:
                 solve.tidy(search)
     except StoppedError:
@@ -72,6 +74,7 @@ class _Solve:
         self.groups: list[list[int]] = []
         self.parts: list[Part] = []
         self._weights = np.array(record.scale.weights)
+        self._first_pass: Ints | None = None
         self._admitted = math.inf
         self._admitted_at = 0.0
 
@@ -87,14 +90,15 @@ class _Solve:
         elif not instance.rules.cyclic:
             record.admit(Assignment(cheapest), may_exceed=True)
         record.note_point()
-        passes = 0 if instance.rules.cyclic else 1
         patient = record.budget.extended()
-        for message in crew.stream(patient, iterate, instance, "cost", passes, record.settings.seed):
+        for message in crew.stream(patient, first_pass, instance, record.settings.seed):
             if isinstance(message, Peak):
                 record.peak = message
                 record.bound = max(record.bound, record.pplb or 0)
-            elif isinstance(message, Iteration) and message.counts is not None:
-                record.admit(Assignment(message.counts))
+            elif isinstance(message, Assignment):
+                self._first_pass = message.counts
+                if not instance.rules.cyclic:
+                    record.admit(message, may_exceed=True)
             elif message is None and not self.groups:
                 self.groups = record.budget.unless_stopped(lambda: _independent_groups(instance, trains))
             record.note_point()
@@ -130,7 +134,10 @@ class _Solve:
 
     def _make_parts(self) -> list[Part]:
         record = self._record
-        parts = [Part(Task(record.instance, tuple(record.trains[j] for j in g), "fleet")) for g in self.groups]
+        parts = []
+        for group in self.groups:
+            counts = None if self._first_pass is None else self._first_pass[group]
+            parts.append(Part(Task(record.instance, tuple(record.trains[j] for j in group), "fleet", first=counts)))
         if record.peak:
             peak = record.peak.compositions
             for group, part in zip(self.groups, parts, strict=True):

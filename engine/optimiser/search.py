@@ -218,7 +218,7 @@ def _schedule(part: Part) -> Iterator[Kind]:
             opening += ["fresh", "bound"]
         turn: list[Kind] = ["region" if n else "near" for n in range(trains // 1000, -1, -1)]
         cycle = [*turn * 3, "fleet", "fresh", *turn * 3, "prove"]
-    if opening and part.standing.best is None and part.task.instance.empty_runs:
+    if opening and part.task.instance.empty_runs:
         opening.insert(0, "first")
     if part.limits != Limits() and not part.steps:
         opening.insert(0, "sketch")

@@ -62,10 +62,14 @@ class _Step:
         self._round = Rounding(self._reporter, order.attempt).run
 
     def first(self) -> None:
-        """Any plan, where the rules make that hard: the cheapest trains, joined up by empty runs."""
-        weights = self._matrix.cost[self._model.fleet]
-        counts = np.array([c.compositions[(c.compositions @ weights).argmin()] for c in self._model.choices])
-        self._reporter.report(complete(self._model, self._matrix, counts))
+        """The heuristic's trains joined up by empty runs; failing that, and with no plan yet, the cheapest trains."""
+        model = self._model
+        if model.task.first is not None:
+            self._reporter.report(complete(model, self._matrix, model.task.first))
+        if self._reporter.best_value == math.inf:
+            weights = self._matrix.cost[model.fleet]
+            counts = np.array([c.compositions[(c.compositions @ weights).argmin()] for c in model.choices])
+            self._reporter.report(complete(model, self._matrix, counts))
 
     def bound(self) -> None:
         self._reporter.raise_bound(lp_bound(self._matrix))

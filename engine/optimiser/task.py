@@ -33,6 +33,8 @@ class Task:
     """Trains that together must have at least so many units."""
     keep: Ints | None = None
     """Compositions to stay close to. Without them, tidying cuts unit-km."""
+    first: Ints | None = None
+    """Compositions that empty runs may turn into a first plan."""
     deadlines: tuple[Deadline, ...] = ()
     """Only in a cyclic timetable."""
 

@@ -1,6 +1,7 @@
 """One result in one JSON file. Its first line holds a summary, so a list of runs reads no further."""
 
 import json
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -59,7 +60,30 @@ def save(result: Result, path: Path | str) -> None:
 
 def load(path: Path | str, *, check: bool = True) -> Result:
     """Read a saved result. Unless `check` is off, one that the checker faults is refused."""
-    path = Path(path)
+    result, _ = _read(Path(path))
+    if check and (faults := result.faults()):
+        raise _refusal(Path(path), f"it fails the check: {faults[0]}")
+    return result
+
+
+def verify_file(path: Path) -> tuple[Result, list[str]]:
+    """A saved result and its faults, among them any figure that the file states and its plans do not give."""
+    result, document = _read(path)
+    if faults := result.faults():
+        return result, faults
+    # Sentences are left out, since their wording may change from one release to the next.
+    derived = {key: value for key, value in result.derived().items() if key in document and key != "recommendation"}
+    wrong = [key for key, value in json.loads(json.dumps(derived)).items() if not _agrees(document[key], value)]
+    return result, [f"Its '{key}' does not follow from the rest of the file." for key in wrong]
+
+
+def _agrees(stated: Any, true: Any) -> bool:
+    if isinstance(stated, float) and isinstance(true, float):
+        return math.isclose(stated, true)
+    return bool(stated == true)
+
+
+def _read(path: Path) -> tuple[Result, dict[str, Any]]:
     try:
         if path.stat().st_size > _MAX_BYTES:
             raise _refusal(path, "it is too large to be a saved run")
@@ -76,9 +100,7 @@ def load(path: Path | str, *, check: bool = True) -> Result:
         validate(result.instance, allow_unservable=True)
     except InputError as error:
         raise _refusal(path, f"its instance is damaged: {error.problems[0]}") from error
-    if check and (faults := result.faults()):
-        raise _refusal(path, f"it fails the check: {faults[0]}")
-    return result
+    return result, document
 
 
 def read_summary(path: Path) -> Summary:

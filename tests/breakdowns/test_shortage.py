@@ -55,3 +55,7 @@ def test_a_trip_with_no_demand_runs_if_it_can_and_idle_units_have_a_duty():
 def test_a_bad_fleet_is_refused(text, cause):
     with pytest.raises(InputError, match=cause):
         shortage(random_instance(0), parse_fleet(text))
+
+
+def test_a_types_name_may_hold_a_comma():
+    assert parse_fleet("FLIRT, 3 cars=4, =T,1 = 2,") == {"FLIRT, 3 cars": 4, "=T,1": 2}

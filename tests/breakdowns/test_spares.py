@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from engine import InputError, NoPlanExistsError, UnitType, generate, load_instance, solve, spares
+from engine import EmptyRun, InputError, NoPlanExistsError, UnitType, generate, load_instance, solve, spares
 from engine.errors import UnsupportedRuleError
 from tests.support.brute import Brute, compositions, missing
 from tests.support.tiny import LARGE, SMALL, instance, random_instance, random_rules, trip
@@ -144,7 +144,7 @@ def test_too_many_cases_are_refused_with_their_count():
     tiny = instance(
         trip("t", "AB", "06:00", "07:00", max_units=1), units=[UnitType(f"U{k}", 9, 99, 9) for k in range(8)]
     )
-    with pytest.raises(InputError, match=r"52,488 cases.*--max-spares"):
+    with pytest.raises(InputError, match=r"52,488 cases.*--max-spares U0=2,U1=1"):
         spares(tiny)
     assert len(spares(tiny, max_spares={"U0": 2, "U3": 1}).options) == 6
 
@@ -152,6 +152,15 @@ def test_too_many_cases_are_refused_with_their_count():
 def test_the_thesis_recovery_names_the_rule_it_cannot_honour():
     with pytest.raises(UnsupportedRuleError, match="cyclic"):
         spares(load_instance("regional-rules"), recovery="thesis")
+
+
+def test_the_thesis_recovery_starts_from_a_fleet_that_needs_no_empty_run():
+    twice = instance(
+        trip("early", "AB", "06:00", "07:00"), trip("late", "AB", "12:00", "13:00"), empty_runs=[EmptyRun("B", "A", 60)]
+    )
+    study = spares(twice, recovery="thesis")
+    assert (solve(twice, "cost").fleet["S"], study.fleet["S"], study.recommended.worst) == (1, 2, 0)
+    assert "no use of empty runs" in study.notes[0]
 
 
 def test_a_tampered_study_is_faulted():

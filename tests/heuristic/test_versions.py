@@ -4,6 +4,7 @@ import pytest
 
 from engine import NoPlanError, UnitType, check_plan, load_instance, solve
 from engine.errors import UnsupportedRuleError
+from engine.problem.instance import EmptyRun
 from tests.support.brute import Brute
 from tests.support.tiny import instance, random_instance, random_rules, trip
 
@@ -71,7 +72,28 @@ def test_a_stop_keeps_the_best_iteration():
     assert (run.ending, run.faults()) == ("stopped", [])
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_with_empty_runs_the_fleet_is_the_least_for_the_compositions(seed):
+    tiny = random_instance(seed, {"empty", *random_rules(seed, without=["available"])})
+    brute = Brute(tiny)
+    try:
+        run = solve(tiny, "cost", iterations=1)
+    except UnsupportedRuleError:
+        assert tiny.rules.cyclic
+        return
+    chosen = [[run.plan.composition(t.name).get(name, 0) for name in run.fleet] for t in tiny.trips]
+    assert list(run.fleet.values()) == brute.need(chosen)
+    assert run.pplb <= brute.cheapest() <= run.cost
+
+
 @pytest.mark.parametrize("version", VERSIONS)
-def test_a_cyclic_timetable_is_refused_by_name(version):
-    with pytest.raises(UnsupportedRuleError, match="'cyclic'"):
-        solve(instance(trip("t", "AA", "06:00", "07:00"), cyclic=True), version)
+def test_a_cyclic_timetable_is_planned_where_empty_runs_balance_it_and_else_refused_by_name(version):
+    def one_way(*empty_runs):
+        return instance(
+            trip("t", "AB", "06:00", "07:00"), trip("u", "CC", "06:00", "07:00"), empty_runs=empty_runs, cyclic=True
+        )
+
+    assert solve(one_way(EmptyRun("B", "A", 60)), version).measures.empty_runs == 1
+    for runs in ([], [EmptyRun("B", "C", 60)]):
+        with pytest.raises(UnsupportedRuleError, match="'cyclic'"):
+            solve(one_way(*runs), version)

@@ -1,6 +1,6 @@
+import itertools
 import threading
 from dataclasses import replace
-from itertools import pairwise
 
 import pytest
 
@@ -16,6 +16,7 @@ from engine import (
     load_instance,
     solve,
 )
+from engine.optimiser import search
 from tests.support.brute import Brute
 from tests.support.tiny import LARGE, SMALL, instance, random_instance, trip
 
@@ -24,7 +25,7 @@ def test_history_converges_and_beats_a_pass_of_the_cost_version():
     timetable = generate(250, seed=3)
     run = solve(timetable)
     assert run.cost <= solve(timetable, "cost", iterations=1).cost
-    assert all(a.best >= b.best and a.lower_bound <= b.lower_bound for a, b in pairwise(run.history))
+    assert all(a.best >= b.best and a.lower_bound <= b.lower_bound for a, b in itertools.pairwise(run.history))
     assert (run.history[-1].best, run.history[-1].lower_bound) == (run.cost, run.cost)
     assert len(run.plan.duties) == sum(run.fleet.values())
 
@@ -130,11 +131,28 @@ def test_compare_keeps_time_for_optimal_and_records_the_limit_as_given():
 
 
 def test_compare_says_which_rule_a_version_cannot_honour():
-    comparison = compare(load_instance("regional-rules"))
+    comparison = compare(
+        instance(trip("out", "AB", "06:00", "07:00"), trip("back", "BA", "08:00", "09:00"), cyclic=True)
+    )
     assert [(refusal.method, refusal.rule) for refusal in comparison.refusals] == [
         (method, "cyclic") for method in ("capacity", "cost", "pplb")
     ]
     assert [(run.method, run.status) for run in comparison.runs] == [("optimal", "optimal")]
+
+
+def test_with_empty_runs_the_first_step_matches_a_pass_of_the_cost_version(monkeypatch):
+    timetable = load_instance("regional-rules")
+    one_pass = solve(timetable, "cost", iterations=1)
+    schedule = search._schedule
+    monkeypatch.setattr(search, "_schedule", lambda part: itertools.repeat(next(schedule(part))))
+    assert solve(timetable, gap=100, tidy=False).cost == one_pass.cost
+
+
+def test_costs_too_fine_to_prove_are_said_to_be_so():
+    units = [UnitType("A", 2 * 10**9 + 7, 100, 50), UnitType("B", 3 * 10**9 + 2, 300, 100)]
+    run = solve(instance(trip("t", "AB", "06:00", "07:00"), units=units))
+    assert (run.status, run.cost) == ("feasible", 2 * 10**9 + 7)
+    assert "nine digits" in run.notes[0]
 
 
 @pytest.mark.parametrize("bad", [{"method": "best"}, {"time_limit": -1}, {"gap": float("nan")}, {"iterations": 0}])

@@ -12,6 +12,7 @@ import engine
 from engine import InputError, load, save
 from engine.errors import StorageError
 from engine.storage.identity import instance_id
+from engine.storage.saved import verify_file
 from engine.storage.store import Store
 from tests.support.tiny import RULES, random_instance
 
@@ -102,6 +103,30 @@ def test_a_false_claim_is_faulted(run, tmp_path):
     assert "The units cost" in load(tmp_path / "run.json", check=False).faults()[0]
     with pytest.raises(InputError, match="fails the check"):
         load(tmp_path / "run.json")
+
+
+@pytest.mark.parametrize(
+    ("kind", "where", "value", "cause"),
+    [
+        ("run", ["unit_minutes"], 1, "'unit_minutes' does not follow"),
+        ("comparison", ["runs", 0, "pplb"], 1, "must be its peak period lower bound"),
+        ("comparison", ["runs"], [], "no run"),
+        ("spares", ["options", 0, "cases", 0, "lower_bound"], 99_999, "lower bounds are wrong"),
+        ("spares", ["options", 0, "efficient"], False, "frontier"),
+        ("availability", ["options", 0, "full_service"], 1.858, "out of range"),
+        ("availability", ["options", 0, "expected_shortage"], -1, "out of range"),
+        ("breakdown", ["trip_changes", 0, "trip"], "zz", "changes listed"),
+    ],
+)
+def test_verify_finds_an_altered_figure(kind, where, value, cause, tmp_path):
+    path = next(path for path in FORMAT_1 if load(path).kind == kind)
+    assert verify_file(path)[1] == []
+    document = node = json.loads(path.read_text())
+    for key in where[:-1]:
+        node = node[key]
+    node[where[-1]] = value
+    (tmp_path / "altered.json").write_text(json.dumps(document))
+    assert cause in " ".join(verify_file(tmp_path / "altered.json")[1])
 
 
 @settings(max_examples=400)

@@ -85,17 +85,18 @@ def _show_spares(study: SparesStudy) -> None:
 def _show_availability(study: AvailabilityStudy) -> None:
     """Each interval joins its figure, so that the table fits 80 columns."""
     table = study_tables.availability_table(study)
-    rows = [
+    rows: list[list[Cell]] = [
         [
             option.label,
             option.cost,
             f"{option.expected_shortage:,.0f} ({option.shortage_low:,.0f}-{option.shortage_high:,.0f})",
             f"{option.full_service:.1%} ({option.full_service_low * 100:.0f}-{option.full_service_high * 100:.0f})",
-            *row[-2:],
+            "proven" if option.proven else f"{option.shortage_bound:,.0f}; {option.full_service_bound:.1%}",
+            row[-1],
         ]
         for option, row in zip(study.options, table.rows, strict=True)
     ]
-    columns = [*table.columns[:2], *numbers("Missing seats a day", "Full service"), *table.columns[-2:]]
+    columns = [*table.columns[:2], *numbers("Missing seats a day", "Full service", "At best"), table.columns[-1]]
     show_table(replace(table, columns=columns, rows=rows))
 
 

@@ -42,8 +42,9 @@ def runs(as_json: AsJson = False) -> None:
 
 def verify(run: RunName, as_json: AsJson = False) -> int:
     """Check a saved run with the independent checker."""
-    result = engine.load(result_path(run), check=False)
-    faults = result.faults()
+    from engine.storage.saved import verify_file
+
+    result, faults = verify_file(result_path(run))
     if as_json:
         about = {"kind": result.kind, "instance": result.instance.name, "label": result.instance.label}
         verdict = {"status": "invalid" if faults else "valid", "valid": not faults, "faults": faults}
@@ -54,6 +55,8 @@ def verify(run: RunName, as_json: AsJson = False) -> int:
     else:
         terminal.say(f"{run} is valid.", strong=True)
         terminal.say(f"{result.instance.title}: {result.headline}")
+        checked = "Its figures agree" if result.kind == "availability" else "Plans and figures are checked"
+        terminal.say(f"{checked}. Bounds, and so proofs, are taken as stated: solve again to check those.")
     return FAULT if faults else 0
 
 
