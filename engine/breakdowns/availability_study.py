@@ -97,6 +97,7 @@ class _Study:
         # Units worth less than the proven bound cannot seat everyone, if every trip has someone to seat.
         same = run.instance == instance and all(any(instance.demand(trip)) for trip in instance.trips)
         self._stocks = StockSearch(self.book, self._days, target, room, run.lower_bound * (1 - 1e-9) if same else 0)
+        self._seeded: set[Units] = set()
         self._cheapest_possible: Units | None = None
         self._finished = False
 
@@ -109,14 +110,14 @@ class _Study:
         context.phase = "Planning the simulated days"
         worst = tuple(self._days.units((0,) * len(self._fleet)).min(axis=0).tolist())
         context.seed_cases(book, [worst], context.budget)
-        self._repeat(self._sketch, context.share(0.55))
-        context.seed_cases(book, self._unseen(self._open_cases()), context.share(0.25))
+        self._repeat(self._sketch, context.share(0.15))
+        self._repeat(self._seed, context.share(0.1))
         context.phase = "Looking for a cheaper stock"
-        self._repeat(lambda budget: self._work_on(self._stocks.undecided(), budget), context.share(0.7))
+        self._repeat(lambda budget: self._work_on(self._stocks.undecided(), budget), context.share(0.55))
         context.phase = "Proving each day's shortage"
-        self._repeat(self._prove, context.share(0.8))
+        self._repeat(self._prove, context.share(0.7))
         # The plans found last make better starts for the days that were never reached.
-        context.seed_cases(book, self._unseen(self._open_cases()), context.budget)
+        self._repeat(self._seed, context.budget)
         self._repeat(self._prove, context.budget)
         self._finished = not context.budget.spent
         closing = context.budget.portion(_CLOSING_SECONDS, overrun=_CLOSING_SECONDS)
@@ -138,14 +139,22 @@ class _Study:
         )
 
     def _repeat(self, work: Callable[[Budget], bool], budget: Budget) -> None:
+        self._seeded.clear()
         while not budget.spent and work(budget):
             self._stocks.update(budget)
 
     def _sketch(self, budget: Budget) -> bool:
-        """A first look at a batch of days: those that decide the choice of stock, then those most in doubt."""
-        deciding = self._unseen(self._stocks.undecided())[: _BATCH // 3]
-        batch = list(dict.fromkeys([*deciding, *self._unseen(self._open_cases())]))[:_BATCH]
-        self._context.sketch_cases(self.book, batch, budget)
+        """A first look at the days that are most in doubt."""
+        return self._context.sketch_cases(self.book, self._unseen(self._open_cases())[:_BATCH], budget)
+
+    def _seed(self, budget: Budget) -> bool:
+        """Cruder plans than a sketch's, but ten times as quick, for the days that are furthest from their bound."""
+        unit = max(unit.seats for unit in self._context.instance.unit_types)
+        cases = [units for units in self._unseen(self._open_cases()) if units not in self._seeded]
+        far = cases and self.book.upper(cases) > 1.5 * self.book.lower(cases) + unit
+        batch = list(itertools.compress(cases, far))[:_BATCH]
+        self._seeded.update(batch)
+        self._context.seed_cases(self.book, batch, budget)
         return bool(batch)
 
     def _prove(self, budget: Budget) -> bool:

@@ -26,6 +26,8 @@ from engine.solver.matrix import Floats
 Units = tuple[int, ...]
 """A count for each type; or, where units start in place, the counts of `Stands`."""
 _GRACE_SECONDS = 3
+_SKETCH_TRAINS = 3000
+"""Beyond this size, a handful of LPs would take a study's whole time."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +73,10 @@ class Casebook:
     def slopes(self) -> tuple[Floats, Floats]:
         """Any case's shortage is at least each of `heights - prices @ units`."""
         return self._heights, self._prices
+
+    @property
+    def sketches_pay(self) -> bool:
+        return Part(self._task).size <= _SKETCH_TRAINS
 
     def best(self, units: Units) -> Remedy:
         fits = np.flatnonzero((self._needs <= units).all(axis=1))
@@ -160,7 +166,9 @@ class Casebook:
     def sketch(self, search: Search, cases: Sequence[Units], budget: Budget) -> Iterator[None]:
         """A quick plan and bound for each of `cases`. In order, since each starts from the LP of the last."""
         cases = sorted(cases)
-        steps = search.each("sketch", [self._part(units) for units in cases], budget, grace=self._budget)
+        # A process that is cut short loses its basis.
+        grace = self._budget.portion(budget.remaining + _GRACE_SECONDS + self._budget.remaining / 5)
+        steps = search.each("sketch", [self._part(units) for units in cases], budget, grace)
         yield from self._follow(steps, cases)
 
     def is_new(self, units: Units) -> bool:

@@ -94,9 +94,13 @@ class StudyContext:
             book.seed(units)
             self.report(book)
 
-    def sketch_cases(self, book: Casebook, cases: Sequence[Units], budget: Budget) -> None:
-        for _ in book.sketch(self.search, cases, budget) if cases else ():
+    def sketch_cases(self, book: Casebook, cases: Sequence[Units], budget: Budget) -> bool:
+        """Whether there was anything to sketch."""
+        if not cases or not book.sketches_pay:
+            return False
+        for _ in book.sketch(self.search, cases, budget):
             self.report(book)
+        return True
 
     def solve_cases(
         self, book: Casebook, cases: Sequence[Units], budget: Budget, weights: Sequence[float] = ()

@@ -74,9 +74,9 @@ class Placer:
         while not budget.spent:
             verdicts, alive = self._contest(stock, alive)
             favourite = min(verdicts, key=lambda verdict: (verdict.at_least, verdict.rank))
-            if not (unseen := self._unseen_without_spares(favourite) or self._unseen(favourite.undecided)):
+            unseen = self._unseen_without_spares(favourite) or self._unseen(favourite.undecided)
+            if not self._context.sketch_cases(self._book, unseen, budget):
                 return
-            self._context.sketch_cases(self._book, unseen, budget)
 
     def prove(self, stock: Units, budget: Budget) -> None:
         """Solves cases until no placement can beat the chosen one, or none that the bounds lead to."""

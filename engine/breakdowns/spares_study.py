@@ -142,6 +142,7 @@ class _Study:
         # Starting from Algorithm 1's plans means that no case ends worse than under `thesis`.
         list(context.reassign(book, [units for units in self._distinct if book.best(units).shortage], patient))
         context.phase = "Replanning each case"
+        context.sketch_cases(book, [units for units in self._distinct if book.best(units).shortage], context.share(0.4))
         context.solve_cases(book, self._distinct, context.budget)
 
     def result(self) -> SparesStudy:

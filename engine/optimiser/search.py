@@ -220,6 +220,4 @@ def _schedule(part: Part) -> Iterator[Kind]:
         cycle = [*turn * 3, "fleet", "fresh", *turn * 3, "prove"]
     if opening and part.task.instance.empty_runs:
         opening.insert(0, "first")
-    if part.limits != Limits() and not part.steps:
-        opening.insert(0, "sketch")
     return itertools.chain(opening, itertools.cycle(cycle))

@@ -149,9 +149,9 @@ def test_with_empty_runs_the_first_step_matches_a_pass_of_the_cost_version(monke
 
 
 def test_costs_too_fine_to_prove_are_said_to_be_so():
-    units = [UnitType("A", 2 * 10**9 + 7, 100, 50), UnitType("B", 3 * 10**9 + 2, 300, 100)]
+    units = [UnitType("A", 2 * 10**9 + 8, 100, 50), UnitType("B", 3 * 10**9 + 2, 300, 100)]
     run = solve(instance(trip("t", "AB", "06:00", "07:00"), units=units))
-    assert (run.status, run.cost) == ("feasible", 2 * 10**9 + 7)
+    assert (run.status, run.cost) == ("feasible", 2 * 10**9 + 8)
     assert "nine digits" in run.notes[0]
 
 
