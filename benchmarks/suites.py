@@ -136,6 +136,17 @@ def spares(bench: Bench) -> Iterator[str]:
     yield _target("trenord-1010, `replan`: within a 120 s limit", measured, replan.seconds <= 134)
 
 
+def studies(bench: Bench) -> Iterator[str]:
+    yield "| Instance | `in-place`: seats lost | Stocks proven | Availability: seats lost a day | Recommended stock |"
+    yield "|---|--:|--:|--:|---|"
+    for name in ("caltrain", "mbta", "trenord-1010"):
+        placed, days = (bench.run(trial, name).report for trial in ("placed", "availability"))
+        seats = ["{:,.0f} to {:,.0f}".format(*report["seats"]) for report in (placed, days)]
+        doubt = days["doubt"]
+        stock = "no bound" if doubt is None else f"within {doubt:,} of the cheapest" if doubt else "proven cheapest"
+        yield _row(name, seats[0], f"{placed['proven']} of 27", seats[1], stock)
+
+
 def start(bench: Bench) -> Iterator[str]:
     yield _TARGETS.strip()
     app, bare = bench.run("first_screen", False), bench.run("first_screen", True)
@@ -149,5 +160,5 @@ def start(bench: Bench) -> Iterator[str]:
 
 
 SUITES: dict[str, Callable[[Bench], Iterator[str]]] = {
-    suite.__name__: suite for suite in (small, large, rules, heuristic, spares, start)
+    suite.__name__: suite for suite in (small, large, rules, heuristic, spares, studies, start)
 }

@@ -39,6 +39,22 @@ def spares(name: str, fleet: dict[str, int], recovery: Any, time_limit: float) -
     return {"seconds": study.seconds, "cases": cases}
 
 
+def placed(name: str) -> dict[str, Any]:
+    """The 27-stock study with units in place: the weighted shortage with no spares, and its bound."""
+    study = engine.spares(instance_named(name), recovery="in-place")
+    none = study.options[0]
+    bound = sum(study.fleet[name] * seats for name, seats in none.lower_bound.items()) / sum(study.fleet.values())
+    proven = sum(option.proven for option in study.options)
+    return {"seconds": study.seconds, "seats": [bound, none.weighted], "proven": proven}
+
+
+def availability(name: str) -> dict[str, Any]:
+    study = engine.availability(instance_named(name))
+    none, choice = study.options[0], study.recommended
+    doubt = choice.cost - study.cost_bound if choice and study.cost_bound else None
+    return {"seconds": study.seconds, "seats": [none.shortage_bound, none.expected_shortage], "doubt": doubt}
+
+
 def cold_cases(name: str, fleet: dict[str, int]) -> dict[str, Any]:
     """Each distinct case of the 27-stock study by itself, timed until it is proven."""
     import itertools

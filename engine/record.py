@@ -54,8 +54,10 @@ class Record:
     def pplb(self) -> float | None:
         if self.peak is None or self.peak.compositions is None:
             return None
-        totals = [sum(c[k] for c in self.peak.compositions.values()) for k in range(len(self.scale.weights))]
-        return fleet_cost(self.instance, self.instance.by_type(totals))
+        covers = self.peak.compositions.values()
+        return self.scale.money(
+            sum(n * w for counts in covers for n, w in zip(counts, self.scale.weights, strict=True))
+        )
 
     def admit(self, assignment: Assignment, *, may_exceed: bool = False) -> None:
         """Forms the duties and checks them. The plan becomes the best unless it is dearer.

@@ -80,7 +80,7 @@ class Placer:
 
     def prove(self, stock: Units, budget: Budget) -> None:
         """Solves cases until no placement can beat the chosen one, or none that the bounds lead to."""
-        self.extend(stock)
+        self.sketch(stock, budget)
         alive = self._every_placement(stock)
         while True:
             verdicts, alive = self._contest(stock, alive)

@@ -5,9 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal
 
-from engine.breakdowns.changes import TripChange as TripChange
-from engine.breakdowns.changes import UnitChange as UnitChange
-from engine.breakdowns.changes import changes_between
+from engine.breakdowns.changes import TripChange, UnitChange, changes_between
 from engine.plan.checker import check_plan
 from engine.plan.incident_checker import check_incident
 from engine.plan.measures import TripLoad, short_trips, start_places

@@ -39,7 +39,7 @@ def export(
     Raises InputError, ExistsError or StorageError.
     """
     out = Path(out)
-    suffix = _format_of(out)
+    suffix = format_of(out)
     if table is not None and suffix != ".csv":
         raise InputError(Problem("A single table can be written only to a .csv file.", str(out)))
     _require_free([out], overwrite)
@@ -73,7 +73,7 @@ def export_alternatives(found: "Sweep | Suggestions", out: Path, *, overwrite: b
     from engine.export.workbook import workbook_bytes
 
     out = Path(out)
-    suffix = _format_of(out)
+    suffix = format_of(out)
     _require_free([out], overwrite)
     shown = Alternatives.of(found)
     if suffix == ".json":
@@ -88,7 +88,7 @@ def export_alternatives(found: "Sweep | Suggestions", out: Path, *, overwrite: b
     return [out]
 
 
-def _format_of(out: Path) -> str:
+def format_of(out: Path) -> str:
     suffix = ".html" if out.suffix.lower() == ".htm" else out.suffix.lower()
     if suffix not in FORMATS:
         raise InputError(Problem(f"The extension chooses the format: use one of {', '.join(FORMATS)}.", str(out)))

@@ -1,4 +1,6 @@
+import json
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -53,6 +55,13 @@ def test_sweep_defaults_to_the_demand_covered(cli):
     assert [(point["value"], point["cost"]) for point in points] == [(1, 320), (0.95, 260), (0.9, 260)]
 
 
+def test_a_sweep_and_suggestions_are_written_out(cli):
+    assert cli("sweep tiny --out sweep.csv --json").json["points"]
+    assert "260" in Path("sweep.csv").read_text(encoding="utf-8")
+    printed = cli("suggest tiny --out ideas.json --json").json
+    assert json.loads(Path("ideas.json").read_text(encoding="utf-8"))["suggestions"] == printed["suggestions"]
+
+
 def test_a_sweep_without_any_plan_exits_1(cli):
     outcome = cli("sweep tiny --values 8,9 --json")
     assert (outcome.status, outcome.json["status"]) == (1, "infeasible")
@@ -77,6 +86,8 @@ def test_a_sweep_without_any_plan_exits_1(cli):
         ("breakdown run.json --unit L-9 --at 07:00", "L-1 to L-2"),
         ("breakdown run.json --unit L-1 --at soon", "soon"),
         ("sweep tiny --key turn_minutes", "--values"),
+        ("sweep tiny --out sweep.pdf", "extension"),
+        ("sweep tiny --out tiny/trips.csv", "own input"),
         ("solve tiny --time-limit nan", "time limit"),
         ("solve tiny --set cyclic", "'='"),
         ("solve tiny --no-such-option", "No such option"),

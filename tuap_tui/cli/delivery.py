@@ -2,10 +2,10 @@
 
 import contextlib
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -16,6 +16,11 @@ from tuap_tui.cli import terminal
 from tuap_tui.cli.failures import BAD_INPUT, problems_json
 from tuap_tui.cli.inputs import refuse_overwriting
 
+if TYPE_CHECKING:
+    from engine.insight.suggestions import Suggestions
+    from engine.insight.sweeps import Sweep
+
+_TABLES = ("trips", "units", "stations", "empty_runs", "rules")
 _OTHER_FORMATS = (".csv", ".tsv", ".xlsx", ".html", ".toml", ".zip")
 
 
@@ -31,11 +36,7 @@ class Saving:
         if self.save.suffix.lower() in _OTHER_FORMATS:
             cause = "--save writes a run as JSON. Name a .json file, then use tuap-tui export for other formats."
             raise InputError(Problem(cause, str(self.save)))
-        refuse_overwriting(self.save, list(inputs))
-        try:
-            tempfile.TemporaryFile(dir=next(p for p in self.save.absolute().parents if p.exists())).close()
-        except OSError as error:
-            raise StorageError(f"Could not write {self.save}: {error.strerror or error}.") from error
+        _require_writable(self.save, inputs)
 
     def deliver(self, result: Result, *, as_json: bool) -> int:
         from tuap_tui.cli.views import show_result
@@ -69,6 +70,39 @@ class Saving:
             if self.keep or problems:
                 messages.append(f"Kept with the app's runs, as {Store().add(result)}")
         return messages, problems
+
+
+def check_export(out: Path | None, *inputs: str) -> None:
+    """Refuses a target that cannot work, before any time is spent."""
+    if out is not None:
+        from engine.export.writing import format_of
+
+        format_of(out)
+        tables = [str(Path(folder, f"{table}{out.suffix}")) for folder in inputs for table in _TABLES]
+        _require_writable(out, [*inputs, *tables])
+
+
+def export_found(found: "Sweep | Suggestions", out: Path | None) -> int:
+    """Called after printing, so that a failure loses nothing. Returns the exit status."""
+    if out is None:
+        return 0
+    from engine.export import export_alternatives
+
+    try:
+        export_alternatives(found, out, overwrite=True)
+    except (StorageError, InputError) as error:
+        terminal.tell(f"Error: {error}")
+        return BAD_INPUT
+    terminal.tell(f"Wrote {out}")
+    return 0
+
+
+def _require_writable(target: Path, inputs: Sequence[str]) -> None:
+    refuse_overwriting(target, list(inputs))
+    try:
+        tempfile.TemporaryFile(dir=next(p for p in target.absolute().parents if p.exists())).close()
+    except OSError as error:
+        raise StorageError(f"Could not write {target}: {error.strerror or error}.") from error
 
 
 @contextlib.contextmanager

@@ -7,6 +7,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.widget import Widget
 
+from engine.breakdowns.changes import TripChange, UnitChange
 from engine.breakdowns.results import (
     AvailabilityStudy,
     Incident,
@@ -14,8 +15,6 @@ from engine.breakdowns.results import (
     Shortage,
     SparesStudy,
     StockOutlook,
-    TripChange,
-    UnitChange,
 )
 from engine.plan.measures import TripLoad
 from engine.plan.plan import describe_units

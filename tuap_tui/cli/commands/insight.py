@@ -1,6 +1,7 @@
 """`why`, `suggest` and `sweep`."""
 
 from dataclasses import asdict
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -9,11 +10,15 @@ import engine
 from engine.errors import InputError, Problem
 from tuap_tui.cli import terminal
 from tuap_tui.cli.commands.planning import base_run
-from tuap_tui.cli.delivery import Saving
+from tuap_tui.cli.delivery import Saving, check_export, export_found
 from tuap_tui.cli.failures import NO_PLAN, problems_json
 from tuap_tui.cli.inputs import Basis, Reading
 from tuap_tui.cli.job import Job
 from tuap_tui.cli.options import InstanceName
+
+Out = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Also write an .xlsx, .html, .csv or .json file. It is replaced.")
+]
 
 
 def why(basis: Basis, job: Job, saving: Saving) -> int:
@@ -31,7 +36,7 @@ def why(basis: Basis, job: Job, saving: Saving) -> int:
     return saving.deliver_as(run, document if job.as_json else lambda: views.show_explanation(run, explanation))
 
 
-def suggest(basis: Basis, job: Job, saving: Saving) -> int:
+def suggest(basis: Basis, job: Job, saving: Saving, out: Out = None) -> int:
     """Small changes that save units, ranked.
 
     --save and --keep store the plan of the best suggestion, or the unchanged plan if nothing saves.
@@ -39,12 +44,14 @@ def suggest(basis: Basis, job: Job, saving: Saving) -> int:
     from tuap_tui.cli import views
 
     saving.check(*basis.files)
+    check_export(out, *basis.files, *([str(saving.save)] if saving.save else []))
     run = base_run(basis, job, share=0.5)
     with job.working() as controls:
         found = engine.suggest(run, **controls)
     best = found.items[0].run if found.items else run
     stored = best if saving.save or saving.keep else None
-    return saving.deliver_as(stored, found.as_json() if job.as_json else lambda: views.show_suggestions(found))
+    status = saving.deliver_as(stored, found.as_json() if job.as_json else lambda: views.show_suggestions(found))
+    return export_found(found, out) or status
 
 
 def sweep(
@@ -55,6 +62,7 @@ def sweep(
     values: Annotated[
         str | None, typer.Option(metavar="A,B,...|FROM:TO:STEP", help="For demand_factor, 100%,95%,90% by default.")
     ] = None,
+    out: Out = None,
 ) -> int:
     """The cheapest fleet as one value varies."""
     from engine.insight.sweeps import DEMAND_COVERED, parse_values
@@ -63,6 +71,7 @@ def sweep(
     if values is None and key != "demand_factor":
         raise InputError(f"Give the values of {key} to try, as in --values 5,10,15 or --values 5:15:5.")
     steps = DEMAND_COVERED if values is None else parse_values(values)
+    check_export(out, source, *([str(reading.units)] if reading.units else []))
     # Some of the values may be what makes a trip servable.
     instance = reading.load(source, allow_unservable=True)
     with job.working() as controls:
@@ -75,4 +84,4 @@ def sweep(
     else:
         status = "infeasible" if all(point.impossible for point in result.points) else "unknown"
         terminal.say_json({"status": status, **problems_json([Problem(result.headline)]), **result.as_json()})
-    return 0 if solved else NO_PLAN
+    return export_found(result, out) or (0 if solved else NO_PLAN)
