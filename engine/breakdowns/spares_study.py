@@ -20,6 +20,8 @@ from engine.problem.instance import Instance
 from engine.results import OnProgress, Run
 
 _BASE_PLAN_SHARE = 0.3
+_FEW_CASES = 20
+"""So few are solved sooner without a sketch, given Algorithm 1's plans to start from."""
 
 
 def spares(
@@ -142,7 +144,9 @@ class _Study:
         # Starting from Algorithm 1's plans means that no case ends worse than under `thesis`.
         list(context.reassign(book, [units for units in self._distinct if book.best(units).shortage], patient))
         context.phase = "Replanning each case"
-        context.sketch_cases(book, [units for units in self._distinct if book.best(units).shortage], context.share(0.4))
+        short = [units for units in self._distinct if book.best(units).shortage]
+        if len(short) > _FEW_CASES or context.instance.rules.cyclic:
+            context.sketch_cases(book, short, context.share(0.4))
         context.solve_cases(book, self._distinct, context.budget)
 
     def result(self) -> SparesStudy:

@@ -206,7 +206,9 @@ def _schedule(part: Part) -> Iterator[Kind]:
         cycle = ["prove", "fresh"]
     elif part.task.goal == "shortage":
         large: list[Kind] = ["local", "local", "near"]
-        cycle = ["near", "prove"] if trains <= _SOLO_TRAINS else [*large * 4, "fresh", "prove"]
+        # A sketch's plan is as good as the pump's, unless there may be one that misses no seat.
+        small: list[Kind] = ["prove", "near"] if part.steps and part.standing.bound else ["near", "prove"]
+        cycle = small if trains <= _SOLO_TRAINS else [*large * 4, "fresh", "prove"]
     elif part.size <= _MEDIUM_TRAINS:
         opening = ["fleet", "fresh"]
         cycle = ["fresh", "near", "fresh", "near", "fresh", "near", "prove"]
