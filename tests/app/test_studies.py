@@ -4,6 +4,7 @@ from pathlib import Path
 import engine
 from engine.breakdowns.results import AvailabilityStudy, StockOutlook
 from engine.storage.store import Store
+from tests.support.tiny import instance, trip
 
 
 async def test_spares_are_charted_saved_and_reopened(use_app, saved_run):
@@ -48,6 +49,18 @@ async def test_the_other_recoveries_and_the_simulation(use_app, saved_run):
         await planner.sees("Full days")
         await planner.press("6")
         await planner.sees("spares in-place, up to 1", "spares thesis, up to 1", "availability 80% of 20")
+
+
+async def test_the_thesis_recovery_does_not_start_from_a_fleet_that_relies_on_empty_runs(use_app, tmp_path):
+    trips = [trip("early", "AB", "06:00", "07:00"), trip("late", "AB", "12:00", "13:00")]
+    engine.write_instance(instance(*trips, empty_runs=[engine.EmptyRun("B", "A", 60)]), tmp_path / "twice")
+    async with use_app(str(tmp_path / "twice")) as planner:
+        await planner.press("a")
+        await planner.press("3")
+        await planner.sees("capacity, cost, pplb: The thesis's versions")
+        await planner.press("5", "r")
+        await planner.submit(recovery="thesis", most=1)
+        assert (planner.case.runs["cost"].fleet["S"], planner.case.spares.fleet["S"]) == (1, 2)
 
 
 async def test_a_small_fleet_shows_its_short_trips_in_the_plan(use_app, saved_run):

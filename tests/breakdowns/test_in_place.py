@@ -83,13 +83,15 @@ def test_night_trains_against_brute_force(seed):
         return any(not Counter(way) - there for way in repeats) and can_run_today(tiny, chosen, k, ready)
 
     for option in study.options:
+        worst = Counter()
         for case in option.cases:
             ready = {name: ready_times(k, name, option.placement) for k, name in enumerate(run.fleet)}
             ready[case.failed].remove(next(unit for unit in ready[case.failed] if unit[1] == case.station))
             plans = (s for s, c in brute.by_shortage() if all(fits(c, *pair) for pair in enumerate(ready.values())))
             least = next(plans)
             assert case.lower_bound <= least <= case.shortage
-            assert case.shortage < option.shortage[case.failed] or case.shortage == least
+            worst[case.failed] = max(worst[case.failed], least)
+        assert option.shortage == dict(worst)
 
 
 def test_following_the_bounds_finds_what_trying_every_placement_does(monkeypatch):

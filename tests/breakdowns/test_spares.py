@@ -6,7 +6,9 @@ from dataclasses import replace
 import pytest
 
 from engine import EmptyRun, InputError, NoPlanExistsError, UnitType, generate, load_instance, solve, spares
+from engine.breakdowns.stands import Stands
 from engine.errors import UnsupportedRuleError
+from engine.problem.trains import trains_of
 from tests.support.brute import Brute, compositions, missing
 from tests.support.tiny import LARGE, SMALL, instance, random_instance, random_rules, trip
 
@@ -48,7 +50,9 @@ def test_replan_against_brute_force(seed):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_in_place_against_brute_force(seed):
-    tiny, run = solved(seed)
+    # Night trains that arrive after the first departure have their own test.
+    draws = map(solved, range(seed, 1000, 20))
+    tiny, run = next((t, run) for t, run in draws if not Stands(t, trains_of(t), run.plan).deadlines)
     study, brute = spares(tiny, run, recovery="in-place", max_spares=1), Brute(tiny)
     places = sorted({tiny.place(t.origin) for t in tiny.trips})
     base = [Counter({place: units.get(name, 0) for place, units in study.stabling.items()}) for name in run.fleet]

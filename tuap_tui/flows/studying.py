@@ -88,7 +88,9 @@ async def study_spares(desk: Desk) -> None:
 
     def read(values: Values) -> Study:
         recovery = next(name for name in RECOVERIES if name == values["recovery"])
-        base = _base(case, values, (case.basis or case.runs.get("cost")) if recovery == "thesis" else case.run)
+        # With empty runs, the engine finds the fleet that the cost version needs without them.
+        by_cost = None if case.instance.empty_runs else case.runs.get("cost")
+        base = _base(case, values, (case.basis or by_cost) if recovery == "thesis" else case.run)
         most = parse_fleet(values["most"]) if "=" in values["most"] else read_count(values["most"], "Most spares")
         limit, preferences.recovery = read_time_limit(values), recovery
         return lambda stop, report: engine.spares(

@@ -1,5 +1,6 @@
 """Compare: the thesis's Table 2, and how any runs differ from a baseline."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import ClassVar
@@ -11,7 +12,7 @@ from textual.containers import Vertical
 from textual.widget import Widget
 
 from engine.insight.differences import TripDifference
-from engine.results import METHODS, Result, Run, relative_gap
+from engine.results import METHODS, Method, Result, Run, relative_gap
 from tuap_tui.flows import filing
 from tuap_tui.panes.base import WIDE, Pane
 from tuap_tui.panes.columns import Columns, named_trip_columns, units_column
@@ -81,10 +82,13 @@ class ComparePane(Pane):
         told: list[str | Text] = [Text(f"The best bound known for this instance is {whole(bound)}.", "dim")] * bool(
             bound
         )
+        methods_of: dict[str, list[Method]] = defaultdict(list)
         for row in self.methods.rows:
             for remark in [row.note] if row.mark == "✗" else remarks(row.run):
-                named = remark if f" {row.method} version" in remark else f"{row.method}: {remark}"
-                told.append(self.desk.palette.method(row.method).label(named))
+                methods_of[remark].append(row.method)
+        for remark, (method, *others) in methods_of.items():
+            named = remark if f" {method} version" in remark else f"{', '.join([method, *others])}: {remark}"
+            told.append(named if others else self.desk.palette.method(method).label(named))
         self.about_method.show(told)
 
     def _method_columns(self, case: Case, bound: float) -> Columns:
