@@ -1,10 +1,10 @@
 import itertools
-import threading
 from functools import cache
 
 import pytest
 
 from engine import InputError, availability, solve
+from engine.breakdowns import availability_study
 from engine.breakdowns.simulation import Days, share_interval
 from tests.support.brute import Brute
 from tests.support.tiny import SMALL, instance, random_instance, trip
@@ -32,22 +32,23 @@ def test_against_brute_force_on_the_same_days(seed):
     assert study.cost_bound == run.cost + cheapest
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_a_stopped_study_brackets_the_finished_one(seed):
-    tiny = random_instance(seed, trips=9)
-    run, stop = solve(tiny), threading.Event()
+def test_sketches_alone_bracket_the_exact_study(monkeypatch):
+    runs = [solve(random_instance(seed, trips=14)) for seed in range(10)]
 
-    def stop_after_the_first_look(progress):
-        if progress.partial and any(option.shortage_bound > 1 for option in progress.partial.options):
-            stop.set()
+    def studies():
+        return [availability(run.instance, run, days=30, max_spares=1, rates=0.8) for run in runs]
 
-    early = availability(tiny, run, stop, stop_after_the_first_look, rates=0.8, days=100)
-    exact = availability(tiny, run, rates=0.8, days=100)
-    assert early.cost_bound <= exact.recommended.cost <= early.recommended.cost
-    final = {option.label: option for option in exact.options}
-    for option in (option for option in early.options if option.label in final):
-        assert option.shortage_bound <= final[option.label].expected_shortage <= option.expected_shortage
-        assert option.full_service <= final[option.label].full_service <= option.full_service_bound
+    exact_studies = studies()
+    monkeypatch.setattr(availability_study._Study, "_work_on", lambda *_: False)
+    sketched = studies()
+    assert not all(option.proven for study in sketched for option in study.options)
+    for early, exact in zip(sketched, exact_studies, strict=True):
+        assert all(option.proven for option in exact.options)
+        assert early.cost_bound <= exact.recommended.cost <= early.recommended.cost
+        final = {option.label: option for option in exact.options}
+        for option in (option for option in early.options if option.label in final):
+            assert option.shortage_bound <= final[option.label].expected_shortage <= option.expected_shortage
+            assert option.full_service <= final[option.label].full_service <= option.full_service_bound
 
 
 def test_it_searches_past_two_spares_and_agrees_with_the_binomial():
