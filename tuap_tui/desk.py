@@ -14,6 +14,7 @@ from textual.screen import Screen
 from engine.errors import InputError, NoPlanExistsError, NoPlanFoundError, StorageError, TuapError
 from engine.results import OnProgress, Result, Run
 from engine.storage.store import Store, data_folder
+from tuap_tui.dialogs.form import Form, problem_of
 from tuap_tui.dialogs.messages import Notice
 from tuap_tui.state.jobs import Job, in_thread
 from tuap_tui.state.lineage import Lineage
@@ -181,6 +182,15 @@ class Desk:
             self._told_of_disk = True
         finally:
             self.chores.remove("Saving")
+
+    async def ask_until_accepted(self, form: Form[T], act: Callable[[T], Awaitable[None]]) -> None:
+        """Acts on the answer. If that refuses it, the form comes back with the reason and all that was typed."""
+        while answer := await self.ask(form):
+            try:
+                await act(answer)
+                return
+            except InputError as refusal:
+                form = form.again(problem_of(refusal))
 
     def remember(self) -> None:
         before, self._remembered = self._remembered, copy.deepcopy(self.preferences)

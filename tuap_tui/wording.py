@@ -86,10 +86,6 @@ def run_label(run: Run) -> str:
     return run.method if not name else name if run.method == "optimal" else f"{name} ({run.method})"
 
 
-def moment(created: str) -> str:
-    return created[:16].replace("T", " ")
-
-
 def remarks(result: Result | None) -> list[str]:
     """The engine's notes, and why the work ended if it was not done."""
     if result is None:

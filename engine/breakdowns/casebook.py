@@ -120,8 +120,8 @@ class Casebook:
             shortage = self._shrinker.shortage(assignment.counts)
             plan = form_plan(self.instance, self.trains, assignment)
             require_valid(check_plan(self.instance, plan, shortage=shortage))
-            fleet = np.array(list(plan.fleet(self.instance).values()))
-            need = self._stands.need(plan, assignment) if self._stands else fleet
+            stands = self._stands
+            need = stands.need(plan, assignment) if stands else np.array(list(plan.fleet(self.instance).values()))
             return Remedy(plan, Solution(shortage, assignment), need)
 
         remedy = self._budget.unless_stopped(form_and_check)

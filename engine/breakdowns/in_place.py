@@ -70,7 +70,7 @@ class InPlace:
         # One unit fewer at every station is a plan for all cases, should the time run out.
         self.book.seed(tuple(np.maximum(placer.base - self._stands.counts(verdict.slots.tolist()), 0).tolist()))
         budget = context.budget.portion(max(1.0, context.budget.remaining / 2), overrun=0.5)
-        context.seed_cases(self.book, map(verdict.failures.case, range(len(verdict.slots))), budget)
+        context.seed_cases(self.book, verdict.failures.cases(), budget)
 
     def _with_idle_units(self, placer: Placer) -> Ints:
         """The fleet's units that the base plan does not need are spares that are paid for, and are placed first."""

@@ -128,10 +128,10 @@ class Placer:
     def _unseen_without_spares(self, verdict: Verdict) -> list[Units]:
         """The failures that might be the worst come first without spares, since such a plan serves every placement."""
         kinds = verdict.slots % self._types
-        doubt = verdict.upper - [verdict.lower[kinds == k].max() for k in kinds]
+        worst_at_least = np.array([verdict.lower[kinds == k].max(initial=0) for k in range(self._types)])
+        doubt = verdict.upper - worst_at_least[kinds]
         slots = verdict.slots[np.argsort(-doubt * self._weights[kinds], kind="stable")[: (doubt > 0).sum()]]
-        failures = self._stands.failures(self.base, slots[self.base[slots] > 0])
-        return self._unseen(map(failures.case, range(len(failures.slots))))
+        return self._unseen(self._stands.failures(self.base, slots[self.base[slots] > 0]).cases())
 
     def _contest(self, stock: Units, alive: Ints | None) -> tuple[list[Verdict], Ints | None]:
         """Judges the chosen placement and its likeliest rivals, and chooses again. Returns those still alive too."""

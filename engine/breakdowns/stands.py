@@ -31,6 +31,9 @@ class Failures:
     def case(self, n: int) -> tuple[int, ...]:
         return tuple((self.units - (self._slot_of_count == self.slots[n])).tolist())
 
+    def cases(self) -> Iterator[tuple[int, ...]]:
+        return map(self.case, range(len(self.slots)))
+
     def total(self, rows: NDArray[Any]) -> Floats:
         """For each row of values by count, and each case: the sum over the counts that the failure lowers."""
         total: Floats = rows[:, self.slots].astype(float)

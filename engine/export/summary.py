@@ -6,7 +6,7 @@ from dataclasses import asdict
 from engine.breakdowns.results import AvailabilityStudy, Incident, Shortage, SparesStudy
 from engine.export.contents import Contents
 from engine.export.table import Cell, Figure, Table, sentences, texts
-from engine.export.wording import cut_short
+from engine.export.wording import cut_short, moment
 from engine.plan.measures import measure
 from engine.plan.plan import describe_units
 from engine.problem.costs import fleet_cost
@@ -52,7 +52,7 @@ def provenance(study: SparesStudy | AvailabilityStudy, contents: Contents) -> st
     name = f" '{study.name}'" if study.name else ""
     return sentences(
         [
-            f"From the study{name} of {study.created[:16].replace('T', ' ')}, on spares {purpose(study)}.",
+            f"From the study{name} of {moment(study.created)}, on spares {purpose(study)}.",
             study.fleet != contents.fleet
             and f"It is of another fleet than this export's: {describe_units(study.fleet)}.",
             study is not contents.result and ending_sentence(study),
@@ -92,7 +92,7 @@ def about(contents: Contents) -> Iterator[Fact]:
     yield "Name", result.name
     yield "Comment", result.comment
     yield "Changed from the files", "; ".join(contents.run.changes) if contents.run else ""
-    yield "Made", result.created[:16].replace("T", " ")
+    yield "Made", moment(result.created)
 
 
 def instance_facts(instance: Instance) -> Iterator[Fact]:

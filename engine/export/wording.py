@@ -97,6 +97,10 @@ def sweep_headline(sweep: "Sweep") -> str:
     return replace(sweep, key=value_name(sweep.key), points=points).headline
 
 
+def moment(created: str) -> str:
+    return created[:16].replace("T", " ")
+
+
 def cut_short(result: Result) -> str:
     """Empty unless the work was broken off. Using up a time limit is an ordinary end."""
     return _CUT_SHORT.get(result.ending, "")

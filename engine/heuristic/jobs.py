@@ -45,14 +45,13 @@ def iterate(channel: Channel, instance: Instance, version: Version, iterations: 
     heuristic = Heuristic(instance, trains, version)
     schedule = _with_empty_runs(instance, trains) if instance.empty_runs else None
     bound = sum(int(heuristic.weights @ counts) for counts in peak.compositions.values())
-    available = [math.inf if unit.available is None else unit.available for unit in instance.unit_types]
     best = math.inf
     for number, (counts, fleet) in zip(range(1, iterations + 1), heuristic.iterations(peak, seed), strict=False):
         if (scheduled := schedule(counts) if schedule else (Assignment(counts), fleet)) is None:
             channel.send(Iteration(number, None, broken_rule="cyclic"))
             continue
         assignment, fleet = scheduled
-        if (fleet > available).any():
+        if (fleet > heuristic.available).any():
             channel.send(Iteration(number, None, broken_rule="available"))
             continue
         cost = int(fleet @ heuristic.weights)

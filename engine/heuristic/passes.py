@@ -26,7 +26,7 @@ class Heuristic:
         self._network = Network(instance, trains, cyclic=False, empty_runs=False)
         self._catalogue = Catalogue(instance)
         self.weights = np.array(CostScale(instance).weights)
-        self._available = np.array([_UNLIMITED if u.available is None else u.available for u in instance.unit_types])
+        self.available = np.array([_UNLIMITED if u.available is None else u.available for u in instance.unit_types])
         ordered: dict[int, Ints] = {}
         self._options = []
         for train in trains:
@@ -98,7 +98,7 @@ class Heuristic:
     def _least_added_cost(self, ledger: Ledger, j: int) -> Ints:
         """Section 4.2.3, keeping to the units available as far as it can."""
         need = ledger.need_with(j, self._options[j])
-        beyond = np.maximum(need - self._available, 0).sum(axis=1)
+        beyond = np.maximum(need - self.available, 0).sum(axis=1)
         best: Ints = self._options[j][np.lexsort((need @ self.weights, beyond))[0]]
         return best
 

@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from engine.insight.suggestions import Suggestions
     from engine.insight.sweeps import Sweep
 
-_TABLES = ("trips", "units", "stations", "empty_runs", "rules")
 _OTHER_FORMATS = (".csv", ".tsv", ".xlsx", ".html", ".toml", ".zip")
 
 
@@ -76,9 +75,11 @@ def check_export(out: Path | None, *inputs: str) -> None:
     """Refuses a target that cannot work, before any time is spent."""
     if out is not None:
         from engine.export.writing import format_of
+        from engine.reading.schema import INSTANCE_TABLES
 
         format_of(out)
-        tables = [str(Path(folder, f"{table}{out.suffix}")) for folder in inputs for table in _TABLES]
+        names = [f"{table.name}{out.suffix}" for table in INSTANCE_TABLES]
+        tables = [str(Path(folder, name)) for folder in inputs for name in names]
         _require_writable(out, [*inputs, *tables])
 
 

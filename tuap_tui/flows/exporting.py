@@ -10,7 +10,7 @@ from engine.errors import InputError, StorageError
 from engine.export import ExistsError, export_alternatives, saved_runs, saved_studies
 from engine.export import export as export_result
 from engine.export.contents import gather
-from engine.export.wording import cut_short, study_question, sweep_headline, value_name
+from engine.export.wording import cut_short, moment, study_question, sweep_headline, value_name
 from engine.results import Result, Run
 from tuap_tui.desk import Desk
 from tuap_tui.dialogs.fields import Field, read_path
@@ -18,7 +18,7 @@ from tuap_tui.dialogs.form import Form, Values, problem_of
 from tuap_tui.dialogs.messages import Confirm
 from tuap_tui.flows.filing import in_hand
 from tuap_tui.state.shelf import Item
-from tuap_tui.wording import file_stem, moment
+from tuap_tui.wording import file_stem
 
 if TYPE_CHECKING:
     from engine.insight.suggestions import Suggestions

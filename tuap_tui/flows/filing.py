@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 from collections.abc import Sequence
 
+from engine.export.wording import moment
 from engine.results import Result, Run
 from engine.storage.identity import instance_id
 from tuap_tui.desk import Desk, NotNowError
@@ -15,7 +16,7 @@ from tuap_tui.state.jobs import in_thread
 from tuap_tui.state.lineage import Lineage
 from tuap_tui.state.shelf import Item
 from tuap_tui.state.workspace import Case
-from tuap_tui.wording import count, moment, whole
+from tuap_tui.wording import count, whole
 
 _HOMES = {"run": ("solve", None), "comparison": ("compare", "methods")}
 _PATIENCE_SECONDS = 10

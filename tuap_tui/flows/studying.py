@@ -15,7 +15,7 @@ from engine.reading import parse_time
 from engine.results import OnProgress, Progress, Result, Run
 from tuap_tui.desk import Desk
 from tuap_tui.dialogs.fields import Field, read_count, read_share
-from tuap_tui.dialogs.form import Form, Values, problem_of
+from tuap_tui.dialogs.form import Form, Values
 from tuap_tui.flows.filing import take_up
 from tuap_tui.flows.rereading import fresh_case, require_plan
 from tuap_tui.flows.restoring import restore_results
@@ -32,12 +32,7 @@ _RECOVERIES = {
 
 
 async def _conduct(desk: Desk, case: Case, view: str, form: Form[Study]) -> None:
-    while study := await desk.ask(form):
-        try:
-            return await _run(desk, case, view, study)
-        except InputError as refusal:
-            form = form.again(problem_of(refusal))
-    return None
+    await desk.ask_until_accepted(form, lambda study: _run(desk, case, view, study))
 
 
 async def _run(desk: Desk, case: Case, view: str, study: Study) -> None:

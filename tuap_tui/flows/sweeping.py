@@ -13,7 +13,7 @@ from engine.results import Progress
 from engine.storage.identity import instance_id
 from tuap_tui.desk import Desk
 from tuap_tui.dialogs.fields import Field, station_names, with_percent_signs
-from tuap_tui.dialogs.form import Form, Values, problem_of
+from tuap_tui.dialogs.form import Form, Values
 from tuap_tui.flows.rereading import fresh_case
 from tuap_tui.flows.solving import read_time_limit, time_limit_field
 from tuap_tui.state.workspace import Case
@@ -53,12 +53,7 @@ async def sweep_value(desk: Desk) -> None:
     ]
     intro = f"Finds the cheapest fleet for {case.title} at each value, and charts cost against it."
     form = Form("Sweep", intro, fields, read, defaults=defaults)
-    while answer := await desk.ask(form):
-        try:
-            return await _sweep(desk, case, *answer)
-        except InputError as refusal:
-            form = form.again(problem_of(refusal))
-    return None
+    await desk.ask_until_accepted(form, lambda answer: _sweep(desk, case, *answer))
 
 
 def _usual_values(case: Case, key: str) -> str:

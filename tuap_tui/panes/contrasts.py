@@ -7,12 +7,12 @@ from typing import Any
 
 from rich.text import Text
 
-from engine.export.wording import value_text, value_title
+from engine.export.wording import moment, value_text, value_title
 from engine.insight.differences import Difference, difference
 from engine.results import Run
 from tuap_tui.panes.columns import Columns
 from tuap_tui.widgets.table import Column, figure
-from tuap_tui.wording import NOTHING, count, moment, remarks, run_label, signed, whole
+from tuap_tui.wording import NOTHING, count, remarks, run_label, signed, whole
 
 NONE_SHARED = "The two timetables have no trip in common."
 

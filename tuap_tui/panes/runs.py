@@ -8,6 +8,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.widget import Widget
 
+from engine.export.wording import moment
 from engine.results import METHODS, relative_gap
 from engine.storage.saved import Summary
 from tuap_tui.flows import filing
@@ -16,7 +17,7 @@ from tuap_tui.state.shelf import Item
 from tuap_tui.state.workspace import Case
 from tuap_tui.widgets.table import Column, Table, figure
 from tuap_tui.widgets.views import FilterLine, Prose
-from tuap_tui.wording import count, moment, name_in_words, percent, whole
+from tuap_tui.wording import count, name_in_words, percent, whole
 
 
 class RunsPane(Pane):
