@@ -6,12 +6,12 @@ from datetime import datetime
 from functools import cached_property
 from typing import Any, ClassVar, Literal
 
+from engine.codec import encode
 from engine.plan.checker import check_plan
 from engine.plan.measures import Measures, measure
 from engine.plan.plan import Plan, describe_units
 from engine.problem.costs import fleet_cost
 from engine.problem.instance import Instance
-from engine.storage.codec import encode
 
 Method = Literal["optimal", "capacity", "cost", "pplb"]
 METHODS: tuple[Method, ...] = ("capacity", "cost", "pplb", "optimal")

@@ -1,6 +1,6 @@
-from engine.bundled import bundled_instances
 from engine.generator.showcase import synthetic_instances
 from engine.reading import load_instance
+from engine.reading.bundled import bundled_instances
 
 
 def test_the_listing_agrees_with_the_instances():

@@ -14,7 +14,7 @@ from textual.screen import Screen
 
 from engine.errors import StorageError
 from engine.files import write_atomically
-from engine.storage.store import data_folder
+from engine.storage import data_folder
 from tuap_tui.commands import commands_of
 from tuap_tui.desk import Desk
 from tuap_tui.flows.filing import leave

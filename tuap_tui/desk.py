@@ -13,7 +13,7 @@ from textual.screen import Screen
 
 from engine.errors import InputError, NoPlanExistsError, NoPlanFoundError, StorageError, TuapError
 from engine.results import OnProgress, Result, Run
-from engine.storage.store import Store, data_folder
+from engine.storage import Store, data_folder
 from tuap_tui.dialogs.form import Form, problem_of
 from tuap_tui.dialogs.messages import Notice
 from tuap_tui.state.jobs import Job, in_thread

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from engine.export.wording import changes_in_words
+from engine.export import changes_in_words
 from engine.results import Result, Run
 
 _CONTROL_CODES = dict.fromkeys([*range(32), *range(127, 160)], " ")

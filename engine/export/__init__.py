@@ -1,6 +1,5 @@
 """Any result as a workbook, CSV tables, a report or a saved run."""
 
-from engine.export.related import related_results, saved_runs, saved_studies
-from engine.export.writing import FORMATS, ExistsError, export, export_alternatives
+import lazy_loader
 
-__all__ = ["FORMATS", "ExistsError", "export", "export_alternatives", "related_results", "saved_runs", "saved_studies"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -8,10 +8,9 @@ from engine.export.summary import Fact, facts_table, instance_facts
 from engine.export.svg import Chart
 from engine.export.table import Cell, Column, Figure, Table, numbers, texts, yes_no
 from engine.export.wording import amount_of, changes_in_words, sweep_headline, value_name, value_title
-from engine.insight.suggestions import Suggestions
-from engine.insight.sweeps import Sweep, SweepPoint
 from engine.plan.plan import describe_units
 from engine.problem.instance import Instance
+from engine.studies import Suggestions, Sweep, SweepPoint
 
 
 @dataclass(frozen=True)

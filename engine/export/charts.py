@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from engine.breakdowns.results import AvailabilityStudy, Option, SparesStudy
 from engine.export.svg import Axis, Chart, Point, Series
 from engine.export.wording import amount_of, value_name, value_text, value_title
 from engine.plan.measures import units_in_service
 from engine.plan.plan import Plan
 from engine.problem.instance import Instance
 from engine.results import Run, relative_gap
+from engine.studies import AvailabilityStudy, Option, SparesStudy
 
 if TYPE_CHECKING:
-    from engine.insight.sweeps import Sweep
+    from engine.studies import Sweep
 
 _LOOKS = {"optimal": 0, "capacity": 1, "cost": 2, "pplb": 3}
 _STOCK_COST = Axis("Cost a year, of fleet and spares")

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from engine.breakdowns.results import AvailabilityStudy, Incident, Shortage, SparesStudy
 from engine.export.wording import cut_short
 from engine.plan.measures import short_trips
 from engine.plan.plan import Plan
+from engine.problem.identity import instance_id
 from engine.results import METHODS, Comparison, Refusal, Result, Run
-from engine.storage.identity import instance_id
+from engine.studies import AvailabilityStudy, Incident, Shortage, SparesStudy
 
 Study = TypeVar("Study", SparesStudy, AvailabilityStudy)
 

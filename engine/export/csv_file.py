@@ -4,7 +4,7 @@ import csv
 import io
 
 from engine.export.table import Figure, Table
-from engine.reading.cells import guard_formula
+from engine.reading.values.cells import guard_formula
 
 
 def csv_bytes(table: Table, label: str) -> bytes:

@@ -3,13 +3,13 @@
 import contextlib
 from pathlib import Path
 
-from engine.breakdowns.results import AvailabilityStudy, SparesStudy
 from engine.errors import InputError
 from engine.export.contents import best_by_method, gather, runs_in, suitability
+from engine.problem.identity import instance_id
 from engine.results import Comparison, Result, Run
-from engine.storage.identity import instance_id
 from engine.storage.saved import Summary, load
 from engine.storage.store import Store
+from engine.studies import AvailabilityStudy, SparesStudy
 
 
 def related_results(result: Result, store: Store) -> list[Result]:

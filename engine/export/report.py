@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from engine.breakdowns.results import Incident, Shortage
 from engine.export import charts
 from engine.export.contents import Contents
 from engine.export.duty_diagram import duty_diagram
@@ -21,12 +20,12 @@ from engine.export.summary import (
 from engine.export.table import Cell, Figure, Table, sentences, texts
 from engine.export.tables import all_tables
 from engine.export.wording import changes_in_words, cut_short
-from engine.insight.why import explain
 from engine.plan.measures import stabling
 from engine.plan.plan import Plan, describe_units
 from engine.problem.costs import fleet_cost
 from engine.problem.instance import Instance
 from engine.results import Comparison
+from engine.studies import Incident, Shortage, explain
 
 _TITLES = {
     "run": "Fleet plan",

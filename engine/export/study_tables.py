@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from engine.breakdowns.results import AvailabilityStudy, Incident, Option, SparesStudy
 from engine.export.table import Cell, Column, Table, numbers, sentences, texts, yes_no
 from engine.export.wording import cut_short
 from engine.plan.plan import describe_units
 from engine.problem.instance import Instance
 from engine.results import Refusal, Run, relative_gap
+from engine.studies import AvailabilityStudy, Incident, Option, SparesStudy
 
 RECOMMENDED = "recommended"
 _RECOVERIES = {

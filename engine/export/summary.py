@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import asdict
 
-from engine.breakdowns.results import AvailabilityStudy, Incident, Shortage, SparesStudy
 from engine.export.contents import Contents
 from engine.export.table import Cell, Figure, Table, sentences, texts
 from engine.export.wording import cut_short, moment
@@ -12,6 +11,7 @@ from engine.plan.plan import describe_units
 from engine.problem.costs import fleet_cost
 from engine.problem.instance import Instance
 from engine.results import Result, Run
+from engine.studies import AvailabilityStudy, Incident, Shortage, SparesStudy
 
 Fact = tuple[str, Cell]
 _EARLY_ENDINGS = {

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from engine.breakdowns.results import Incident, Shortage
 from engine.export import plan_tables, study_tables
 from engine.export.contents import Contents
 from engine.export.summary import summary_table
 from engine.export.table import Table
 from engine.plan.plan import Plan
+from engine.studies import Incident, Shortage
 
 _NO_PLAN = "The study holds no plan for its own fleet. Export it together with its run (--with RUN) to fill this."
 _MAIN = {"run": "duties", "shortage": "duties", "breakdown": "trip-changes"}

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from engine.breakdowns.results import AvailabilityStudy, Incident, Shortage, SparesStudy
 from engine.plan.plan import describe_units
 from engine.problem.instance import clock
 from engine.results import Result
+from engine.studies import AvailabilityStudy, Incident, Shortage, SparesStudy
 
 if TYPE_CHECKING:
-    from engine.insight.sweeps import Sweep
+    from engine.studies import Sweep
 
 RULE_NAMES = {
     "demand_factor": "Demand covered",

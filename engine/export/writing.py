@@ -15,8 +15,7 @@ from engine.results import Result
 from engine.storage.saved import save
 
 if TYPE_CHECKING:
-    from engine.insight.suggestions import Suggestions
-    from engine.insight.sweeps import Sweep
+    from engine.studies import Suggestions, Sweep
 
 FORMATS = (".xlsx", ".html", ".csv", ".json")
 

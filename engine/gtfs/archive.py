@@ -17,8 +17,8 @@ import polars as pl
 
 from engine.errors import InputError, Problem
 from engine.limits import MAX_FEED_BYTES, MAX_FEED_TABLE_BYTES
-from engine.reading.decoding import decode
-from engine.reading.grids import split_rows
+from engine.reading.files.decoding import decode
+from engine.reading.files.grids import split_rows
 
 REQUIRED = ("routes.txt", "trips.txt", "stops.txt", "stop_times.txt")
 CALENDARS = ("calendar.txt", "calendar_dates.txt")

@@ -3,7 +3,7 @@
 import polars as pl
 
 from engine.errors import InputError, Problem
-from engine.reading.cells import quoted
+from engine.reading.values.cells import quoted
 
 _ROWS_SHOWN = 20
 

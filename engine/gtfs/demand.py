@@ -11,10 +11,10 @@ from engine.generator.peaks import peak_share
 from engine.gtfs.journeys import Journey
 from engine.limits import MAX_DEMAND
 from engine.problem.instance import Trip
-from engine.reading.headers import choices_for
-from engine.reading.schema import LOADS, simplify
 from engine.reading.sources import Source
-from engine.reading.tables import Table
+from engine.reading.tables.headers import choices_for
+from engine.reading.tables.schema import LOADS, simplify
+from engine.reading.tables.table import Table
 
 Seats = tuple[int, int]
 """Standard and first class."""

@@ -17,9 +17,9 @@ from engine.limits import MAX_DEMAND, MAX_TRIPS
 from engine.problem.instance import THESIS_UNIT_TYPES, Instance, Rules, UnitType
 from engine.problem.seating import Seating
 from engine.problem.validation import rule_faults, validate
-from engine.reading.headers import check_column_choices
 from engine.reading.loading import THESIS_TYPES_NOTE, load_unit_types
-from engine.reading.schema import LOADS, UNITS
+from engine.reading.tables.headers import check_column_choices
+from engine.reading.tables.schema import LOADS, UNITS
 
 DEFAULT_MAX_LENGTH = 300
 MODELLED = "modelled demand"

@@ -7,8 +7,8 @@ from math import cos, hypot, isfinite, radians
 
 from engine.gtfs.archive import Archive
 from engine.gtfs.checks import one_row_each
-from engine.reading.cells import tidy
-from engine.reading.names import choose_spellings
+from engine.reading.values.cells import tidy
+from engine.reading.values.names import choose_spellings
 
 _SAME_STATION_KM = 3
 _SAME_SITE_KM = 0.5

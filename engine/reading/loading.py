@@ -4,16 +4,16 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from engine.bundled import bundled_folders
 from engine.errors import InputError, Problem
 from engine.problem.instance import THESIS_UNIT_TYPES, Instance, Rules, UnitType
 from engine.problem.validation import Fault, find_faults, unit_faults
 from engine.reading import records
-from engine.reading.headers import UnmatchedColumnsError, check_column_choices, choices_for
+from engine.reading.bundled import bundled_folders
 from engine.reading.rules import Setting, apply_settings
-from engine.reading.schema import ABOUT, EMPTY_RUNS, INSTANCE_TABLES, RULES, STATIONS, TRIPS, UNITS, Schema
 from engine.reading.sources import WORKBOOK_SUFFIXES, Source, find_sources, tables_beside
-from engine.reading.tables import Table
+from engine.reading.tables.headers import UnmatchedColumnsError, check_column_choices, choices_for
+from engine.reading.tables.schema import ABOUT, EMPTY_RUNS, INSTANCE_TABLES, RULES, STATIONS, TRIPS, UNITS, Schema
+from engine.reading.tables.table import Table
 
 THESIS_TYPES_NOTE = "No unit types were given, so the thesis's three (T1, T2, T3) are used."
 

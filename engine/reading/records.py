@@ -6,9 +6,9 @@ A cell that could not be read gets a harmless value here, so that the rest of it
 from collections.abc import Mapping, Sequence
 
 from engine.problem.instance import EmptyRun, Station, Trip, UnitType
-from engine.reading.names import choose_spellings, name_key
-from engine.reading.tables import Table
+from engine.reading.tables.table import Table
 from engine.reading.trip_times import trip_times
+from engine.reading.values.names import choose_spellings, name_key
 
 _STATION_COLUMNS = {"trips": ("from", "to"), "stations": ("station", "same_as"), "empty_runs": ("from", "to")}
 

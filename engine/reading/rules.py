@@ -8,10 +8,10 @@ from typing import Any
 from engine.errors import InputError, Problem
 from engine.problem.instance import Rules
 from engine.problem.validation import rule_faults
-from engine.reading.cells import CellError, quoted
-from engine.reading.durations import DURATION_COLUMNS, read_duration
-from engine.reading.numbers import NumberReader
-from engine.reading.schema import METRES, MINUTES, STATIONS, TRIPS, UNIT_WORDS, simplify
+from engine.reading.tables.schema import METRES, MINUTES, STATIONS, TRIPS, UNIT_WORDS, simplify
+from engine.reading.values.cells import CellError, quoted
+from engine.reading.values.durations import DURATION_COLUMNS, read_duration
+from engine.reading.values.numbers import NumberReader
 
 RULE_KEYS = tuple(rule.name for rule in fields(Rules))
 _SPELLINGS = {

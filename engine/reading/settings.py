@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from itertools import islice
 
 from engine.errors import InputError, Problem
-from engine.reading.cells import CoveredCell, NumberCell, TimeCell, quoted, read_text, stored, tidy_cells
-from engine.reading.grids import Grid, filled_rows
+from engine.reading.files.grids import Grid, filled_rows
 from engine.reading.rules import Setting, is_rule
-from engine.reading.schema import simplify
+from engine.reading.tables.schema import simplify
+from engine.reading.values.cells import CoveredCell, NumberCell, TimeCell, quoted, read_text, stored, tidy_cells
 
 _VALUE_HEADERS = ("value", "values", "waarde", "setting")
 _MOST_ROWS = 1000

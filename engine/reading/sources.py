@@ -6,15 +6,15 @@ from difflib import SequenceMatcher
 from pathlib import Path
 
 from engine.errors import InputError, Problem
-from engine.reading.decoding import decode, read_bytes
-from engine.reading.grids import Grid, Row, split_text
-from engine.reading.header_rows import find_header
-from engine.reading.headers import count_recognised
+from engine.reading.files.decoding import decode, read_bytes
+from engine.reading.files.grids import Grid, Row, split_text
+from engine.reading.files.workbooks import Workbook
 from engine.reading.rules import Setting, is_rule
-from engine.reading.schema import ABOUT, INSTANCE_TABLES, RULES, TRIPS, Schema, simplify
 from engine.reading.settings import settings_from_grid, settings_from_toml
-from engine.reading.tables import Table, read_table
-from engine.reading.workbooks import Workbook
+from engine.reading.tables.header_rows import find_header
+from engine.reading.tables.headers import count_recognised
+from engine.reading.tables.schema import ABOUT, INSTANCE_TABLES, RULES, TRIPS, Schema, simplify
+from engine.reading.tables.table import Table, read_table
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", *WORKBOOK_SUFFIXES)

@@ -1,9 +1,9 @@
 """A trip's departure and arrival, each read in the light of the other."""
 
 from engine.problem.instance import DAY, clock
-from engine.reading.cells import quoted
-from engine.reading.tables import Table
-from engine.reading.times import has_am_or_pm, may_be_am_or_pm
+from engine.reading.tables.table import Table
+from engine.reading.values.cells import quoted
+from engine.reading.values.times import has_am_or_pm, may_be_am_or_pm
 
 LONGEST_TRIP_OVER_MIDNIGHT = DAY // 2
 _HALF_DAY = DAY // 2

@@ -10,9 +10,9 @@ from pathlib import Path
 from engine.errors import InputError, Problem, StorageError
 from engine.files import write_atomically
 from engine.problem.instance import EmptyRun, Instance, Trip, clock
-from engine.reading.cells import guard_formula
-from engine.reading.schema import ABOUT, EMPTY_RUNS, RULES, STATIONS, TRIPS, UNITS, Schema
 from engine.reading.sources import is_feed, table_of
+from engine.reading.tables.schema import ABOUT, EMPTY_RUNS, RULES, STATIONS, TRIPS, UNITS, Schema
+from engine.reading.values.cells import guard_formula
 
 Value = str | float | None
 Rows = list[list[Value]]

@@ -50,7 +50,7 @@ def serve() -> None:
     # Messages get a pipe of their own, so that nothing a library prints can garble them.
     outgoing = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    import engine.optimiser.steps  # noqa: F401  (loads PuLP and HiGHS before the first job arrives)
+    import engine.methods.optimiser.steps  # noqa: F401  (loads PuLP and HiGHS before the first job arrives)
 
     def send(message: object) -> None:
         pickle.dump(message, outgoing, pickle.HIGHEST_PROTOCOL)

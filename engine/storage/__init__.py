@@ -1,1 +1,5 @@
 """Saved results: the file format, and the folder that the app keeps them in."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

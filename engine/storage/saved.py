@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from engine.breakdowns.results import AvailabilityStudy, Incident, Shortage, SparesStudy
+from engine.codec import ShapeError, decode, encode
 from engine.errors import InputError, Problem
 from engine.files import write_atomically
+from engine.problem.identity import instance_id, timetable_id
 from engine.problem.validation import validate
 from engine.results import Comparison, Result, Run
-from engine.storage.codec import ShapeError, decode, encode
-from engine.storage.identity import instance_id, timetable_id
+from engine.studies import AvailabilityStudy, Incident, Shortage, SparesStudy
 
 FORMAT_VERSION = 1
 _KINDS = {kind.kind: kind for kind in (Run, Comparison, Shortage, SparesStudy, AvailabilityStudy, Incident)}

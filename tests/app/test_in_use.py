@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from engine import methods
+from engine.methods import solving as methods
 from engine.storage.store import Store
 from tuap_tui.state.preferences import Preferences
 

@@ -7,9 +7,9 @@ from dataclasses import replace
 import pytest
 
 from engine import Comparison, Duty, Instance, Plan, Run, SparesStudy, Trip
-from engine.breakdowns.results import Option
 from engine.problem.costs import fleet_cost
 from engine.results import HistoryPoint, Settings
+from engine.studies.results import Option
 from tuap_tui.app import TuapApp
 from tuap_tui.state.source import Source
 from tuap_tui.state.workspace import Case

@@ -2,8 +2,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import engine
-from engine.breakdowns.results import AvailabilityStudy, StockOutlook
 from engine.storage.store import Store
+from engine.studies.results import AvailabilityStudy, StockOutlook
 from tests.support.tiny import instance, trip
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 import typer
 
-from engine.bundled import bundled_folders
+from engine.reading.bundled import bundled_folders
 from tuap_tui.cli.dispatch import COMMANDS, build
 
 ROOT = Path(__file__).resolve().parents[2]

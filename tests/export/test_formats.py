@@ -13,7 +13,7 @@ import engine
 from engine.export import ExistsError, export, export_alternatives
 from engine.export.svg import Axis, Chart, Point, Series, chart_html
 from engine.export.wording import changes_in_words
-from engine.insight.suggestions import Suggestion, Suggestions
+from engine.studies.suggestions.study import Suggestion, Suggestions
 
 KINDS = ["run", "comparison", "shortage", "spares", "availability", "breakdown", "cyclic"]
 SHEETS = ["Summary", "Fleet", "Duties", "Compositions", "Overnight stabling", "Comparison", "Spares"]

@@ -2,8 +2,7 @@ from dataclasses import replace
 from datetime import date
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from engine.errors import InputError
 from engine.gtfs import ImportOptions, archive, open_feed, preview_import

@@ -6,8 +6,8 @@ import numpy as np
 import pulp
 import pytest
 
-from engine.heuristic.ledger import Ledger
-from engine.heuristic.peak import find_peak
+from engine.methods.heuristic.ledger import Ledger
+from engine.methods.peak import find_peak
 from engine.problem.network import Network
 from engine.problem.trains import trains_of
 from tests.support.brute import ready_for

@@ -1,7 +1,7 @@
 import pytest
 
 from engine import NoPlanExistsError, UnitType, check_plan, solve
-from engine.optimiser import search
+from engine.methods.optimiser import search
 from tests.support.brute import Brute
 from tests.support.tiny import RULES, instance, random_instance, random_rules, trip
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from engine import UnitType, solve
-from engine.optimiser import train_rows
-from engine.optimiser.hull import facets
+from engine.methods.model.hull import facets
+from engine.methods.optimiser import train_rows
 from engine.problem.compositions import Catalogue
 from tests.support.tiny import instance, trip
 

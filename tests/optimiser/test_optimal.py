@@ -16,7 +16,7 @@ from engine import (
     load_instance,
     solve,
 )
-from engine.optimiser import search
+from engine.methods.optimiser import search
 from tests.support.brute import Brute
 from tests.support.tiny import LARGE, SMALL, instance, random_instance, trip
 

@@ -4,9 +4,9 @@ from collections import Counter
 
 import pytest
 
-from engine.optimiser.model import Model
-from engine.optimiser.sketching import Sketcher
-from engine.optimiser.task import Limits, Task
+from engine.methods.model.flow import Model
+from engine.methods.model.task import Limits, Task
+from engine.methods.optimiser.sketching import Sketcher
 from engine.problem.trains import trains_of
 from tests.support.brute import Brute
 from tests.support.tiny import random_instance, random_rules

@@ -1,9 +1,9 @@
 import pytest
 
-from engine.bundled import bundled_folders
 from engine.problem.instance import EmptyRun, Instance, Rules, Station, Trip
 from engine.problem.warnings import find_warnings
 from engine.reading import load_instance
+from engine.reading.bundled import bundled_folders
 
 
 def warnings(*legs, **changes):

@@ -3,9 +3,9 @@ import pytest
 from engine.errors import InputError
 from engine.problem.instance import Rules, clock
 from engine.reading import apply_overrides, parse_time
-from engine.reading.cells import CellError
-from engine.reading.numbers import CURRENCIES, NumberReader
-from engine.reading.times import TimeReader
+from engine.reading.values.cells import CellError
+from engine.reading.values.numbers import CURRENCIES, NumberReader
+from engine.reading.values.times import TimeReader
 
 
 @pytest.mark.parametrize(

@@ -4,13 +4,12 @@ from datetime import datetime, time, timedelta
 
 import openpyxl
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from engine.errors import InputError
 from engine.problem.instance import Rules, Trip, clock
 from engine.reading import load_instance, sources, workbooks
-from engine.reading.schema import TRIPS
+from engine.reading.tables.schema import TRIPS
 
 HEADER = ["trip", "from", "departure", "to", "arrival", "demand", "max_length", "km"]
 ROW = [101, "A", time(6, 10), "B", timedelta(hours=24, minutes=20), 820, 300, 1.125]

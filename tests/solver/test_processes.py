@@ -5,7 +5,7 @@ import sys
 import psutil
 
 from engine import load_instance, solve
-from engine.solver.crew import dismiss_idle_workers
+from engine.solver.processes import dismiss_idle_workers
 
 BUSY_APP = """
 import engine

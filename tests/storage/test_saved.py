@@ -5,13 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import engine
 from engine import InputError, load, save
 from engine.errors import StorageError
-from engine.storage.identity import instance_id
+from engine.problem.identity import instance_id
 from engine.storage.saved import verify_file
 from engine.storage.store import Store
 from tests.support.tiny import RULES, random_instance

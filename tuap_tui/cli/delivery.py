@@ -17,8 +17,7 @@ from tuap_tui.cli.failures import BAD_INPUT, problems_json
 from tuap_tui.cli.inputs import refuse_overwriting
 
 if TYPE_CHECKING:
-    from engine.insight.suggestions import Suggestions
-    from engine.insight.sweeps import Sweep
+    from engine.studies import Suggestions, Sweep
 
 _OTHER_FORMATS = (".csv", ".tsv", ".xlsx", ".html", ".toml", ".zip")
 
@@ -44,7 +43,7 @@ class Saving:
 
     def deliver_as(self, result: Result | None, output: Mapping[str, Any] | Callable[[], None]) -> int:
         """Saves `result`, then prints `output`: a JSON object, or a view to call. Returns the exit status."""
-        from engine.export.summary import ending_sentence
+        from engine.export import ending_sentence
 
         messages, problems = self._store(result) if result else ([], [])
         if callable(output):
@@ -57,7 +56,7 @@ class Saving:
         return BAD_INPUT if problems else 0
 
     def _store(self, result: Result) -> tuple[list[str], list[Problem]]:
-        from engine.storage.store import Store
+        from engine.storage import Store
 
         messages: list[str] = []
         problems: list[Problem] = []
@@ -74,8 +73,8 @@ class Saving:
 def check_export(out: Path | None, *inputs: str) -> None:
     """Refuses a target that cannot work, before any time is spent."""
     if out is not None:
-        from engine.export.writing import format_of
-        from engine.reading.schema import INSTANCE_TABLES
+        from engine.export import format_of
+        from engine.reading import INSTANCE_TABLES
 
         format_of(out)
         names = [f"{table.name}{out.suffix}" for table in INSTANCE_TABLES]

@@ -8,8 +8,8 @@ from typing import Annotated
 
 import typer
 
-from engine.bundled import bundled_folders
 from engine.errors import InputError
+from engine.reading import bundled_folders
 from tuap_tui.cli import terminal
 from tuap_tui.cli.commands import app, gtfs, insight, instances, planning, saved, studies
 from tuap_tui.cli.failures import INTERRUPTED, report_failure

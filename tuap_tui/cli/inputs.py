@@ -11,8 +11,7 @@ import typer
 
 import engine
 from engine.errors import InputError, Problem
-from engine.problem.instance import Instance
-from engine.problem.warnings import find_warnings
+from engine.problem import Instance, find_warnings
 from engine.results import Comparison, Result, Run
 from tuap_tui.cli import terminal
 from tuap_tui.cli.options import Changes, Columns, Encoding, Units, pairs
@@ -37,7 +36,7 @@ class Reading:
 
     def load(self, source: str, *, allow_unservable: bool = False, quiet: bool = False) -> Instance:
         """Unless `quiet`, what the reader assumed and what looks suspect go to standard error."""
-        from engine.insight.changes import effective_key, is_rule_change
+        from engine.reading import effective_key, is_rule_change
 
         later = self.changes
         if path := saved_path(source):
@@ -82,7 +81,7 @@ class Basis(Reading):
         return [name for name in (self.source, self.run) if name]
 
     def resolve(self, *, allow_unservable: bool = False) -> tuple[Instance, Run | None]:
-        from engine.storage.identity import instance_id
+        from engine.problem import instance_id
 
         source = self.run if self.source is None else self.source
         if source is None:
@@ -114,7 +113,7 @@ def tell_warnings(instance: Instance) -> None:
 
 def saved_path(name: str) -> Path | None:
     """The file, if `name` is a saved result rather than an instance: by path, or by the id that `runs` lists."""
-    from engine.storage.store import Store
+    from engine.storage import Store
 
     path = Path(name)
     with contextlib.suppress(OSError, ValueError):

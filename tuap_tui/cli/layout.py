@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from rich.cells import cell_len, chop_cells
 
-from engine.export.table import Table
+from engine.export import Table
 from tuap_tui.cli import terminal
 
 _GUTTER = "  "

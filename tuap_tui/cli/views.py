@@ -2,17 +2,23 @@
 
 from dataclasses import replace
 
-from engine.breakdowns.results import AvailabilityStudy, Incident, Shortage, SparesStudy
-from engine.export import plan_tables, study_tables
-from engine.export.contents import gather
-from engine.export.summary import facts_table, key_figures
-from engine.export.table import Cell, Column, Table, numbers, texts, yes_no
-from engine.insight.suggestions import Suggestions
-from engine.insight.sweeps import Sweep
-from engine.insight.why import Explanation
-from engine.plan.plan import describe_units
-from engine.problem.instance import Instance, Trip
+from engine.export import (
+    Cell,
+    Column,
+    Table,
+    facts_table,
+    gather,
+    key_figures,
+    numbers,
+    plan_tables,
+    study_tables,
+    texts,
+    yes_no,
+)
+from engine.plan import describe_units
+from engine.problem import Instance, Trip
 from engine.results import Comparison, Result, Run
+from engine.studies import AvailabilityStudy, Explanation, Incident, Shortage, SparesStudy, Suggestions, Sweep
 from tuap_tui.cli import terminal
 from tuap_tui.cli.layout import show_table
 

@@ -16,8 +16,8 @@ from textual.widget import Widget
 from textual.widgets import Input
 
 from engine.errors import InputError
-from engine.export.wording import amount_of
-from engine.problem.instance import Instance
+from engine.export import amount_of
+from engine.problem import Instance
 from tuap_tui.wording import one_line
 
 YES_NO = {"false": "no", "true": "yes"}

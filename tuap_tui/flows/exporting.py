@@ -5,13 +5,22 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from engine.breakdowns.results import AvailabilityStudy, SparesStudy
 from engine.errors import InputError, StorageError
-from engine.export import ExistsError, export_alternatives, saved_runs, saved_studies
-from engine.export import export as export_result
-from engine.export.contents import gather
-from engine.export.wording import cut_short, moment, study_question, sweep_headline, value_name
+from engine.export import (
+    ExistsError,
+    cut_short,
+    export as export_result,
+    export_alternatives,
+    gather,
+    moment,
+    saved_runs,
+    saved_studies,
+    study_question,
+    sweep_headline,
+    value_name,
+)
 from engine.results import Result, Run
+from engine.studies import AvailabilityStudy, SparesStudy
 from tuap_tui.desk import Desk
 from tuap_tui.dialogs.fields import Field, read_path
 from tuap_tui.dialogs.form import Form, Values, problem_of
@@ -21,8 +30,7 @@ from tuap_tui.state.shelf import Item
 from tuap_tui.wording import file_stem
 
 if TYPE_CHECKING:
-    from engine.insight.suggestions import Suggestions
-    from engine.insight.sweeps import Sweep
+    from engine.studies import Suggestions, Sweep
 
 _FORMATS = {
     ".xlsx": "workbook (.xlsx)",
@@ -65,7 +73,7 @@ async def _export_result(desk: Desk, result: Result) -> None:
 
 
 async def _export_alternatives(desk: Desk, found: "Sweep | Suggestions") -> None:
-    from engine.insight.sweeps import Sweep  # Slow to load, but the work that is exported has loaded the most of it.
+    from engine.studies import Sweep  # Slow to load, but the work that is exported has loaded the most of it.
 
     if isinstance(found, Sweep):
         intro, words = (

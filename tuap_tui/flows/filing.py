@@ -4,9 +4,9 @@ import asyncio
 import contextlib
 from collections.abc import Sequence
 
-from engine.export.wording import moment
+from engine.export import moment
+from engine.problem import instance_id
 from engine.results import Result, Run
-from engine.storage.identity import instance_id
 from tuap_tui.desk import Desk, NotNowError
 from tuap_tui.dialogs.fields import Field
 from tuap_tui.dialogs.form import Form, Values

@@ -5,10 +5,8 @@ from functools import partial
 from importlib import import_module
 from pathlib import Path
 
-from engine.bundled import bundled_folders
 from engine.errors import InputError
-from engine.insight.changes import describe_changes
-from engine.reading import UnmatchedColumnsError, is_instance, write_template
+from engine.reading import UnmatchedColumnsError, bundled_folders, describe_changes, is_instance, write_template
 from tuap_tui.desk import Desk
 from tuap_tui.dialogs.fields import Field, read_path
 from tuap_tui.dialogs.form import Form, Values

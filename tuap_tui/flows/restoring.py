@@ -4,7 +4,7 @@ from functools import partial
 from importlib import import_module
 
 from engine.errors import InputError
-from engine.export.wording import cut_short
+from engine.export import cut_short
 from engine.results import METHODS, Result, Run
 from tuap_tui.desk import Desk
 from tuap_tui.state.jobs import in_thread
@@ -94,7 +94,7 @@ async def _restore_sweep(desk: Desk, case: Case) -> None:
         if run := await _cheapest(desk, case, identity, (*case.changes, change), "optimal"):
             runs[value] = run
     if runs:
-        sweeps = await in_thread(lambda: import_module("engine.insight.sweeps"))
+        sweeps = await in_thread(lambda: import_module("engine.studies.sweeps"))
         points = tuple(sweeps.SweepPoint(value, run) for value, run in runs.items())
         case.sweep = case.sweep or sweeps.Sweep(case.instance, key, points, sum(run.seconds for run in runs.values()))
 

@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 
 import engine
 from engine.errors import NoPlanError, NoPlanExistsError, UnsupportedRuleError
-from engine.plan.plan import Plan
+from engine.plan import Plan
 from engine.results import METHODS, Comparison, Method, OnProgress, Progress, Refusal, Run
 from tuap_tui.desk import Desk
 from tuap_tui.dialogs.fields import Field, read_count, read_number

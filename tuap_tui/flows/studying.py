@@ -6,13 +6,12 @@ from dataclasses import replace
 from typing import Any
 
 import engine
-from engine.breakdowns.fleets import checked_fleet, parse_fleet
-from engine.breakdowns.results import RECOVERIES
 from engine.errors import InputError
-from engine.export.wording import cut_short, study_question
-from engine.problem.instance import clock
+from engine.export import cut_short, study_question
+from engine.problem import clock
 from engine.reading import parse_time
 from engine.results import OnProgress, Progress, Result, Run
+from engine.studies import RECOVERIES, checked_fleet, parse_fleet
 from tuap_tui.desk import Desk
 from tuap_tui.dialogs.fields import Field, read_count, read_share
 from tuap_tui.dialogs.form import Form, Values

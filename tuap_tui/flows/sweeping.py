@@ -6,11 +6,10 @@ from importlib import import_module
 
 import engine
 from engine.errors import InputError
-from engine.export.wording import RULE_NAMES, changes_in_words, value_title
-from engine.insight.changes import UNIT_KEYS, apply_changes, effective_key
-from engine.problem.instance import Instance
+from engine.export import RULE_NAMES, changes_in_words, value_title
+from engine.problem import Instance, instance_id
+from engine.reading import UNIT_KEYS, apply_changes, effective_key
 from engine.results import Progress
-from engine.storage.identity import instance_id
 from tuap_tui.desk import Desk
 from tuap_tui.dialogs.fields import Field, station_names, with_percent_signs
 from tuap_tui.dialogs.form import Form, Values
@@ -33,7 +32,7 @@ async def sweep_value(desk: Desk) -> None:
             typed = with_percent_signs(typed)
         elif "%" in typed:
             raise InputError("Only demand goes in percent. Give plain values, as in 5,10,15 or 5:20:5.")
-        steps: list[str] = import_module("engine.insight.sweeps").parse_values(typed)
+        steps: list[str] = import_module("engine.studies.sweeps").parse_values(typed)
         if not steps:
             raise InputError("Give the values to try.")
         key = effective_key(instance, key)

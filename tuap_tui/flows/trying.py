@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import engine
 from engine.errors import InputError
-from engine.export.wording import RULE_NAMES, UNIT_NAMES
-from engine.insight.changes import UNIT_KEYS, effective_key
-from engine.problem.instance import Instance
+from engine.export import RULE_NAMES, UNIT_NAMES
+from engine.problem import Instance
+from engine.reading import UNIT_KEYS, effective_key
 from engine.results import Progress, Run
 from tuap_tui.desk import Desk
 from tuap_tui.dialogs.fields import YES_NO, Field, station_names, with_percent_signs

@@ -11,7 +11,7 @@ from textual.containers import Vertical
 from textual.widget import Widget
 from textual.widgets import Input, Static
 
-from engine.plan.measures import Measures
+from engine.plan import Measures
 from engine.results import Result, Run
 from tuap_tui.desk import Desk
 from tuap_tui.flows import solving
@@ -24,8 +24,7 @@ from tuap_tui.widgets.views import Views
 from tuap_tui.wording import printable
 
 if TYPE_CHECKING:
-    from engine.insight.suggestions import Suggestions
-    from engine.insight.sweeps import Sweep
+    from engine.studies import Suggestions, Sweep
 
 T = TypeVar("T")
 WIDE = 116

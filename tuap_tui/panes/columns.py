@@ -5,9 +5,8 @@ from typing import Any
 
 from rich.text import Text
 
-from engine.plan.measures import TripLoad
-from engine.plan.plan import describe_units
-from engine.problem.instance import Instance, Trip, clock
+from engine.plan import TripLoad, describe_units
+from engine.problem import Instance, Trip, clock
 from tuap_tui.shortening import initials, short_units
 from tuap_tui.theme import Palette
 from tuap_tui.widgets.table import Column, figure

@@ -11,8 +11,8 @@ from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.widget import Widget
 
-from engine.insight.differences import TripDifference
 from engine.results import METHODS, Method, Result, Run, relative_gap
+from engine.studies import TripDifference
 from tuap_tui.flows import filing
 from tuap_tui.panes.base import WIDE, Pane
 from tuap_tui.panes.columns import Columns, named_trip_columns, units_column

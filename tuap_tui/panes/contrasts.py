@@ -7,9 +7,9 @@ from typing import Any
 
 from rich.text import Text
 
-from engine.export.wording import moment, value_text, value_title
-from engine.insight.differences import Difference, difference
+from engine.export import moment, value_text, value_title
 from engine.results import Run
+from engine.studies import Difference, difference
 from tuap_tui.panes.columns import Columns
 from tuap_tui.widgets.table import Column, figure
 from tuap_tui.wording import NOTHING, count, remarks, run_label, signed, whole

@@ -11,9 +11,9 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.widget import Widget
 
-from engine.bundled import bundled_instances
-from engine.export.wording import changes_in_words
-from engine.problem.instance import Instance, Trip, clock
+from engine.export import changes_in_words
+from engine.problem import Instance, Trip, clock
+from engine.reading import bundled_instances
 from tuap_tui.desk import Desk
 from tuap_tui.flows import opening, solving, trying
 from tuap_tui.panes.base import Pane

@@ -8,8 +8,8 @@ from textual.containers import Vertical
 from textual.widget import Widget
 
 from engine.errors import InputError
-from engine.plan.measures import Stabling, TripLoad, stabling
-from engine.problem.instance import clock
+from engine.plan import Stabling, TripLoad, stabling
+from engine.problem import clock
 from engine.results import Result, Run
 from tuap_tui.desk import Desk
 from tuap_tui.dialogs.fields import Field

@@ -8,9 +8,9 @@ from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.widget import Widget
 
-from engine.export.wording import moment
+from engine.export import moment
 from engine.results import METHODS, relative_gap
-from engine.storage.saved import Summary
+from engine.storage import Summary
 from tuap_tui.flows import filing
 from tuap_tui.panes.base import WIDE, Pane
 from tuap_tui.state.shelf import Item

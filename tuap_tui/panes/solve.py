@@ -9,8 +9,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 from textual.widget import Widget
 
-from engine.plan.measures import Measures
-from engine.plan.plan import describe_units
+from engine.plan import Measures, describe_units
 from engine.results import METHODS, HistoryPoint, Method, Result, Run, relative_gap
 from tuap_tui.flows import filing, solving
 from tuap_tui.panes.base import WIDE, Pane

@@ -7,18 +7,18 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.widget import Widget
 
-from engine.breakdowns.changes import TripChange, UnitChange
-from engine.breakdowns.results import (
+from engine.plan import TripLoad, describe_units
+from engine.results import Result, Run
+from engine.studies import (
     AvailabilityStudy,
     Incident,
     Option,
     Shortage,
     SparesStudy,
     StockOutlook,
+    TripChange,
+    UnitChange,
 )
-from engine.plan.measures import TripLoad
-from engine.plan.plan import describe_units
-from engine.results import Result, Run
 from tuap_tui.flows import studying
 from tuap_tui.panes import basis
 from tuap_tui.panes.base import WIDE, Pane

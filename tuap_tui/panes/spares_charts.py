@@ -1,6 +1,6 @@
 """The charts of the breakdown studies. The first two are the thesis's."""
 
-from engine.breakdowns.results import AvailabilityStudy, Option, SparesStudy, StockOutlook
+from engine.studies import AvailabilityStudy, Option, SparesStudy, StockOutlook
 from tuap_tui.shortening import type_labels
 from tuap_tui.theme import Ink, Palette
 from tuap_tui.widgets.chart import Plot, Series

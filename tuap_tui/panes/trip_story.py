@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from rich.cells import cell_len
 from rich.text import Text
 
-from engine.plan.plan import describe_units
-from engine.problem.instance import clock
+from engine.plan import describe_units
+from engine.problem import clock
 from tuap_tui.shortening import cut_middle, with_type_labels
 from tuap_tui.state.day import Day, Span, UnitDay
 from tuap_tui.theme import Palette

@@ -8,8 +8,8 @@ from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.widget import Widget
 
-from engine.export.wording import amount_of, changes_in_words, sweep_headline, value_name, value_text, value_title
-from engine.plan.measures import Measures
+from engine.export import amount_of, changes_in_words, sweep_headline, value_name, value_text, value_title
+from engine.plan import Measures
 from engine.results import Result, Run
 from tuap_tui.flows import filing, sweeping
 from tuap_tui.panes.base import Pane
@@ -23,7 +23,7 @@ from tuap_tui.widgets.views import Prose, Views
 from tuap_tui.wording import at_most, count, percent, remarks, signed, whole
 
 if TYPE_CHECKING:
-    from engine.insight.sweeps import Sweep, SweepPoint
+    from engine.studies import Sweep, SweepPoint
 
 _ORIGINAL = "as in the files"
 _WIDEST_VALUE_TITLE = 20

@@ -10,7 +10,7 @@ from textual.containers import Vertical
 from textual.widget import Widget
 
 import engine
-from engine.problem.instance import Instance
+from engine.problem import Instance
 from engine.results import Result, Run
 from tuap_tui.flows import filing, trying
 from tuap_tui.panes import basis
@@ -24,8 +24,7 @@ from tuap_tui.widgets.views import Prose, Views
 from tuap_tui.wording import count, whole
 
 if TYPE_CHECKING:
-    from engine.insight.suggestions import Suggestion, Suggestions
-    from engine.insight.why import Explanation
+    from engine.studies import Explanation, Suggestion, Suggestions
 
 _TRIP_ROUTE = re.compile(r"\((\d+:\d\d(?::\d\d)?) .*\)")
 """In a row the stations would push the change itself out of sight. They are told below the table."""

@@ -5,10 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
-from engine.plan.measures import TripLoad, measure, trip_loads
-from engine.plan.plan import EmptyLeg, Plan
-from engine.problem.instance import DAY, Instance, Trip
-from engine.problem.trains import trains_of
+from engine.plan import EmptyLeg, Plan, TripLoad, measure, trip_loads
+from engine.problem import DAY, Instance, Trip, trains_of
 from tuap_tui.shortening import type_labels
 
 

@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from engine.results import METHODS, Result
-from engine.storage.saved import Summary, load, save, summarise
-from engine.storage.store import Store
+from engine.storage import Store, Summary, load, save, summarise
 from tuap_tui.state.jobs import in_thread
 
 T = TypeVar("T")

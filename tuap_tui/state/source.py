@@ -5,9 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from engine.insight.changes import apply_changes, is_rule_change
-from engine.problem.instance import Instance
-from engine.reading import load_instance
+from engine.problem import Instance
+from engine.reading import apply_changes, is_rule_change, load_instance
 
 Stamp = tuple[tuple[str, int, int], ...]
 

@@ -4,20 +4,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from engine.breakdowns.results import AvailabilityStudy, Incident, Shortage, SparesStudy
 from engine.errors import InputError
-from engine.export.wording import cut_short
-from engine.insight.changes import apply_changes, describe_changes
-from engine.problem.instance import Instance
-from engine.problem.warnings import find_warnings
+from engine.export import cut_short
+from engine.problem import Instance, find_warnings, instance_id
+from engine.reading import apply_changes, describe_changes
 from engine.results import METHODS, Comparison, Method, Progress, Refusal, Result, Run
-from engine.storage.identity import instance_id
+from engine.studies import AvailabilityStudy, Incident, Shortage, SparesStudy
 from tuap_tui.state.source import Source, Stamp
 from tuap_tui.wording import name_in_words
 
 if TYPE_CHECKING:
-    from engine.insight.suggestions import Suggestions
-    from engine.insight.sweeps import Sweep
+    from engine.studies import Suggestions, Sweep
 
 Planned = Run | Shortage | Incident
 

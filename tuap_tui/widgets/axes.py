@@ -3,7 +3,7 @@
 import math
 from typing import Literal
 
-from engine.problem.instance import clock
+from engine.problem import clock
 
 Scale = Literal["number", "count", "percent", "clock", "seconds"]
 _CLOCK_STEPS = tuple(60 * minutes for minutes in (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440, 2880))

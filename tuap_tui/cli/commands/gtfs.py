@@ -93,7 +93,7 @@ def _date(text: str | None) -> datetime.date | None:
 
 
 def _list(feed: "Feed", day: datetime.date | None, chosen: list[str], dates: bool, routes: bool, as_json: bool) -> None:
-    from engine.export.table import Cell, Table, numbers, texts
+    from engine.export import Cell, Table, numbers, texts
     from tuap_tui.cli.layout import show_table
 
     tables = []

@@ -65,7 +65,7 @@ def sweep(
     out: Out = None,
 ) -> int:
     """The cheapest fleet as one value varies."""
-    from engine.insight.sweeps import DEMAND_COVERED, parse_values
+    from engine.studies import DEMAND_COVERED, parse_values
     from tuap_tui.cli import views
 
     if values is None and key != "demand_factor":

@@ -8,10 +8,9 @@ from typing import Annotated, Any
 import typer
 
 import engine
-from engine.bundled import bundled_instances
-from engine.problem.instance import Instance
-from engine.problem.warnings import find_warnings
-from engine.storage.codec import encode
+from engine.codec import encode
+from engine.problem import Instance, find_warnings
+from engine.reading import bundled_instances
 from tuap_tui.cli import terminal
 from tuap_tui.cli.inputs import Reading, changed, refuse_overwriting
 from tuap_tui.cli.options import AsJson, Changes, Force, InstanceName, OutInstance, Seed, pairs
@@ -19,7 +18,7 @@ from tuap_tui.cli.options import AsJson, Changes, Force, InstanceName, OutInstan
 
 def instances(as_json: AsJson = False) -> None:
     """List the bundled instances."""
-    from engine.export.table import Cell, Column, Table, numbers, texts
+    from engine.export import Cell, Column, Table, numbers, texts
     from tuap_tui.cli.layout import show_table
 
     bundled = bundled_instances()
@@ -33,8 +32,7 @@ def instances(as_json: AsJson = False) -> None:
 
 def check(source: InstanceName, reading: Reading, as_json: AsJson = False) -> None:
     """Read an instance, and say what is wrong with it."""
-    from engine.export.summary import facts_table, instance_facts
-    from engine.export.table import Cell, Column, Table, numbers
+    from engine.export import Cell, Column, Table, facts_table, instance_facts, numbers
     from tuap_tui.cli.layout import show_table
 
     instance = reading.load(source)
@@ -85,7 +83,7 @@ def derive_empty_runs(
     as_json: AsJson = False,
 ) -> None:
     """Work out empty runs from the running times."""
-    from engine.problem.empty_runs import derive_empty_runs as derive
+    from engine.problem import derive_empty_runs as derive
     from engine.reading import write_empty_runs
 
     refuse_overwriting(out, [source])

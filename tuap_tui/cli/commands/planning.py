@@ -83,7 +83,7 @@ def base_run(basis: Basis, job: Job, share: float) -> Run:
 
 def _as_asked(run: Run, job: Job, reading: Reading) -> Run:
     """Records the time limit as given, rather than what start-up left of it, and the changes made by --set."""
-    from engine.insight.changes import describe_changes
+    from engine.reading import describe_changes
 
     settings = replace(run.settings, time_limit=None if math.isinf(job.time_limit) else job.time_limit)
     return replace(run, settings=settings, changes=describe_changes(reading.changes))

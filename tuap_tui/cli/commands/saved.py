@@ -18,8 +18,8 @@ RunName = Annotated[str, typer.Argument(metavar="RUN", help="A saved run or stud
 
 def runs(as_json: AsJson = False) -> None:
     """List the runs that the app has saved."""
-    from engine.export.table import Table, texts
-    from engine.storage.store import Store
+    from engine.export import Table, texts
+    from engine.storage import Store
     from tuap_tui.cli.layout import show_table
 
     store = Store()
@@ -42,7 +42,7 @@ def runs(as_json: AsJson = False) -> None:
 
 def verify(run: RunName, as_json: AsJson = False) -> int:
     """Check a saved run with the independent checker."""
-    from engine.storage.saved import verify_file
+    from engine.storage import verify_file
 
     result, faults = verify_file(result_path(run))
     if as_json:
@@ -77,10 +77,9 @@ def export(
     as_json: AsJson = False,
 ) -> None:
     """Write a workbook, a report or CSV tables."""
-    from engine.export import export as write
-    from engine.export import related_results
-    from engine.storage.identity import instance_id
-    from engine.storage.store import Store
+    from engine.export import export as write, related_results
+    from engine.problem import instance_id
+    from engine.storage import Store
 
     # An option takes one value, so in `--with a b` the parser hands over b as an argument.
     names = [*(others or ()), *(more or ())]

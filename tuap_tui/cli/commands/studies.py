@@ -5,11 +5,10 @@ from typing import Annotated
 import typer
 
 import engine
-from engine.breakdowns.fleets import parse_fleet
-from engine.breakdowns.results import Recovery
 from engine.errors import InputError
-from engine.problem.instance import Instance
+from engine.problem import Instance
 from engine.results import Run
+from engine.studies import Recovery, parse_fleet
 from tuap_tui.cli.commands.planning import base_run
 from tuap_tui.cli.delivery import Saving
 from tuap_tui.cli.inputs import Basis, Reading

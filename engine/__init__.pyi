@@ -1,0 +1,37 @@
+from .errors import (
+    InputError as InputError,
+    NoPlanError as NoPlanError,
+    NoPlanExistsError as NoPlanExistsError,
+    NoPlanFoundError as NoPlanFoundError,
+    TuapError as TuapError,
+)
+from .generator import generate as generate
+from .methods.solving import compare as compare, solve as solve
+from .plan.checker import check_plan as check_plan
+from .plan.plan import Duty as Duty, Plan as Plan
+from .problem.instance import (
+    EmptyRun as EmptyRun,
+    Instance as Instance,
+    Rules as Rules,
+    Station as Station,
+    Trip as Trip,
+    UnitType as UnitType,
+)
+from .reading import load_instance as load_instance, write_instance as write_instance
+from .reading.what_ifs import apply_changes as apply_changes
+from .results import Comparison as Comparison, Progress as Progress, Result as Result, Run as Run
+from .storage.saved import load as load, save as save
+from .studies.availability.study import availability as availability
+from .studies.differences import difference as difference
+from .studies.failure.study import breakdown as breakdown
+from .studies.results import (
+    AvailabilityStudy as AvailabilityStudy,
+    Incident as Incident,
+    Shortage as Shortage,
+    SparesStudy as SparesStudy,
+)
+from .studies.shortage.study import shortage as shortage
+from .studies.spares.study import spares as spares
+from .studies.suggestions.study import suggest as suggest
+from .studies.sweeps import sweep as sweep
+from .studies.why import explain as explain

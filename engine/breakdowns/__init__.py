@@ -1,1 +1,0 @@
-"""Fleets that fall short: least shortage, spares against breakdowns, and replanning a day."""

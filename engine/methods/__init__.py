@@ -1,0 +1,1 @@
+"""`solve` and `compare`, and the methods behind them."""

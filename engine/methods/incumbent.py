@@ -1,0 +1,141 @@
+"""The best checked plan of a solve, its bound and its history."""
+
+import time
+from dataclasses import dataclass
+
+from engine.budget import Budget, StoppedError
+from engine.errors import NoPlanFoundError, SolverError
+from engine.methods.peak import Peak
+from engine.plan.assignment import Assignment
+from engine.plan.checker import check_plan, require_valid
+from engine.plan.duties import form_plan
+from engine.plan.plan import Plan
+from engine.problem.costs import CostScale, fleet_cost
+from engine.problem.instance import Instance
+from engine.problem.trains import Train
+from engine.results import Ending, HistoryPoint, Method, OnProgress, Progress, Run, Settings
+
+_REPORT_SECONDS = 0.1
+
+
+@dataclass(frozen=True)
+class Checked:
+    assignment: Assignment
+    plan: Plan
+    cost: float
+
+
+class Incumbent:
+    """No plan gets into a run, or into the progress shown, except through `admit`."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        trains: list[Train],
+        method: Method,
+        settings: Settings,
+        budget: Budget,
+        on_progress: OnProgress | None,
+    ) -> None:
+        self.instance, self.trains, self.settings, self.budget = instance, trains, settings, budget
+        self.method = method
+        self.scale = CostScale(instance)
+        self.best: Checked | None = None
+        self.bound: float = 0
+        self.peak: Peak | None = None
+        self.history: list[HistoryPoint] = []
+        self.notes: list[str] = []
+        self.failure: SolverError | None = None
+        self.check_seconds = 0.0
+        self._on_progress = on_progress
+        self._reported: tuple[float, object] = (0.0, None)
+
+    @property
+    def pplb(self) -> float | None:
+        if self.peak is None or self.peak.compositions is None:
+            return None
+        covers = self.peak.compositions.values()
+        return self.scale.money(
+            sum(n * w for counts in covers for n, w in zip(counts, self.scale.weights, strict=True))
+        )
+
+    def admit(self, assignment: Assignment, *, may_exceed: bool = False) -> None:
+        """Forms the duties and checks them. The plan becomes the best unless it is dearer.
+
+        With `may_exceed`, a plan that needs more units than are available is passed over rather than a fault.
+        """
+
+        def form_and_check() -> Plan | None:
+            plan = form_plan(self.instance, self.trains, assignment)
+            fleet = plan.fleet(self.instance)
+            limits = [(fleet[u.name], u.available) for u in self.instance.unit_types if u.available is not None]
+            if may_exceed and any(count > available for count, available in limits):
+                return None
+            require_valid(check_plan(self.instance, plan))
+            return plan
+
+        started = time.monotonic()
+        try:
+            plan = self.budget.unless_stopped(form_and_check)
+        except StoppedError:
+            return
+        self.check_seconds = time.monotonic() - started
+        if plan is None:
+            return
+        cost = fleet_cost(self.instance, plan.fleet(self.instance))
+        if self.best is None or cost <= self.best.cost:
+            self.best = Checked(assignment, plan, cost)
+
+    def note_point(self, cost: float | None = None, iteration: int | None = None) -> None:
+        """Adds an iteration to the history, or else a point if the best cost or the bound has moved."""
+        if self.best is None:
+            return
+        last = self.history[-1] if self.history else None
+        if iteration or last is None or (last.best, last.lower_bound) != (self.best.cost, self.bound):
+            number, seconds = iteration or len(self.history) + 1, round(self.budget.elapsed, 3)
+            self.history.append(HistoryPoint(number, seconds, cost or self.best.cost, self.best.cost, self.bound))
+
+    def report(self, phase: str, fraction: float) -> None:
+        now, state = self.budget.elapsed, (phase, len(self.history))
+        if self._on_progress and (state != self._reported[1] or now - self._reported[0] >= _REPORT_SECONDS):
+            self._reported = (now, state)
+            cost, bound = self.best.cost if self.best else None, self.bound or None
+            self._on_progress(Progress(phase, min(1.0, fraction), now, self.method, cost, bound, tuple(self.history)))
+
+    def finish(self, ending: Ending) -> Run:
+        if self.best is None:
+            if self.failure:
+                raise self.failure
+            raise none_found(self.budget)
+        if self.bound > self.best.cost:
+            raise SolverError(f"The solver's bound {self.bound:,} is above a checked plan's cost, so it is withheld.")
+        if self.failure:
+            ending = "crashed"
+            self.notes.append(f"{self.failure} This is the best plan found before that.")
+        self.report("Done", 1)
+        return Run(
+            instance=self.instance,
+            method=self.method,
+            status="optimal" if self.bound == self.best.cost else "feasible",
+            cost=self.best.cost,
+            lower_bound=self.bound,
+            pplb=self.pplb,
+            peak_demand=self.peak.demand if self.peak else None,
+            peak_trips=tuple(t.name for j in (self.peak.trains if self.peak else ()) for t in self.trains[j].trips),
+            fleet=self.best.plan.fleet(self.instance),
+            plan=self.best.plan,
+            history=tuple(self.history),
+            settings=self.settings,
+            seconds=round(self.budget.elapsed, 3),
+            ending=ending,
+            notes=tuple(self.notes),
+        )
+
+
+def ending_of(budget: Budget, *, finished: bool) -> Ending:
+    return "finished" if finished else "stopped" if budget.stopped else "time"
+
+
+def none_found(budget: Budget) -> NoPlanFoundError:
+    when = "before the stop" if budget.stopped else f"in {budget.time_limit:.3g} s"
+    return NoPlanFoundError(f"No plan was found {when}. One may still exist: allow more time.")

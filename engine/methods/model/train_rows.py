@@ -1,0 +1,134 @@
+"""The rows that tie one train's unit counts to its compositions, as tightly as linear rows can."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate, product
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.methods.model.hull import HullTooLargeError, Vector, facets
+from engine.problem.compositions import LENGTH_TOLERANCE, Catalogue, Ints
+from engine.problem.costs import CostScale
+from engine.problem.instance import Trip
+
+_MAX_HULL_POINTS = 250
+
+
+class Row(NamedTuple):
+    """`constant + terms·counts + missing * missing seats` is at least 0, or exactly 0."""
+
+    constant: float
+    terms: tuple[tuple[int, float], ...]
+    missing: float = 0
+    equal: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """A train's compositions, with one set of rows for each family that could run it."""
+
+    compositions: Ints
+    missing: Ints | None
+    families: list[list[Row]]
+
+
+class Choices:
+    """Describes each distinct choice once."""
+
+    def __init__(self, catalogue: Catalogue) -> None:
+        self._catalogue = catalogue
+        self._units = catalogue.instance.unit_types
+        self._known: dict[tuple[bytes, bytes], Choice] = {}
+
+    def serving(self, trips: Sequence[Trip]) -> Choice:
+        return self.among(self._catalogue.serving(trips), trips)
+
+    def short(self, trips: Sequence[Trip]) -> Choice:
+        """Any train that fits, or none at all, each with the seats it lacks."""
+        fitting = self._catalogue.fitting(trips)
+        compositions = np.vstack([np.zeros(len(self._units), dtype=np.int64), fitting])
+        return self.among(compositions, trips, self._catalogue.missing_seats(trips, compositions))
+
+    def among(self, compositions: Ints, trips: Sequence[Trip] = (), missing: Ints | None = None) -> Choice:
+        key = (compositions.tobytes(), b"" if missing is None else missing.tobytes())
+        if key not in self._known:
+            used = np.flatnonzero(compositions.any(axis=0)).tolist()
+            names = dict.fromkeys(self._units[k].family for k in used) or [""]
+            families = [[k for k in used if self._units[k].family == name] for name in names]
+            rows = [self._family_rows(compositions, missing, types, trips) for types in families]
+            self._known[key] = Choice(compositions, missing, rows)
+        return self._known[key]
+
+    def _family_rows(
+        self, compositions: Ints, missing: Ints | None, types: list[int], trips: Sequence[Trip]
+    ) -> list[Row]:
+        own = compositions[:, types].sum(axis=1) == compositions.sum(axis=1)
+        counts = compositions[own][:, types]
+        try:
+            return _hull_rows(counts, None if missing is None else missing[own], types)
+        except HullTooLargeError:
+            return self._loose_rows(counts, types) + ([] if missing is None else self._missing_seat_rows(types, trips))
+
+    def _loose_rows(self, counts: Ints, types: list[int]) -> list[Row]:
+        """Seats, length and unit count, which are exact in whole numbers, and some rounded forms of them."""
+        units = [self._units[k] for k in types]
+        seats, first = np.array([u.seats for u in units]), np.array([u.seats_first for u in units])
+        length = np.array([u.length for u in units], dtype=float)
+        cost = np.array(CostScale(self._catalogue.instance).weights, dtype=float)[types]
+        ones = np.ones(len(types))
+        directions = [seats, first, ones, -ones, -length, cost / cost.max()]
+        directions += [np.ceil(seats / size) for size in np.unique(seats[seats > 0])]
+        directions += [-np.floor(length / size) for size in np.unique(length)]
+        rows = []
+        for direction in directions:
+            slack = 0 if (direction == direction.round()).all() else LENGTH_TOLERANCE / 10
+            least = float((counts @ direction).min()) - slack
+            if least > 0 or (direction < 0).any():
+                rows.append(Row(-least, _terms(types, direction.tolist())))
+        return rows
+
+    def _missing_seat_rows(self, types: list[int], trips: Sequence[Trip]) -> list[Row]:
+        """The seats missing are at least those missing on the n fullest trips, for any n in each class."""
+        demands = [self._catalogue.instance.demand(trip) for trip in trips]
+        totals = [list(accumulate(sorted(column, reverse=True), initial=0)) for column in zip(*demands, strict=True)]
+        seats = self._catalogue.seats[types]
+        return [
+            Row(-standard - first, _terms(types, (seats @ (n, m)).tolist()), missing=1)
+            for (n, standard), (m, first) in product(enumerate(totals[0]), enumerate(totals[1]))
+            if standard + first
+        ]
+
+
+def _hull_rows(counts: Ints, missing: Ints | None, types: list[int]) -> list[Row]:
+    table = counts if missing is None else np.column_stack([counts, missing])
+    if len(table) > 4 * _MAX_HULL_POINTS:
+        raise HullTooLargeError
+    points = _possible_vertices([tuple(row) for row in table.tolist()], len(types))
+    if len(points) > _MAX_HULL_POINTS:
+        raise HullTooLargeError
+    upward = [] if missing is None else [(0,) * len(types) + (1,)]
+    inequalities, equations = facets(points, upward)
+
+    def row(vector: Vector, equal: bool) -> Row:
+        weight = 0 if missing is None else vector[-1]
+        scale = weight or 1
+        terms = _terms(types, [value / scale for value in vector[1 : len(types) + 1]])
+        return Row(vector[0] / scale, terms, weight / scale, equal)
+
+    return [row(vector, False) for vector in inequalities] + [row(vector, True) for vector in equations]
+
+
+def _possible_vertices(points: list[Vector], size: int) -> list[Vector]:
+    """Leaves out each point that lies halfway between its neighbours with one unit more and one fewer."""
+    height = {point[:size]: sum(point[size:]) for point in points}
+
+    def halfway(counts: Vector, k: int) -> bool:
+        below, above = (height.get((*counts[:k], counts[k] + step, *counts[k + 1 :])) for step in (-1, 1))
+        return below is not None and above is not None and below + above <= 2 * height[counts]
+
+    return [point for point in points if not any(point[k] and halfway(point[:size], k) for k in range(size))]
+
+
+def _terms(types: list[int], coefficients: list[float]) -> tuple[tuple[int, float], ...]:
+    return tuple((k, value) for k, value in zip(types, coefficients, strict=True) if value)

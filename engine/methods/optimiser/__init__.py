@@ -1,0 +1,1 @@
+"""The exact method: a search that closes the gap between plans and bounds."""

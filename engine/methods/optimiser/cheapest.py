@@ -1,0 +1,188 @@
+"""The method `optimal`: a plan at once, then better plans and bounds until they meet."""
+
+import math
+
+import numpy as np
+
+from engine.budget import StoppedError
+from engine.errors import SolverError
+from engine.methods.diagnosis import explain_no_plan
+from engine.methods.heuristic.jobs import first_pass
+from engine.methods.incumbent import Incumbent, ending_of
+from engine.methods.model.task import Solution, Task
+from engine.methods.optimiser.search import Part, Search
+from engine.methods.peak import Peak
+from engine.plan.assignment import Assignment
+from engine.plan.checker import check_plan
+from engine.plan.duties import assignment_of
+from engine.plan.plan import Plan
+from engine.problem.compositions import Catalogue, Ints
+from engine.problem.instance import Instance
+from engine.problem.trains import Train, connected_groups
+from engine.results import Ending, Run
+from engine.solver.processes import Pool
+
+_TIDY_SHARE = 0.08
+_TIDY_SECONDS = 15.0
+
+
+def run_optimal(incumbent: Incumbent, start: Plan | None = None, *, tidy: bool = True) -> Run:
+    solve = _Solve(incumbent)
+    ending: Ending = "crashed"
+    try:
+        with Pool() as pool:
+            solve.open(pool, start)
+            search = Search(pool, incumbent.settings.seed)
+            ending = solve.search(search)
+            if ending == "finished" and incumbent.best and incumbent.bound < incumbent.best.cost:
+                incumbent.notes.append("The costs have over nine digits, and the proof holds only to the first nine.")
+            if tidy and incumbent.best and not incumbent.budget.stopped:
+                solve.tidy(search)
+    except StoppedError:
+        ending = ending_of(incumbent.budget, finished=False)
+    except SolverError as error:
+        incumbent.failure = error
+    if incumbent.best is None and any(part.standing.bound == math.inf for part in solve.parts):
+        unplanned = [train for part in solve.parts if not part.standing.best for train in part.task.trains]
+        raise explain_no_plan(incumbent.instance, unplanned, incumbent.budget)
+    return incumbent.finish(ending)
+
+
+def _cheapest_trains(instance: Instance, trains: list[Train], weights: Ints) -> tuple[Ints, int]:
+    """Each train's cheapest composition, and a first bound: the most that those cost while under way at once."""
+    catalogue = Catalogue(instance)
+    options = [catalogue.serving(train.trips) for train in trains]
+    cheapest_of = {id(o): o[(o @ weights).argmin()] for o in {id(o): o for o in options}.values()}
+    cheapest = np.array([cheapest_of[id(o)] for o in options])
+    changes = np.concatenate([cheapest @ weights, -cheapest @ weights])
+    times = [train.departure for train in trains] + [max(train.arrival, train.departure + 1) for train in trains]
+    return cheapest, int(changes[np.lexsort((changes, np.array(times)))].cumsum().max())
+
+
+def _independent_groups(instance: Instance, trains: list[Train]) -> list[list[int]]:
+    """A type of which only so many can be had ties all networks together."""
+    if any(unit.available is not None for unit in instance.unit_types):
+        return [list(range(len(trains)))]
+    return connected_groups(instance, trains)
+
+
+class _Solve:
+    """Networks that share no unit are solved apart: their costs add up, and so do their rounded bounds."""
+
+    def __init__(self, incumbent: Incumbent) -> None:
+        self._incumbent = incumbent
+        self.groups: list[list[int]] = []
+        self.parts: list[Part] = []
+        self._weights = np.array(incumbent.scale.weights)
+        self._first_pass: Ints | None = None
+        self._admitted = math.inf
+        self._admitted_at = 0.0
+
+    def open(self, pool: Pool, start: Plan | None) -> None:
+        """The first plans and bounds: each trip's cheapest train, the PPLB, and a pass of the `cost` version."""
+        incumbent = self._incumbent
+        instance, trains = incumbent.instance, incumbent.trains
+        incumbent.report("First plan", 0)
+        cheapest, bound = incumbent.budget.unless_stopped(lambda: _cheapest_trains(instance, trains, self._weights))
+        incumbent.bound = incumbent.scale.money(bound)
+        if start is not None and not check_plan(instance, start):
+            incumbent.admit(assignment_of(instance, trains, start))
+        elif not instance.rules.cyclic:
+            incumbent.admit(Assignment(cheapest), may_exceed=True)
+        incumbent.note_point()
+        patient = incumbent.budget.extended()
+        for message in pool.stream(patient, first_pass, instance, incumbent.settings.seed):
+            if isinstance(message, Peak):
+                incumbent.peak = message
+                incumbent.bound = max(incumbent.bound, incumbent.pplb or 0)
+            elif isinstance(message, Assignment):
+                self._first_pass = message.counts
+                if not instance.rules.cyclic:
+                    incumbent.admit(message, may_exceed=True)
+            elif message is None and not self.groups:
+                self.groups = incumbent.budget.unless_stopped(lambda: _independent_groups(instance, trains))
+            incumbent.note_point()
+            incumbent.report("Peak period", self._fraction)
+        if self.groups and not incumbent.budget.stopped:
+            self.parts = incumbent.budget.unless_stopped(self._make_parts)
+
+    def search(self, search: Search) -> Ending:
+        incumbent = self._incumbent
+        budget = incumbent.budget
+        reserve = min(_TIDY_SECONDS, _TIDY_SHARE * budget.time_limit) / 2 + incumbent.check_seconds
+        if self.parts:
+            for _ in search.run(self.parts, budget.portion(budget.remaining - reserve), self._enough):
+                # Checking a very large plan takes a while, so it gets at most a fifth of the time.
+                self._publish(budget.elapsed - self._admitted_at >= 5 * incumbent.check_seconds)
+                incumbent.report("Improving and proving", self._fraction)
+            self._publish(True)
+        proven = incumbent.best is not None and incumbent.bound >= incumbent.best.cost
+        if proven or (self.parts and all(part.standing.closed for part in self.parts)):
+            return "finished"
+        return "gap" if self.parts and self._enough() else ending_of(budget, finished=False)
+
+    def tidy(self, search: Search) -> None:
+        incumbent = self._incumbent
+        if self.parts:
+            incumbent.report("Cutting unit-km", self._fraction)
+            seconds = min(_TIDY_SECONDS, max(1.0, _TIDY_SHARE * incumbent.budget.time_limit))
+            before = [part.standing.best for part in self.parts]
+            search.once(
+                "tidy", self.parts, incumbent.budget.portion(seconds, overrun=seconds / 2 - incumbent.check_seconds)
+            )
+            if any(part.standing.best is not best for part, best in zip(self.parts, before, strict=True)):
+                incumbent.admit(self._joined())
+                incumbent.note_point()
+
+    def _make_parts(self) -> list[Part]:
+        incumbent = self._incumbent
+        parts = []
+        for group in self.groups:
+            counts = None if self._first_pass is None else self._first_pass[group]
+            parts.append(
+                Part(Task(incumbent.instance, tuple(incumbent.trains[j] for j in group), "fleet", first=counts))
+            )
+        if incumbent.peak:
+            peak = incumbent.peak.compositions
+            for group, part in zip(self.groups, parts, strict=True):
+                costs = (int(self._weights @ peak[j]) for j in group if j in peak) if peak is not None else [math.inf]
+                part.raise_bound(sum(costs))
+        if incumbent.best:
+            number = {incumbent.trains[j].trips[0].name: n for n, group in enumerate(self.groups) for j in group}
+            weight = incumbent.instance.by_type(incumbent.scale.weights)
+            values = [0] * len(self.groups)
+            plan = incumbent.best.plan
+            for cycle in plan.rotations() or [[index] for index in range(len(plan.duties))]:
+                first = next(plan.duties[index].trips[0] for index in cycle if plan.duties[index].trips)
+                values[number[first]] += len(cycle) * weight[plan.duties[cycle[0]].unit_type]
+            for group, part, value in zip(self.groups, parts, values, strict=True):
+                part.offer(Solution(value, incumbent.best.assignment.part(group)))
+            self._admitted = sum(values)
+        return parts
+
+    @property
+    def _value(self) -> float:
+        return sum(part.standing.best.value if part.standing.best else math.inf for part in self.parts)
+
+    @property
+    def _bound(self) -> float:
+        return sum(part.standing.bound for part in self.parts)
+
+    @property
+    def _fraction(self) -> float:
+        return self._incumbent.budget.elapsed / max(self._incumbent.budget.time_limit, 1e-9)
+
+    def _enough(self) -> bool:
+        return self._bound == math.inf or self._value <= self._bound * (1 + self._incumbent.settings.gap / 100)
+
+    def _joined(self) -> Assignment:
+        return Assignment.join(self.groups, [p.standing.best.assignment for p in self.parts if p.standing.best])
+
+    def _publish(self, may_check: bool) -> None:
+        incumbent = self._incumbent
+        if may_check and (value := self._value) < self._admitted:
+            incumbent.admit(self._joined())
+            self._admitted, self._admitted_at = value, incumbent.budget.elapsed
+        if self._bound < math.inf:
+            incumbent.bound = max(incumbent.bound, incumbent.scale.money(int(self._bound)))
+        incumbent.note_point()

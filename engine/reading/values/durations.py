@@ -1,0 +1,26 @@
+"""Minutes that are written like a time: 0:45, 0:07:30 or a workbook's time cell."""
+
+import re
+
+from engine.reading.values.cells import CellError, TimeCell, fold, quoted
+
+_DURATION = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
+_DOUBTFUL_HOURS = {"turn_minutes": 1, "minutes": 5}
+"""From this many hours on, a value such as 5:00 may as well be minutes and seconds."""
+DURATION_COLUMNS = frozenset(_DOUBTFUL_HOURS)
+
+
+def read_duration(cell: str, column: str) -> int | float | None:
+    """Minutes, or None where the cell is not written like a time."""
+    match = _DURATION.fullmatch(fold(cell))
+    if not match:
+        return None
+    hours, minutes, seconds = (int(part or 0) for part in match.groups())
+    # Excel stores a typed 5:00 as five hours, whatever was meant.
+    two_parts = match[3] is None or (isinstance(cell, TimeCell) and not seconds)
+    if two_parts and hours >= _DOUBTFUL_HOURS[column]:
+        raise CellError(
+            f"{quoted(f'{hours}:{minutes:02}')} could be hours and minutes, or minutes and seconds. "
+            f"Write {hours * 60 + minutes} or {hours + minutes / 60:.3g}, in minutes."
+        )
+    return hours * 60 + minutes + (seconds / 60 if seconds else 0)

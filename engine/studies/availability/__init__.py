@@ -1,0 +1,1 @@
+"""Spares against several units being out at once."""

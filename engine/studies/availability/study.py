@@ -1,0 +1,200 @@
+"""Several units out at once: the cheapest stock of spares that meets a service target."""
+
+import itertools
+import math
+import threading
+from collections import Counter
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from engine.budget import Budget
+from engine.errors import InputError, NoPlanFoundError
+from engine.limits import MAX_SIMULATED_DAYS
+from engine.problem.costs import fleet_cost
+from engine.problem.instance import Instance
+from engine.results import OnProgress, Run
+from engine.studies.availability.simulation import Days, mean_interval, share_interval
+from engine.studies.availability.stock_search import StockSearch
+from engine.studies.cases.fleets import room_for_spares
+from engine.studies.cases.known_plans import KnownPlans, Units
+from engine.studies.cases.runner import StudyRunner, units_of
+from engine.studies.results import AvailabilityStudy, StockOutlook
+from engine.studies.shortage.study import solve_fleet
+from engine.studies.spares.study import base_fleet
+
+_MOST_IN_GRID = 100
+_BATCH = 24
+_CLOSING_SECONDS = 1.0
+
+
+def availability(
+    instance: Instance,
+    base: Run | Mapping[str, int] | None = None,
+    stop: threading.Event | None = None,
+    on_progress: OnProgress | None = None,
+    *,
+    rates: float | Mapping[str, float] = 0.95,
+    target: float = 0.95,
+    days: int = 500,
+    max_spares: int = 2,
+    time_limit: float | None = 60,
+    seed: int = 0,
+) -> AvailabilityStudy:
+    """Simulates `days` on which each unit can run with its type's rate, and replans each of them.
+
+    It lists the stocks of up to `max_spares` a type, and goes on to the cheapest with full service on a share
+    `target` of the days. Rates and target are fractions; a type that `rates` leaves out never fails.
+    """
+    runner = StudyRunner(instance, time_limit, seed, stop, on_progress)
+    by_type = _checked_rates(instance, rates)
+    if not 0 < target <= 1:
+        raise InputError(f"The service target must be above 0% and at most 100%, not {target * 100:g}%.")
+    if not 1 <= days <= MAX_SIMULATED_DAYS:
+        raise InputError(f"The number of days must be from 1 to {MAX_SIMULATED_DAYS:,}, not {days:,}.")
+    if max_spares < 0:
+        raise InputError(f"The most spares of a type cannot be negative: {max_spares}.")
+    fleet = None if base is None else base_fleet(instance, base)
+    # Whatever the base, the search needs one fleet that is known to cover everything.
+    run = base if isinstance(base, Run) else runner.base_run()
+    study = _Study(runner, fleet or run.fleet, run, by_type, target, days, max_spares)
+    runner.snapshot = study.result
+    with runner.working():
+        study.run()
+    if not study.book.covers.size:
+        raise NoPlanFoundError("The study ended before its first day was planned.")
+    return study.result()
+
+
+def _checked_rates(instance: Instance, rates: float | Mapping[str, float]) -> dict[str, float]:
+    given = dict(rates) if isinstance(rates, Mapping) else dict.fromkeys(instance.type_by_name, rates)
+    for name, rate in given.items():
+        if name not in instance.type_by_name:
+            raise InputError(f"There is no unit type '{name}'. The types are {', '.join(instance.type_by_name)}.")
+        if not 0.5 <= rate <= 1:
+            raise InputError(f"The availability of {name} must be from 50% to 100%, not {rate * 100:g}%.")
+    return {name: given.get(name, 1.0) for name in instance.type_by_name}
+
+
+class _Study:
+    def __init__(
+        self,
+        runner: StudyRunner,
+        fleet: dict[str, int],
+        run: Run,
+        rates: dict[str, float],
+        target: float,
+        days: int,
+        most: int,
+    ) -> None:
+        instance = runner.instance
+        self._runner, self._fleet, self._run, self._rates, self._target = runner, fleet, run, rates, target
+        self.book = KnownPlans(instance, runner.trains, runner.budget)
+        self._days = Days(units_of(fleet), list(rates.values()), days, runner.seed)
+        room = room_for_spares(instance, fleet, 3 * sum(run.fleet.values()) + 40)
+        ranges = [range(min(most, n) + 1) for n in room]
+        self._grid = list(itertools.product(*ranges)) if math.prod(map(len, ranges)) <= _MOST_IN_GRID else []
+        # Units worth less than the proven bound cannot seat everyone, if every trip has someone to seat.
+        same = run.instance == instance and all(any(instance.demand(trip)) for trip in instance.trips)
+        self._stocks = StockSearch(self.book, self._days, target, room, run.lower_bound * (1 - 1e-9) if same else 0)
+        self._seeded: set[Units] = set()
+        self._cheapest_possible: Units | None = None
+        self._finished = False
+
+    def run(self) -> None:
+        runner, book = self._runner, self.book
+        book.admit_plan(self._run.plan)
+        if self._fleet != self._run.fleet:
+            solve_fleet(runner, book, units_of(self._fleet), runner.share(0.15))
+        self._stocks.update(runner.budget.extended())
+        runner.phase = "Planning the simulated days"
+        worst = tuple(self._days.units((0,) * len(self._fleet)).min(axis=0).tolist())
+        runner.seed_cases(book, [worst], runner.budget)
+        self._repeat(self._sketch, runner.share(0.15))
+        self._repeat(self._seed, runner.share(0.1))
+        runner.phase = "Looking for a cheaper stock"
+        self._repeat(lambda budget: self._work_on(self._stocks.undecided(), budget), runner.share(0.55))
+        runner.phase = "Proving each day's shortage"
+        self._repeat(self._prove, runner.share(0.7))
+        # The plans found last make better starts for the days that were never reached.
+        self._repeat(self._seed, runner.budget)
+        self._repeat(self._prove, runner.budget)
+        self._finished = not runner.budget.spent
+        closing = runner.budget.portion(_CLOSING_SECONDS, overrun=_CLOSING_SECONDS)
+        self._stocks.update(closing)
+        self._cheapest_possible = self._stocks.cheapest_possible(closing)
+
+    def result(self) -> AvailabilityStudy:
+        least = self._stocks.choice if self._stocks.proven else self._cheapest_possible
+        return AvailabilityStudy(
+            fleet=self._fleet,
+            availability=self._rates,
+            target=self._target,
+            days=self._days.count,
+            seed=self._runner.seed,
+            options=tuple(self._outlook(stock) for stock in self._listed()),
+            cheapest_proven=self._stocks.proven,
+            cost_bound=None if least is None else self._cost_with(least),
+            **self._runner.common(finished=self._finished),
+        )
+
+    def _repeat(self, work: Callable[[Budget], bool], budget: Budget) -> None:
+        self._seeded.clear()
+        while not budget.spent and work(budget):
+            self._stocks.update(budget)
+
+    def _sketch(self, budget: Budget) -> bool:
+        """A first look at the days that are most in doubt."""
+        return self._runner.sketch_cases(self.book, self._unseen(self._open_cases())[:_BATCH], budget)
+
+    def _seed(self, budget: Budget) -> bool:
+        """Cruder plans than a sketch's, but ten times as quick, for the days that are furthest from their bound."""
+        unit = max(unit.seats for unit in self._runner.instance.unit_types)
+        cases = [units for units in self._unseen(self._open_cases()) if units not in self._seeded]
+        far = cases and self.book.upper(cases) > 1.5 * self.book.lower(cases) + unit
+        batch = list(itertools.compress(cases, far))[:_BATCH]
+        self._seeded.update(batch)
+        self._runner.seed_cases(self.book, batch, budget)
+        return bool(batch)
+
+    def _prove(self, budget: Budget) -> bool:
+        return self._sketch(budget) or self._work_on(self._open_cases() or self._stocks.undecided(), budget)
+
+    def _work_on(self, cases: Counter[Units], budget: Budget) -> bool:
+        """Solves a batch of the weightiest cases, passing over those that have had their time."""
+        batch = sorted(cases, key=lambda units: -cases[units] / (1 + self.book.seconds_on(units)))[:_BATCH]
+        self._runner.seed_cases(self.book, batch, budget)
+        if batch:
+            portion = budget.portion(max(3.0, min(30.0, budget.time_limit / 4)))
+            self._runner.solve_cases(self.book, batch, portion, [cases[units] for units in batch])
+        return bool(batch)
+
+    def _open_cases(self) -> Counter[Units]:
+        """The listed stocks' days whose shortage is not proven, each with the seats that it leaves in doubt."""
+        days_of_all = np.vstack([self._days.units(stock) for stock in self._listed()])
+        cases, days = np.unique(days_of_all, axis=0, return_counts=True)
+        doubt = days * (self.book.upper(cases) - self._stocks.least_shortage(cases))
+        return Counter({tuple(cases[n].tolist()): int(doubt[n]) for n in np.flatnonzero(doubt > 0)})
+
+    def _unseen(self, cases: Counter[Units]) -> list[Units]:
+        return [units for units, _ in cases.most_common() if self.book.is_new(units)]
+
+    def _listed(self) -> list[Units]:
+        return sorted({*self._stocks.path(), *self._grid}, key=lambda stock: (self._stocks.cost(stock), stock))
+
+    def _cost_with(self, stock: Units) -> float:
+        instance = self._runner.instance
+        return fleet_cost(instance, Counter(self._fleet) + Counter(instance.by_type(stock)))
+
+    def _outlook(self, stock: Units) -> StockOutlook:
+        cases, days = self._days.cases(stock)
+        upper, lower = self.book.upper(cases), self._stocks.least_shortage(cases)
+        return StockOutlook(
+            self._runner.instance.by_type(stock),
+            self._cost_with(stock),
+            *mean_interval(upper, days),
+            *share_interval(int(days[upper == 0].sum()), self._days.count),
+            proven=bool((upper == lower).all()),
+            shortage_bound=float(lower @ days) / self._days.count,
+            full_service_bound=int(days[lower == 0].sum()) / self._days.count,
+        )

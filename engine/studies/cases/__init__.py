@@ -1,0 +1,1 @@
+"""What the studies of fleets that fall short share."""

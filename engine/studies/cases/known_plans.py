@@ -1,0 +1,229 @@
+"""The least shortage for many sets of units at once.
+
+More units never hurt. So a plan found for one case serves every case that has the units it needs, and a
+bound proven for one case holds for every case with fewer units. The prices of a case's LP bound every other.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.budget import Budget, StoppedError
+from engine.methods.model.task import Limits, Solution, Task
+from engine.methods.optimiser.search import Part, Search
+from engine.plan.assignment import Assignment
+from engine.plan.checker import check_plan, require_valid
+from engine.plan.duties import assignment_of, form_plan
+from engine.plan.plan import Plan
+from engine.problem.compositions import Ints
+from engine.problem.instance import Instance
+from engine.problem.trains import Train
+from engine.solver.matrix import Floats
+from engine.studies.cases.shrinking import Shrinker
+from engine.studies.cases.stands import Failures, Stands
+
+Units = tuple[int, ...]
+"""A count for each type; or, where units start in place, the counts of `Stands`."""
+_GRACE_SECONDS = 3
+_SKETCH_TRAINS = 3000
+"""Beyond this size, a handful of LPs would take a study's whole time."""
+
+
+@dataclass(frozen=True, eq=False)
+class Remedy:
+    """A checked plan, and the units it needs."""
+
+    plan: Plan
+    solution: Solution
+    need: Ints
+
+    @property
+    def shortage(self) -> int:
+        return self.solution.value
+
+
+class KnownPlans:
+    def __init__(self, instance: Instance, trains: list[Train], budget: Budget, stands: Stands | None = None) -> None:
+        """With `stands`, a case says where its units start."""
+        self.instance, self.trains, self._stands = instance, trains, stands
+        self._budget = budget
+        self._task = Task(instance, tuple(trains), "shortage", deadlines=stands.deadlines if stands else ())
+        self._types = {unit.name: k for k, unit in enumerate(instance.unit_types)}
+        self._shrinker = Shrinker(instance, trains)
+        size = len(stands.base if stands else self._types)
+        self._parts: dict[Units, Part] = {}
+        self._bounded, self._bounds = np.zeros((0, size), dtype=np.int64), np.zeros(0, dtype=np.int64)
+        self._heights, self._prices = np.zeros(1), np.zeros((1, size))
+        self._sloped: set[Units] = set()
+        self.version = 0
+        """Goes up whenever a plan or a bound improves."""
+        nothing = Assignment(np.zeros((len(trains), len(self._types)), dtype=np.int64))
+        all_cancelled = Solution(self._shrinker.shortage(nothing.counts), nothing)
+        self._remedies = [Remedy(Plan(()), all_cancelled, np.zeros(size, dtype=np.int64))]
+        self._needs = np.zeros((1, size), dtype=np.int64)
+        self._shortages = np.array([all_cancelled.value])
+
+    @property
+    def covers(self) -> Ints:
+        """The sets of units known to miss no seat."""
+        return self._needs.compress(self._shortages == 0, axis=0)
+
+    @property
+    def slopes(self) -> tuple[Floats, Floats]:
+        """Any case's shortage is at least each of `heights - prices @ units`."""
+        return self._heights, self._prices
+
+    @property
+    def sketches_pay(self) -> bool:
+        return Part(self._task).size <= _SKETCH_TRAINS
+
+    def best(self, units: Units) -> Remedy:
+        fits = np.flatnonzero((self._needs <= units).all(axis=1))
+        return self._remedies[int(fits[self._shortages[fits].argmin()])]
+
+    def upper(self, cases: Ints | Sequence[Units]) -> Ints:
+        """For each of `cases`, the least shortage of the plans known."""
+        return -_highest(-np.asarray(cases), -self._needs, -self._shortages, floor=-self._shortages.max())
+
+    def lower(self, cases: Ints | Sequence[Units]) -> Ints:
+        """For each of `cases`, the best bound known."""
+        units = np.asarray(cases)
+        by_price: Ints = np.ceil((self._heights - units @ self._prices.T).max(axis=1)).astype(np.int64)
+        return np.maximum(by_price, _highest(units, self._bounded, self._bounds, floor=0))
+
+    def after(self, failures: Failures) -> tuple[list[Remedy], Ints]:
+        """As `best` and `lower`, for many cases that are each one unit short of the same units."""
+        units = failures.units
+        fitting = np.flatnonzero((self._needs <= units).all(axis=1))
+        can_spare_it = failures.total(self._needs[fitting] == units) == 0
+        best = fitting[np.where(can_spare_it, self._shortages[fitting, None], np.inf).argmin(axis=0)]
+        by_price = (self._heights - self._prices @ units)[:, None] + failures.total(self._prices)
+        near = np.flatnonzero((self._bounded >= units - 1).all(axis=1))
+        lacking = self._bounded[near] < units
+        holds = failures.total(lacking) == lacking.sum(axis=1, keepdims=True)
+        bounds = np.where(holds, self._bounds[near, None], 0).max(axis=0, initial=0)
+        return [self._remedies[n] for n in best], np.maximum(np.ceil(by_price.max(axis=0)).astype(np.int64), bounds)
+
+    def covered(self, cases: Ints) -> Ints:
+        """For each of `cases`, 1 if a plan that misses no seat is known, else 0."""
+        covers = self.covers
+        return _highest(-cases, -covers, np.ones(len(covers), dtype=np.int64), floor=0)
+
+    def seconds_on(self, units: Units) -> float:
+        return self._parts[units].seconds if units in self._parts else 0
+
+    def admit(self, assignment: Assignment) -> Remedy:
+        """Forms and checks the plan, and keeps it. Raises StoppedError if a stop cannot wait for that."""
+
+        def form_and_check() -> Remedy:
+            shortage = self._shrinker.shortage(assignment.counts)
+            plan = form_plan(self.instance, self.trains, assignment)
+            require_valid(check_plan(self.instance, plan, shortage=shortage))
+            stands = self._stands
+            need = stands.need(plan, assignment) if stands else np.array(list(plan.fleet(self.instance).values()))
+            return Remedy(plan, Solution(shortage, assignment), need)
+
+        remedy = self._budget.unless_stopped(form_and_check)
+        # A plan that needs more and misses more can go.
+        keep = np.flatnonzero(~((self._needs >= remedy.need).all(axis=1) & (self._shortages >= remedy.shortage)))
+        self._remedies = [*(self._remedies[n] for n in keep), remedy]
+        self._needs = np.vstack([self._needs[keep], remedy.need])
+        self._shortages = np.append(self._shortages[keep], remedy.shortage)
+        self.version += 1
+        return remedy
+
+    def admit_plan(self, plan: Plan) -> Remedy:
+        return self.admit(assignment_of(self.instance, self.trains, plan))
+
+    def seed(self, units: Units) -> None:
+        """Gives a case a plan at once, by taking duties out of the known plan that it comes closest to."""
+        known = self.best(units).shortage
+        lacking = np.maximum(self._needs - units, 0).sum(axis=1)
+        # A unit that is taken out costs roughly its seats, on a trip or two.
+        guess = self._shortages + lacking * max(unit.seats for unit in self.instance.unit_types)
+        nearest = self._remedies[int(np.where(self._shortages < known, guess, np.inf).argmin())]
+        if nearest.shortage < known:
+            slots = [self._types[duty.unit_type] for duty in nearest.plan.duties]
+            spare = np.array(units) - nearest.need
+            if self._stands:
+                slots, spare = self._stands.slots_of(nearest.plan), spare[: self._stands.slot_count]
+            smaller = self._shrinker.shrink(nearest.plan, nearest.solution.assignment.counts, slots, spare)
+            assignment = assignment_of(self.instance, self.trains, smaller)
+            if self._shrinker.shortage(assignment.counts) < known:
+                self.admit(assignment)
+
+    def solve(
+        self, search: Search, cases: Sequence[Units], budget: Budget, weights: Sequence[float] = ()
+    ) -> Iterator[None]:
+        """Works on `cases` until each is proven or the budget ends. Yields many times a second."""
+        parts = [self._part(units) for units in cases]
+        for part, weight in zip(parts, weights, strict=False):
+            part.weight = weight
+        grace = self._budget.portion(budget.remaining + _GRACE_SECONDS)
+        yield from self._follow(search.run(parts, budget, grace=grace), cases)
+
+    def sketch(self, search: Search, cases: Sequence[Units], budget: Budget) -> Iterator[None]:
+        """A quick plan and bound for each of `cases`. In order, since each starts from the LP of the last."""
+        cases = sorted(cases)
+        # A process that is cut short loses its basis.
+        grace = self._budget.portion(budget.remaining + _GRACE_SECONDS + self._budget.remaining / 5)
+        steps = search.each("sketch", [self._part(units) for units in cases], budget, grace)
+        yield from self._follow(steps, cases)
+
+    def is_new(self, units: Units) -> bool:
+        return units not in self._parts or not self._parts[units].steps
+
+    def tidy(self, search: Search, units: Units, budget: Budget) -> Remedy:
+        part = self._part(units)
+        self._share({part: units})
+        search.once("tidy", [part], budget)
+        try:
+            return self.admit(part.standing.best.assignment) if part.standing.best else self.best(units)
+        except StoppedError:
+            return self.best(units)
+
+    def _follow(self, steps: Iterator[list[Part]], cases: Sequence[Units]) -> Iterator[None]:
+        """Passes what the search finds for any case on to all of them."""
+        by_part = {self._part(units): units for units in cases}
+        self._share(by_part)
+        for improved in steps:
+            for part in improved:
+                self._learn(by_part[part], part)
+            if improved:
+                self._share(by_part)
+            yield
+
+    def _part(self, units: Units) -> Part:
+        if units not in self._parts:
+            self._parts[units] = Part(self._task, self._stands.limits(units) if self._stands else Limits(fleet=units))
+        return self._parts[units]
+
+    def _learn(self, units: Units, part: Part) -> None:
+        best, bound = part.standing.best, part.standing.bound
+        if best and best.value < self.best(units).shortage:
+            self.admit(best.assignment)
+        if part.slope and units not in self._sloped:
+            self._sloped.add(units)
+            self._heights = np.append(self._heights, part.slope.height)
+            self._prices = np.vstack([self._prices, part.slope.prices])
+            self.version += 1
+        if self.lower([units])[0] < bound <= self.best(units).shortage:
+            kept = (self._bounded != units).any(axis=1)
+            self._bounded = np.vstack([self._bounded[kept], units])
+            self._bounds = np.append(self._bounds[kept], int(bound))
+            self.version += 1
+
+    def _share(self, cases: dict[Part, Units]) -> None:
+        for (part, units), bound in zip(cases.items(), self.lower(list(cases.values())), strict=True):
+            part.offer(self.best(units).solution)
+            part.raise_bound(int(bound))
+
+
+def _highest(cases: Ints, rows: Ints, values: Ints, floor: int) -> Ints:
+    """For each case, the highest value among the rows that are at least that case in every column."""
+    fits = np.ones((len(cases), len(rows)), dtype=bool)
+    for column in np.flatnonzero((rows < cases.max(axis=0)).any(axis=0)):
+        fits &= rows[:, column] >= cases[:, column, None]
+    highest: Ints = np.where(fits, values, floor).max(axis=1, initial=floor)
+    return highest

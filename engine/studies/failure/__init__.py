@@ -1,0 +1,1 @@
+"""A unit fails during the day."""

@@ -1,0 +1,1 @@
+"""What a given fleet can carry."""

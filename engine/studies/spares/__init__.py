@@ -1,0 +1,1 @@
+"""Spares against one unit's failure."""

@@ -1,0 +1,1 @@
+"""Small concessions that save a unit."""
