@@ -9,9 +9,9 @@ from .generator import generate as generate
 from .methods.solving import compare as compare, solve as solve
 from .plan.checker import check_plan as check_plan
 from .plan.plan import Duty as Duty, Plan as Plan
-from .problem.instance import (
+from .problem.instance import Instance as Instance
+from .problem.records import (
     EmptyRun as EmptyRun,
-    Instance as Instance,
     Rules as Rules,
     Station as Station,
     Trip as Trip,

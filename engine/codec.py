@@ -11,7 +11,8 @@ from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 from engine.plan.plan import Duty, Plan
-from engine.problem.instance import Instance, Trip
+from engine.problem.instance import Instance
+from engine.problem.records import Trip
 
 _KEYS = {"unit_type": "type", "origin": "from", "destination": "to", "plan": "duties"}
 _TERSE = (Trip, Duty)

@@ -41,7 +41,10 @@ class UnsupportedRuleError(InputError):
 
     def __init__(self, method: str, rule: str, advice: str) -> None:
         super().__init__(f"The {method} cannot honour the rule '{rule}'. {advice}")
-        self.rule = rule
+        self.rule, self._arguments = rule, (method, rule, advice)
+
+    def __reduce__(self) -> tuple[type, tuple[str, str, str]]:
+        return type(self), self._arguments
 
 
 class NoPlanError(TuapError):

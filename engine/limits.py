@@ -10,6 +10,8 @@ MAX_STUDY_CASES = 5_000
 
 # Numbers. Within these, a fleet's cost and its seats stay exact in float64 and in a MIP.
 MAX_COST = 10**10
+MAX_PRICE = 10**7
+"""Of a km, a coupling or an empty train."""
 MAX_SEATS = 100_000
 MAX_DEMAND = 1_000_000
 MAX_DEMAND_FACTOR = 1_000
@@ -18,6 +20,10 @@ MAX_LENGTH = 1_000_000
 MAX_KM = 100_000
 MAX_MINUTES = 24 * 60
 """A turn or an empty run."""
+MAX_SERVICE = 7 * 24 * 60
+"""Minutes."""
+MAX_INTERVAL = 1_000_000
+"""Hours or km between two services."""
 MAX_CLOCK_HOURS = 72
 
 # Files.

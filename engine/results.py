@@ -13,7 +13,8 @@ from engine.plan.plan import Plan, describe_units
 from engine.problem.costs import fleet_cost
 from engine.problem.instance import Instance
 
-Method = Literal["optimal", "capacity", "cost", "pplb"]
+Method = Literal["optimal", "capacity", "cost", "pplb", "given"]
+"""`given` marks the operator's own plan."""
 METHODS: tuple[Method, ...] = ("capacity", "cost", "pplb", "optimal")
 Ending = Literal["finished", "gap", "time", "stopped", "crashed"]
 """Why the work ended: it was done, reached the gap asked for, ran out of time, was stopped, or the solver died."""
@@ -31,6 +32,14 @@ class Settings:
     """`optimal` stops once proven within this many percent."""
     iterations: int = 20
     seed: int = 0
+    max_changes: int | None = None
+    max_couplings: int | None = None
+    """Couplings and uncouplings together."""
+
+    @property
+    def restricted(self) -> bool:
+        """Whether the run's bound holds only for plans within these limits."""
+        return self.max_changes is not None or self.max_couplings is not None
 
 
 @dataclass(frozen=True, slots=True)
@@ -113,6 +122,8 @@ class Run(Result):
     settings: Settings
     changes: tuple[str, ...] = ()
     """In a what-if: how the instance differs from the planner's files."""
+    changed_trips: tuple[str, ...] | None = None
+    """Near a given plan: the trips whose composition differs from it."""
     history: tuple[HistoryPoint, ...] = field(repr=False)
     peak_trips: tuple[str, ...] = field(repr=False)
     plan: Plan = field(repr=False)
@@ -130,6 +141,8 @@ class Run(Result):
         proof = "no bound is known" if self.gap is None else f"at most {self.gap:.2%} above the cheapest"
         if self.status == "optimal":
             proof = "proven cheapest"
+        for limit, what in ((self.settings.max_changes, "change"), (self.settings.max_couplings, "coupling")):
+            proof += "" if limit is None else f" with at most {limit:,} {what}{'s' * (limit != 1)}"
         return f"Buy {describe_units(self.fleet)} for {self.cost:,.0f} a year: {proof}."
 
     def faults(self) -> list[str]:
@@ -140,7 +153,7 @@ class Run(Result):
             faults.append("A lower bound is above the cost.")
         if (self.status == "optimal") != (self.lower_bound == self.cost):
             faults.append(f"The status is {self.status}, with a bound of {self.lower_bound:,} on {self.cost:,}.")
-        if self.method != "optimal" and self.lower_bound != (self.pplb or 0):
+        if self.method not in ("optimal", "given") and self.lower_bound != (self.pplb or 0):
             faults.append(f"The bound of the {self.method} version must be its peak period lower bound.")
         faults += [
             f"The peak holds the unknown trip {t}." for t in self.peak_trips if t not in self.instance.trip_by_name

@@ -8,7 +8,9 @@ from engine.export.plan_tables import legs_of
 from engine.export.svg import colour, legend
 from engine.plan.measures import short_trips
 from engine.plan.plan import EmptyLeg, Plan
-from engine.problem.instance import Instance, Trip, clock
+from engine.problem.instance import Instance
+from engine.problem.records import Trip
+from engine.problem.times import clock
 
 _WIDTH, _ROW, _AXIS, _MARGIN = 940, 14, 20, 18
 _ROWS_A_BLOCK = 28

@@ -6,7 +6,8 @@ from engine.export.table import Cell, Column, Table, numbers, texts
 from engine.plan.measures import TripLoad, end_places, short_trips, stabling, start_places, trip_loads
 from engine.plan.plan import Duty, EmptyLeg, Plan, describe_units
 from engine.problem.costs import fleet_cost
-from engine.problem.instance import Instance, Trip
+from engine.problem.instance import Instance
+from engine.problem.records import Trip
 
 _JOURNEY = [Column("From"), Column("Departure", "time"), Column("To"), Column("Arrival", "time")]
 

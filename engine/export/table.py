@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-from engine.problem.instance import clock
+from engine.problem.times import clock
 
 Kind = Literal["text", "number", "decimal", "share", "gap", "time"]
 """`share` and `gap` are fractions, shown in percent to one and two decimals. `time` is seconds after midnight."""

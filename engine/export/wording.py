@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from engine.plan.plan import describe_units
-from engine.problem.instance import clock
+from engine.problem.times import clock
 from engine.results import Result
 from engine.studies import AvailabilityStudy, Incident, Shortage, SparesStudy
 

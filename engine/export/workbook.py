@@ -9,7 +9,7 @@ import xlsxwriter
 
 from engine.errors import InputError
 from engine.export.table import Figure, Table
-from engine.problem.instance import DAY
+from engine.problem.times import DAY
 
 _HEADER_ROW = 3
 _MOST_ROWS = 1_048_576 - _HEADER_ROW - 1

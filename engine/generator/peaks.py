@@ -2,7 +2,7 @@
 
 from math import exp
 
-from engine.problem.instance import DAY
+from engine.problem.times import DAY
 
 _NIGHT, _DAYTIME = 0.1, 0.3
 _AGAINST_THE_FLOW = 0.35

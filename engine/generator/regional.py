@@ -9,7 +9,8 @@ from engine.errors import InputError
 from engine.generator.peaks import peak_share
 from engine.generator.towns import town_names
 from engine.limits import MAX_TRIPS
-from engine.problem.instance import Instance, Trip
+from engine.problem.instance import Instance
+from engine.problem.records import Trip
 
 _HOUR = 60
 _RUSH_HOURS = (8 * _HOUR, 17 * _HOUR + 30)

@@ -5,8 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from engine.generator.regional import generate
-from engine.problem.empty_runs import derive_empty_runs
-from engine.problem.instance import THESIS_UNIT_TYPES, Instance, Rules, Station, Trip
+from engine.problem.instance import THESIS_UNIT_TYPES, Instance
+from engine.problem.records import Rules, Station, Trip
+from engine.problem.rules.empty_runs import derive_empty_runs
 from engine.reading import write_instance
 
 THESIS_SIZES = (200, 318, 668, 1010)

@@ -10,7 +10,7 @@ from engine.errors import InputError, Problem
 from engine.generator.peaks import peak_share
 from engine.gtfs.journeys import Journey
 from engine.limits import MAX_DEMAND
-from engine.problem.instance import Trip
+from engine.problem.records import Trip
 from engine.reading.sources import Source
 from engine.reading.tables.headers import choices_for
 from engine.reading.tables.schema import LOADS, simplify

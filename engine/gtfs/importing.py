@@ -14,7 +14,8 @@ from engine.gtfs.feed import Feed
 from engine.gtfs.journeys import Journey, block_links, build_journeys
 from engine.gtfs.report import ImportPreview, ImportReport
 from engine.limits import MAX_DEMAND, MAX_TRIPS
-from engine.problem.instance import THESIS_UNIT_TYPES, Instance, Rules, UnitType
+from engine.problem.instance import THESIS_UNIT_TYPES, Instance
+from engine.problem.records import Rules, UnitType
 from engine.problem.seating import Seating
 from engine.problem.validation import rule_faults, validate
 from engine.reading.loading import THESIS_TYPES_NOTE, load_unit_types

@@ -10,7 +10,8 @@ import polars as pl
 from engine.errors import InputError, Problem
 from engine.gtfs.feed import Feed
 from engine.gtfs.schedule import STOP_TIMES
-from engine.problem.instance import DAY, Trip, clock
+from engine.problem.records import Trip
+from engine.problem.times import DAY, clock
 from engine.reading.trip_times import LONGEST_TRIP_OVER_MIDNIGHT
 from engine.reading.values.cells import CellError, quoted, tidy
 from engine.reading.values.times import read_clock

@@ -2,18 +2,24 @@
 
 import math
 import threading
+from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeVar
 
 from engine.budget import Budget, StoppedError
 from engine.errors import InputError, NoPlanError, NoPlanExistsError, NoPlanFoundError, UnsupportedRuleError
 from engine.methods.heuristic.method import run_heuristic
 from engine.methods.incumbent import Incumbent, ending_of, none_found
+from engine.methods.model.task import Task
 from engine.methods.optimiser.cheapest import run_optimal
+from engine.methods.optimiser.with_formations import run_with_formations
 from engine.plan.plan import Plan
 from engine.problem.instance import Instance
 from engine.problem.trains import Train, trains_of
 from engine.problem.validation import validate
 from engine.results import METHODS, Comparison, Method, OnProgress, Progress, Refusal, Run, Settings
+
+T = TypeVar("T")
 
 
 def solve(
@@ -28,22 +34,47 @@ def solve(
     seed: int = 0,
     start: Plan | None = None,
     tidy: bool = True,
+    near: Plan | None = None,
+    max_changes: int | None = None,
+    max_couplings: int | None = None,
 ) -> Run:
     """Plan `instance` by `method`. Setting `stop`, from any thread, returns the best plan so far.
 
     `gap` is in percent. `optimal` starts from `start` if that plan is valid for `instance`, and ends by
-    cutting unit-km unless `tidy` is off. Raises InputError, NoPlanExistsError or NoPlanFoundError.
+    cutting unit-km unless `tidy` is off. Of the cheapest plans it gives the one with the fewest changes from `near`,
+    which may have faults, and it keeps within `max_changes` and `max_couplings`.
+    Raises InputError, NoPlanExistsError or NoPlanFoundError.
     """
     budget = Budget(time_limit, stop)
-    if method not in METHODS:
+    if method not in METHODS or method == "given":
         raise InputError(f"There is no method '{method}'. Choose from {', '.join(METHODS)}.")
     if iterations < 1:
         raise InputError(f"The number of iterations must be 1 or more, not {iterations}.")
     if not 0 <= gap < math.inf:
         raise InputError(f"The gap must be 0 percent or more, not {gap}.")
-    settings = Settings(None if budget.time_limit == math.inf else time_limit, gap, iterations, seed)
+    if min(max_changes or 0, max_couplings or 0) < 0:
+        raise InputError("The most changes or couplings cannot be negative.")
+    if max_changes is not None and near is None:
+        raise InputError("A limit on the changes needs a plan to start from (--near).")
+    if method != "optimal" and (near is not None or max_couplings is not None):
+        raise InputError(f"Only optimal can plan near a given plan or limit the couplings, not the {method} version.")
+    instance = dated(instance, budget)
+    settings = Settings(
+        None if budget.time_limit == math.inf else time_limit, gap, iterations, seed, max_changes, max_couplings
+    )
     incumbent = Incumbent(instance, checked_trains(instance, budget), method, settings, budget, on_progress)
-    return run_optimal(incumbent, start, tidy=tidy) if method == "optimal" else run_heuristic(incumbent, method)
+    if method != "optimal":
+        return run_heuristic(incumbent, method)
+    if near is not None or Task(instance, tuple(incumbent.trains), "fleet", max_couplings=max_couplings).has_formations:
+        return run_with_formations(incumbent, start, near, tidy=tidy)
+    return run_optimal(incumbent, start, tidy=tidy)
+
+
+def dated(instance: Instance, budget: Budget, *, allow_unservable: bool = False) -> Instance:
+    """A week is validated as it was written, since dating it would lose some faults and repeat others."""
+    if any(trip.days for trip in instance.trips):
+        _unless_stopped(budget, lambda: validate(instance, allow_unservable=allow_unservable))
+    return instance.dated
 
 
 def checked_trains(instance: Instance, budget: Budget, *, allow_unservable: bool = False) -> list[Train]:
@@ -51,8 +82,12 @@ def checked_trains(instance: Instance, budget: Budget, *, allow_unservable: bool
         validate(instance, allow_unservable=allow_unservable)
         return trains_of(instance)
 
+    return _unless_stopped(budget, prepare)
+
+
+def _unless_stopped(budget: Budget, work: Callable[[], T]) -> T:
     try:
-        return budget.unless_stopped(prepare)
+        return budget.unless_stopped(work)
     except StoppedError:
         raise none_found(budget) from None
 
@@ -70,6 +105,7 @@ def compare(
 ) -> Comparison:
     """Run `methods` in turn within one time limit. A method that has no plan gives its reason instead."""
     budget = Budget(time_limit, stop)
+    instance = dated(instance, budget)
     comparison = Comparison(instance=instance, runs=(), seconds=0)
     failure: NoPlanError | UnsupportedRuleError | None = None
     for position, method in enumerate(methods):

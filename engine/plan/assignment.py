@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.problem.compositions import Ints
-from engine.problem.instance import EmptyRun
+from engine.problem.records import EmptyRun
 
 
 class Move(NamedTuple):
@@ -18,11 +18,32 @@ class Move(NamedTuple):
     run: EmptyRun
 
 
+class Leg(NamedTuple):
+    """An empty train. `departure` is on the clock of the train that it follows, or else of the one it goes to."""
+
+    run: EmptyRun
+    departure: int
+    number: int = 0
+
+
+class Handover(NamedTuple):
+    """Units that stay together from one train to the next. None is the start, or the end, of an open day."""
+
+    before: int | None
+    after: int | None
+    counts: tuple[int, ...]
+    legs: tuple[Leg, ...] = ()
+    periods: int = 0
+    """In a cyclic timetable: how many days, or weeks, later `after` is run."""
+
+
 @dataclass(frozen=True, eq=False)
 class Assignment:
     counts: Ints
     """A row for each train, a column for each unit type."""
     moves: tuple[Move, ...] = ()
+    handovers: tuple[Handover, ...] | None = None
+    """Where it matters which units stay together: every unit's way from train to train. There are then no `moves`."""
 
     def part(self, trains: Sequence[int]) -> "Assignment":
         """The share of `trains`, numbered in that order."""

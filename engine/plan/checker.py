@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from engine.errors import SolverError
 from engine.plan.plan import Duty, EmptyLeg, Plan
-from engine.problem.instance import DAY, Instance, Trip, clock
+from engine.problem.instance import Instance
+from engine.problem.records import Trip
+from engine.problem.times import DAY, clock
 
 
 class _Work(NamedTuple):

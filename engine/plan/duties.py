@@ -8,7 +8,8 @@ import numpy as np
 from engine.plan.assignment import Assignment, Move
 from engine.plan.plan import Duty, EmptyLeg, Plan
 from engine.plan.yard import Unit, Yard
-from engine.problem.instance import DAY, EmptyRun, Instance
+from engine.problem.instance import Instance
+from engine.problem.records import EmptyRun
 from engine.problem.trains import Train
 
 _Arrival = tuple[str, int, EmptyRun | None, list[int]]
@@ -49,8 +50,7 @@ def assignment_of(instance: Instance, trains: Sequence[Train], plan: Plan) -> As
     for duty in plan.duties:
         k = type_number[duty.unit_type]
         counts[[number[name] for name in duty.trips if name in number], k] += 1
-        for leg in duty.empty_runs:
-            moves.append(Move(number[leg.after], k, EmptyRun(leg.origin, leg.destination, leg.minutes, leg.km)))
+        moves += [Move(number[leg.after], k, leg.run) for leg in duty.empty_runs if leg.after is not None]
     return Assignment(counts, tuple(moves))
 
 
@@ -60,7 +60,7 @@ class _Dispatcher:
     def __init__(self, instance: Instance, trains: Sequence[Train], assignment: Assignment) -> None:
         self._instance, self._trains = instance, trains
         self._types = [[k for k, n in enumerate(row) for _ in range(n)] for row in assignment.counts.tolist()]
-        self._day_end = trains[0].departure + DAY if instance.rules.cyclic and trains else None
+        self._day_end = trains[0].departure + instance.period if instance.rules.cyclic and trains else None
         moves: dict[int, dict[EmptyRun, list[int]]] = defaultdict(dict)
         for move in assignment.moves:
             moves[move.train].setdefault(move.run, []).append(move.unit_type)
@@ -103,8 +103,8 @@ class _Dispatcher:
 
     def _days(self, ready: int) -> tuple[int, int]:
         """How many days later a unit is ready, and at what time of that day."""
-        days = 0 if self._day_end is None else (ready - self._day_end) // DAY + 1
-        return days, ready - days * DAY
+        days = 0 if self._day_end is None else (ready - self._day_end) // self._instance.period + 1
+        return days, ready - days * self._instance.period
 
     def _new_unit(self, unit_type: int) -> Unit:
         self._units.append(Unit(unit_type))

@@ -3,7 +3,8 @@
 from collections import Counter, defaultdict
 
 from engine.plan.plan import Duty, Plan
-from engine.problem.instance import DAY, Instance
+from engine.problem.instance import Instance
+from engine.problem.times import DAY
 
 
 def check_incident(instance: Instance, base: Plan, plan: Plan, unit: str, time: int) -> list[str]:
@@ -50,7 +51,7 @@ class _Clock:
     def begun(self, duty: Duty, time: int) -> list[object]:
         spans = dict(zip(duty.trips, self.spans(duty), strict=True))
         trips: list[object] = [trip for trip, (left, _) in spans.items() if left < time]
-        return trips + [leg for leg in duty.empty_runs if leg.departure + spans[leg.after][1] < time]
+        return trips + [leg for leg in duty.empty_runs if leg.departure + spans[leg.after or ""][1] < time]
 
     def end(self, duty: Duty) -> tuple[str, int]:
         last = self._instance.trip_by_name[duty.trips[-1]]

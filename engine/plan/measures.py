@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from engine.plan.plan import EmptyLeg, Plan
-from engine.problem.instance import Instance, Trip
+from engine.problem.instance import Instance
+from engine.problem.records import Trip
 
 
 @dataclass(frozen=True)

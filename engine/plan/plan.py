@@ -5,18 +5,28 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from engine.problem.instance import Instance
+from engine.problem.records import EmptyRun
 
 
 @dataclass(frozen=True, slots=True)
 class EmptyLeg:
-    """An empty run that a unit makes after one of its trips. `departure` is on that trip's clock."""
+    """An empty run that a unit makes after one of its trips. `departure` is on that trip's clock.
 
-    after: str
+    `after` is None before the duty's first trip, and `departure` is then on the duty's clock.
+    """
+
+    after: str | None
     origin: str
     destination: str
     departure: int
     minutes: float
     km: float | None = None
+    number: int = 0
+    """Tells apart trains that leave on the same run at the same moment."""
+
+    @property
+    def run(self) -> EmptyRun:
+        return EmptyRun(self.origin, self.destination, self.minutes, self.km)
 
     @property
     def arrival(self) -> int:
@@ -24,14 +34,26 @@ class EmptyLeg:
 
 
 @dataclass(frozen=True, slots=True)
+class Service:
+    """A stand that counts as a service, on the clock of the duty in which it begins."""
+
+    station: str
+    start: int
+    end: int
+
+
+@dataclass(frozen=True, slots=True)
 class Duty:
-    """What one unit does in a day."""
+    """What one unit does in a day, or in a week."""
 
     unit_type: str
     trips: tuple[str, ...]
     empty_runs: tuple[EmptyLeg, ...] = ()
     next_duty: int | None = None
-    """In a cyclic plan, the index of the duty that this unit works the day after."""
+    """In a cyclic plan, the index of the duty that this unit works the day, or the week, after."""
+    services: tuple[Service, ...] = ()
+    unit: str = ""
+    """The operator's own name for the unit, if it has one."""
 
 
 @dataclass(frozen=True)
@@ -40,12 +62,15 @@ class Plan:
 
     @cached_property
     def unit_names(self) -> tuple[str, ...]:
-        """`T1-1`, `T1-2`, ...: a name for each duty's unit."""
+        """A name for each duty's unit: the operator's own, else `T1-1`, `T1-2`, ..."""
         seen: Counter[str] = Counter()
-        names = []
+        taken, names = {"", *(duty.unit for duty in self.duties)}, []
         for duty in self.duties:
-            seen[duty.unit_type] += 1
-            names.append(f"{duty.unit_type}-{seen[duty.unit_type]}")
+            name = duty.unit
+            while not duty.unit and name in taken:
+                seen[duty.unit_type] += 1
+                name = f"{duty.unit_type}-{seen[duty.unit_type]}"
+            names.append(name)
         return tuple(names)
 
     @cached_property

@@ -4,7 +4,7 @@ import heapq
 import itertools
 from dataclasses import dataclass, field
 
-from engine.problem.instance import EmptyRun
+from engine.problem.records import EmptyRun
 
 
 @dataclass(eq=False)

@@ -1,5 +1,16 @@
-from .empty_runs import derive_empty_runs as derive_empty_runs
+from .fields import Field as Field, fields_of as fields_of
 from .identity import instance_id as instance_id
-from .instance import DAY as DAY, Instance as Instance, Trip as Trip, clock as clock
+from .instance import Instance as Instance
+from .records import (
+    RECORDS as RECORDS,
+    EmptyRun as EmptyRun,
+    Rules as Rules,
+    Station as Station,
+    Trip as Trip,
+    UnitType as UnitType,
+)
+from .rules.empty_runs import derive_empty_runs as derive_empty_runs
+from .rules.in_use import rules_in_use as rules_in_use
+from .times import DAY as DAY, WEEK as WEEK, WEEKDAYS as WEEKDAYS, clock as clock
 from .trains import trains_of as trains_of
 from .warnings import find_warnings as find_warnings

@@ -1,4 +1,4 @@
-"""Which trains may run a trip. Length, unit count, allowed types and families all live here."""
+"""Which trains may run a trip. Length, unit count, allowed types, families and fixed trains all live here."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from engine.errors import InputError
 from engine.limits import MAX_COMPOSITIONS
-from engine.problem.instance import Instance, Trip
+from engine.problem.instance import Instance
+from engine.problem.records import Trip
 
 Ints = NDArray[np.int64]
 LENGTH_TOLERANCE = 1e-6
@@ -21,6 +22,8 @@ class TrainLimits:
     max_length: float | None
     max_units: int | None
     allowed: tuple[int, ...]
+    fixed: frozenset[tuple[int, ...]] = frozenset()
+    """The counts that its trips fix. With two or more, no train fits."""
 
 
 class Catalogue:
@@ -29,8 +32,9 @@ class Catalogue:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.seats: Ints = np.array([(u.seats, u.seats_first) for u in instance.unit_types], dtype=np.int64)
+        self._with_standing: Ints = self.seats + np.array([(u.standing, 0) for u in instance.unit_types])
         self._fitting: dict[TrainLimits, Ints] = {}
-        self._by_demand: dict[tuple[TrainLimits, int, int], Ints] = {}
+        self._by_demand: dict[tuple[TrainLimits, frozenset[tuple[bool, int, int]]], Ints] = {}
         self._distinct: dict[bytes, Ints] = {}
 
     def limits(self, trips: Sequence[Trip]) -> TrainLimits:
@@ -45,7 +49,12 @@ class Catalogue:
             tuple(k for k in allowed if all(instance.unit_types[k].name in names for names in lists))
             if lists
             else tuple(allowed),
+            frozenset(tuple(map(t.composition.count, instance.type_by_name)) for t in trips if t.composition),
         )
+
+    def seats_on(self, trip: Trip) -> Ints:
+        """A row for each type: what it offers in each class, with standing places where they count."""
+        return self._with_standing if self.instance.may_stand(trip) else self.seats
 
     def fitting(self, trips: Sequence[Trip]) -> Ints:
         """Every train of at least one unit that may run all of `trips`, whatever its seats."""
@@ -54,20 +63,18 @@ class Catalogue:
     def serving(self, trips: Sequence[Trip]) -> Ints:
         """The fitting trains that seat everyone, those longer than needed included."""
         limits = self.limits(trips)
-        demands = [self.instance.demand(trip) for trip in trips]
-        key = (limits, max(d[0] for d in demands), max(d[1] for d in demands))
+        key = (limits, frozenset((self.instance.may_stand(trip), *self.instance.demand(trip)) for trip in trips))
         if key not in self._by_demand:
             fitting = self._within(limits, trips[0])
-            rows = fitting[(fitting @ self.seats >= key[1:]).all(axis=1)]
+            rows = fitting[self.missing_seats(trips, fitting) == 0]
             self._by_demand[key] = self._distinct.setdefault(rows.tobytes(), rows)
         return self._by_demand[key]
 
     def missing_seats(self, trips: Sequence[Trip], compositions: Ints) -> Ints:
         """For each composition, the seats it lacks, summed over both classes and over `trips`."""
-        seats = compositions @ self.seats
         missing = np.zeros(len(compositions), dtype=np.int64)
         for trip in trips:
-            missing += np.maximum(self.instance.demand(trip) - seats, 0).sum(axis=1)
+            missing += np.maximum(self.instance.demand(trip) - compositions @ self.seats_on(trip), 0).sum(axis=1)
         return missing
 
     def _within(self, limits: TrainLimits, example: Trip) -> Ints:
@@ -80,6 +87,11 @@ class Catalogue:
         room = np.inf if limits.max_length is None else limits.max_length + LENGTH_TOLERANCE
         most = np.inf if limits.max_units is None else limits.max_units
         found: list[tuple[int, ...]] = []
+        if limits.fixed:
+            fixed = np.array(list(limits.fixed), dtype=np.int64)
+            used = np.flatnonzero(fixed[0]).tolist()
+            fits = len(fixed) == 1 and fixed.sum() <= most and fixed[0] @ [u.length for u in units] <= room
+            return fixed[: int(fits and set(used) <= set(limits.allowed) and len({units[k].family for k in used}) == 1)]
         for family in dict.fromkeys(units[k].family for k in limits.allowed):
             trains = [((0,) * len(units), 0.0, 0)]
             for k in (k for k in limits.allowed if units[k].family == family):

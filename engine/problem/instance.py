@@ -1,78 +1,17 @@
-"""An instance as the planner wrote it. Times are seconds after the service day's midnight."""
+"""An instance, and what its values mean for one trip or one station."""
 
+from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from math import ceil
-from operator import attrgetter
+from typing import Any
 
-DAY = 24 * 3600
-
-
-@dataclass(frozen=True, slots=True)
-class Trip:
-    """One train from one station to another. `arrival` is never before `departure`, and may pass 24:00."""
-
-    name: str
-    origin: str
-    destination: str
-    departure: int
-    arrival: int
-    demand: int
-    max_length: float | None = None
-    line: str = ""
-    km: float | None = None
-    demand_first: int = 0
-    max_units: int | None = None
-    types: tuple[str, ...] = ()
-    """Allowed unit types; empty allows all."""
-    next_trip: str | None = None
-
-    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        # Whole timetables go to the solver processes, and this is several times quicker than the default.
-        return Trip, _trip_values(self)
-
-
-_trip_values = attrgetter(*(entry.name for entry in fields(Trip)))
-
-
-@dataclass(frozen=True, slots=True)
-class UnitType:
-    """A kind of unit on offer. Types that name no family form one family together."""
-
-    name: str
-    cost: float
-    seats: int
-    length: float
-    seats_first: int = 0
-    available: int | None = None
-    family: str = ""
-
-
-@dataclass(frozen=True, slots=True)
-class Rules:
-    turn_minutes: float = 5
-    cyclic: bool = False
-    max_units: int | None = None
-    max_length: float | None = None
-    demand_factor: float = 1
-
-
-@dataclass(frozen=True, slots=True)
-class Station:
-    name: str
-    turn_minutes: float | None = None
-    same_as: str | None = None
-
-
-@dataclass(frozen=True, slots=True)
-class EmptyRun:
-    origin: str
-    destination: str
-    minutes: float
-    km: float | None = None
-
+from engine.problem.fields import fields_of
+from engine.problem.records import EmptyRun, Rules, Station, Trip, UnitType
+from engine.problem.times import DAY, WEEK, clock, week_clock
+from engine.problem.weeks import date_trips, fold_trips, listed_trips, trips_on
 
 THESIS_UNIT_TYPES = (
     UnitType("T1", 230_000, 500, 100),
@@ -89,7 +28,7 @@ class Instance:
     name: str
     trips: tuple[Trip, ...]
     unit_types: tuple[UnitType, ...] = THESIS_UNIT_TYPES
-    rules: Rules = Rules()
+    rules: Rules = Rules()  # noqa: RUF009  (it is frozen)
     stations: tuple[Station, ...] = ()
     empty_runs: tuple[EmptyRun, ...] = ()
     label: str = ""
@@ -98,6 +37,26 @@ class Instance:
     """Where the data comes from, with credit."""
     notes: tuple[str, ...] = field(default=(), compare=False)
     """What the reader assumed, for the planner to see."""
+    week: bool = False
+    """The trips are dated: `TRIP@Mo`, at times from the start of Monday. Set by `dated`."""
+
+    @property
+    def dated(self) -> "Instance":
+        """What is planned: with `days`, a trip for each of its days, or those of the rule `day`. Results hold this."""
+        return self._dated or self
+
+    @property
+    def as_written(self) -> "Instance":
+        """A week with a row for each trip and its `days` again."""
+        return replace(self, trips=fold_trips(self.trips), week=False) if self.week else self
+
+    @property
+    def period(self) -> int:
+        """The seconds after which a cyclic plan repeats."""
+        return WEEK if self.week else DAY
+
+    def clock(self, seconds: int) -> str:
+        return week_clock(seconds) if self.week else clock(seconds)
 
     @property
     def title(self) -> str:
@@ -116,10 +75,37 @@ class Instance:
         return {unit.name: int(count) for unit, count in zip(self.unit_types, counts, strict=True)}
 
     def demand(self, trip: Trip) -> tuple[int, int]:
-        """Standard and first-class seats needed, after `demand_factor`."""
+        """Standard and first-class seats needed: its passengers, or as many as a fixed train seats."""
+        standard, first = self.passengers(trip)
+        if trip.composition:
+            seats = [self.seats(self.type_by_name[name], trip) for name in trip.composition]
+            return min(standard, sum(n for n, _ in seats)), min(first, sum(n for _, n in seats))
+        return standard, first
+
+    def passengers(self, trip: Trip) -> tuple[int, int]:
+        """In standard and first class, after `demand_factor`."""
         if self.rules.demand_factor == 1:
             return trip.demand, trip.demand_first
         return ceil(trip.demand * self._factor), ceil(trip.demand_first * self._factor)
+
+    def may_stand(self, trip: Trip) -> bool:
+        most = self.rules.standing_minutes
+        return most > 0 and trip.arrival - trip.departure <= round(most * 60)
+
+    def seats(self, unit: UnitType, trip: Trip) -> tuple[int, int]:
+        """What a unit offers in each class, with its standing places where they count."""
+        return unit.seats + (unit.standing if self.may_stand(trip) else 0), unit.seats_first
+
+    def next_trips(self, trip: Trip) -> tuple[str, ...]:
+        return listed_trips(trip.next_trip, self.trip_by_name)
+
+    def previous_trips(self, trip: Trip) -> tuple[str, ...]:
+        return self._previous.get(trip.name, ())
+
+    def through(self, trip: Trip) -> str | None:
+        """The trip that the train runs on as, if it does so unchanged: with no split, join or `recouple`."""
+        onward = self.next_trips(trip)
+        return onward[0] if len(onward) == 1 and not trip.recouple and len(self._previous[onward[0]]) == 1 else None
 
     def max_length(self, trip: Trip) -> float | None:
         return self.rules.max_length if trip.max_length is None else trip.max_length
@@ -131,12 +117,35 @@ class Instance:
         """The one name shared by all stations that `same_as` joins."""
         return self._places.get(station, station)
 
+    def at(self, station: str) -> Station:
+        """What holds at the station's place: the values stated under any of its names, else the rules'."""
+        return self._by_place.get(self.place(station), self._anywhere)
+
     def turn_seconds(self, station: str) -> int:
         """The station's own turn time, else the longest stated for its place, else the rule's."""
-        minutes = self._own_turns.get(station)
-        if minutes is None:
-            minutes = self._place_turns.get(self.place(station), self.rules.turn_minutes)
-        return round(minutes * 60)
+        return round(self._own_turns.get(station, self.at(station).turn_minutes or 0) * 60)
+
+    def coupling_seconds(self, station: str) -> int:
+        return round((self.at(station).coupling_minutes or 0) * 60)
+
+    @cached_property
+    def _dated(self) -> "Instance | None":
+        day, cyclic = self.rules.day, self.rules.cyclic
+        if self.week:
+            return self.as_written.dated if day else None
+        if not any(trip.days for trip in self.trips) or all(trip.days == (day,) for trip in self.trips):
+            return None
+        if day:
+            return replace(self, trips=trips_on(self.trips, day, cyclic=cyclic))
+        return replace(self, trips=date_trips(self.trips, cyclic=cyclic), week=True)
+
+    @cached_property
+    def _previous(self) -> dict[str, tuple[str, ...]]:
+        previous: dict[str, tuple[str, ...]] = {}
+        for trip in self.trips:
+            for name in self.next_trips(trip):
+                previous[name] = (*previous.get(name, ()), trip.name)
+        return previous
 
     @cached_property
     def _factor(self) -> Fraction:
@@ -162,16 +171,21 @@ class Instance:
         return {s.name: s.turn_minutes for s in self.stations if s.turn_minutes is not None}
 
     @cached_property
-    def _place_turns(self) -> dict[str, float]:
-        turns: dict[str, float] = {}
-        for name, minutes in self._own_turns.items():
-            place = self.place(name)
-            turns[place] = max(minutes, turns.get(place, 0))
-        return turns
+    def _anywhere(self) -> Station:
+        names = [entry.attribute for entry in fields_of(Station) if hasattr(self.rules, entry.attribute)]
+        return Station("", **{name: getattr(self.rules, name) for name in names})
 
-
-def clock(seconds: int) -> str:
-    """`HH:MM`, or `HH:MM:SS` where there are seconds. Hours may pass 24."""
-    hours, rest = divmod(seconds, 3600)
-    text = f"{hours:02}:{rest // 60:02}"
-    return f"{text}:{rest % 60:02}" if rest % 60 else text
+    @cached_property
+    def _by_place(self) -> dict[str, Station]:
+        names: dict[str, list[Station]] = defaultdict(list)
+        for station in self.stations:
+            names[self.place(station.name)].append(station)
+        places = {}
+        for place, stations in names.items():
+            values: dict[str, Any] = {"name": place}
+            for entry in fields_of(Station):
+                stated = [value for s in stations if (value := getattr(s, entry.attribute)) is not None]
+                if stated and entry.kind != "text":
+                    values[entry.attribute] = entry.of_place(stated)
+            places[place] = replace(self._anywhere, **values)
+        return places

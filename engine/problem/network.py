@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 from engine.errors import InputError
 from engine.limits import MAX_EMPTY_RUN_LINKS
-from engine.problem.instance import DAY, EmptyRun, Instance
+from engine.problem.instance import Instance
+from engine.problem.records import EmptyRun
 from engine.problem.trains import Train, run_seconds, trains_of
 
 OUTSIDE = -1
@@ -98,7 +99,7 @@ class Network:
         if not self.cyclic:
             slot = bisect_left(times, ready)
             return (slot if slot < len(times) else OUTSIDE), 0
-        days, rest = divmod(ready - self._day_start, DAY)
+        days, rest = divmod(ready - self._day_start, self.instance.period)
         slot = bisect_left(times, self._day_start + rest)
         return (slot, days) if slot < len(times) else (0, days + 1)
 

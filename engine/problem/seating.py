@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from engine.problem.compositions import LENGTH_TOLERANCE, Catalogue, TrainLimits
-from engine.problem.instance import Instance, Trip
+from engine.problem.instance import Instance
+from engine.problem.records import Trip
 
 
 class Seating:
@@ -13,8 +14,13 @@ class Seating:
         self._frontiers: dict[object, list[tuple[int, int]]] = {}
 
     def is_servable(self, trips: Sequence[Trip]) -> bool:
+        if len(trips) > 1:
+            return len(self._catalogue.serving(trips)) > 0
         standard, first = self._need(trips)
         return any(seats >= standard and firsts >= first for seats, firsts in self._frontier(trips))
+
+    def fixed_train_fits(self, trips: Sequence[Trip]) -> bool:
+        return not any(trip.composition for trip in trips) or bool(self._frontier(trips))
 
     def most_seats(self, trips: Sequence[Trip]) -> int:
         """The most standard seats that fit."""
@@ -29,6 +35,10 @@ class Seating:
         if not limits.allowed:
             return "types", f"{subject} has no unit type that all its trips allow."
         frontier = self._frontier(trips)
+        if len(limits.fixed) > 1:
+            return "composition", f"{subject} has trips with different compositions. Set recouple between them."
+        if limits.fixed and not frontier:
+            return "composition", f"{subject} has a composition that does not fit {self._describe(limits)}."
         if not frontier:
             shortest = min(self._instance.unit_types[k].length for k in limits.allowed)
             return "max_length", (
@@ -38,7 +48,7 @@ class Seating:
         standard, first = self._need(trips)
         factor = self._instance.rules.demand_factor
         scaled = "" if factor == 1 else f" at demand_factor {factor:g}"
-        within = self._describe(limits)
+        within = "in its fixed composition" if limits.fixed else self._describe(limits)
         beside_first = [seats for seats, firsts in frontier if firsts >= first]
         if not beside_first:
             return "demand_first", (
@@ -57,10 +67,12 @@ class Seating:
 
     def _frontier(self, trips: Sequence[Trip]) -> list[tuple[int, int]]:
         """Standard and first-class seats of the fitting trains that no other beats in both."""
-        key = frozenset((trip.max_length, trip.max_units, tuple(trip.types)) for trip in trips)
+        standing = all(map(self._instance.may_stand, trips))
+        key = frozenset((t.max_length, t.max_units, tuple(t.types), tuple(t.composition)) for t in trips), standing
         if key not in self._frontiers:
             frontier: list[tuple[int, int]] = []
-            offers = (self._catalogue.fitting(trips) @ self._catalogue.seats).tolist()
+            each = self._catalogue.seats_on(trips[0]) if standing else self._catalogue.seats
+            offers = (self._catalogue.fitting(trips) @ each).tolist()
             for seats, firsts in sorted(offers, reverse=True):
                 if not frontier or firsts > frontier[-1][1]:
                     frontier.append((seats, firsts))
@@ -77,7 +89,7 @@ class Seating:
             binding.append(f"max_length {length:g}")
         if count is not None and (not binding or length is None or (count + 1) * min(lengths) <= length):
             binding.append(f"max_units {count}")
-        text = "within " + " and ".join(binding)
+        text = "within " + (" and ".join(binding) or "its limits")
         if len(units) < len(self._instance.unit_types):
             text += f" with the allowed types ({', '.join(unit.name for unit in units)})"
         if len({unit.family for unit in units}) > 1:

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
-from engine.problem.instance import DAY, EmptyRun, Instance, Trip
+from engine.problem.instance import Instance
+from engine.problem.records import EmptyRun, Trip
 
 
 @dataclass(frozen=True, slots=True)
 class Train:
-    """One trip, or a through train of several. In a cyclic timetable it departs within the first 24 hours."""
+    """One trip, or a through train of several. In a cyclic timetable it departs within the first period."""
 
     trips: tuple[Trip, ...]
     origin: str
@@ -17,6 +18,8 @@ class Train:
     ready: int
     """When its units may leave `destination` again."""
     may_run_empty: bool = True
+    onward: tuple[str, ...] = ()
+    """The trips that it splits into, joins or runs on as with `recouple`. Its units are then ready on arrival."""
 
     def ready_after(self, run: EmptyRun, instance: Instance) -> int:
         """When a unit that runs empty straight after this train may leave the run's destination."""
@@ -25,33 +28,34 @@ class Train:
 
 def run_seconds(run: EmptyRun, instance: Instance) -> int:
     """An empty run with the turn that follows it."""
-    return round(run.minutes * 60) + instance.turn_seconds(run.destination)
+    return run.seconds + instance.turn_seconds(run.destination)
 
 
 def day_start(instance: Instance) -> int:
-    """The first departure. A cyclic timetable's day runs for 24 hours from here."""
+    """The first departure. A cyclic timetable's period runs from here."""
     return min(trip.departure for trip in instance.trips)
 
 
 def trains_of(instance: Instance) -> list[Train]:
     """All trains, by departure."""
-    start = day_start(instance)
-    continuations = {trip.next_trip for trip in instance.trips}
+    start, period = day_start(instance), instance.period
+    continuations = {instance.through(trip) for trip in instance.trips if trip.next_trip}
     trains = []
     for first in instance.trips:
         if first.name in continuations:
             continue
-        departure = start + (first.departure - start) % DAY if instance.rules.cyclic else first.departure
+        departure = start + (first.departure - start) % period if instance.rules.cyclic else first.departure
         trips, arrival = [first], departure + first.arrival - first.departure
-        while (name := trips[-1].next_trip) is not None:
-            onward = instance.trip_by_name[name]
-            wait = onward.departure - trips[-1].arrival
-            arrival += (wait % DAY if instance.rules.cyclic else wait) + onward.arrival - onward.departure
-            trips.append(onward)
+        while trips[-1].next_trip and (name := instance.through(trips[-1])):
+            following = instance.trip_by_name[name]
+            wait = following.departure - trips[-1].arrival
+            arrival += (wait % period if instance.rules.cyclic else wait) + following.arrival - following.departure
+            trips.append(following)
+        onward = instance.next_trips(trips[-1])
         # A train takes at least a second, or trips of no duration could hand a unit round in a circle.
-        ready = max(arrival + instance.turn_seconds(trips[-1].destination), departure + 1)
+        ready = max(arrival + (0 if onward else instance.turn_seconds(trips[-1].destination)), departure + 1)
         origin, destination = instance.place(first.origin), instance.place(trips[-1].destination)
-        trains.append(Train(tuple(trips), origin, destination, departure, arrival, ready))
+        trains.append(Train(tuple(trips), origin, destination, departure, arrival, ready, onward=onward))
     return sorted(trains, key=lambda train: (train.departure, train.trips[0].name))
 
 

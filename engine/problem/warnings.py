@@ -8,7 +8,9 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import accumulate, combinations, pairwise
 
 from engine.errors import Problem
-from engine.problem.instance import DAY, Instance, Trip, clock
+from engine.problem.instance import Instance
+from engine.problem.records import Trip
+from engine.problem.times import DAY, clock
 
 _EXAMPLES = 5
 _NEAR_MISS_SECONDS = 60

@@ -15,7 +15,7 @@ class BundledInstance:
 
 
 def bundled_folders() -> dict[str, Path]:
-    package = Path(__file__).resolve().parent
+    package = Path(__file__).resolve().parents[1]
     installed = package / "bundled_instances"
     root = installed if installed.is_dir() else package.parent / "instances"
     return {trips.parent.name: trips.parent for trips in sorted(root.glob("*/trips.csv"))}

@@ -5,8 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from engine.errors import InputError, Problem
-from engine.problem.instance import THESIS_UNIT_TYPES, Instance, Rules, UnitType
-from engine.problem.validation import Fault, find_faults, unit_faults
+from engine.problem.faults import Fault
+from engine.problem.instance import THESIS_UNIT_TYPES, Instance
+from engine.problem.records import Rules, UnitType
+from engine.problem.validation import find_faults, unit_faults
 from engine.reading import records
 from engine.reading.bundled import bundled_folders
 from engine.reading.rules import Setting, apply_settings

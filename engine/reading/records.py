@@ -5,7 +5,7 @@ A cell that could not be read gets a harmless value here, so that the rest of it
 
 from collections.abc import Mapping, Sequence
 
-from engine.problem.instance import EmptyRun, Station, Trip, UnitType
+from engine.problem.records import EmptyRun, Station, Trip, UnitType
 from engine.reading.tables.table import Table
 from engine.reading.trip_times import trip_times
 from engine.reading.values.names import choose_spellings, name_key

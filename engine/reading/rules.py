@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from engine.errors import InputError, Problem
-from engine.problem.instance import Rules
+from engine.problem.records import Rules
 from engine.problem.validation import rule_faults
 from engine.reading.tables.schema import METRES, MINUTES, STATIONS, TRIPS, UNIT_WORDS, simplify
 from engine.reading.values.cells import CellError, quoted
@@ -80,9 +80,9 @@ def _value(key: str, value: object) -> object:
     if not isinstance(value, str):
         return int(value) if isinstance(value, float) and value.is_integer() else value
     word = value.strip().lower()
-    if key == "cyclic":
+    if key in ("cyclic", "coupling"):
         if word not in _TRUTHS:
-            raise CellError(f"The rule cyclic must be true or false, not {quoted(value)}.")
+            raise CellError(f"The rule {key} must be true or false, not {quoted(value)}.")
         return _TRUTHS[word]
     if key in _LIMITS and word in ("", "none"):
         return None

@@ -1,6 +1,6 @@
 """A trip's departure and arrival, each read in the light of the other."""
 
-from engine.problem.instance import DAY, clock
+from engine.problem.times import DAY, clock
 from engine.reading.tables.table import Table
 from engine.reading.values.cells import quoted
 from engine.reading.values.times import has_am_or_pm, may_be_am_or_pm

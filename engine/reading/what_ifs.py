@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from engine.errors import InputError
-from engine.problem.empty_runs import derive_empty_runs
-from engine.problem.instance import Instance, Station
+from engine.problem.instance import Instance
+from engine.problem.records import Station
+from engine.problem.rules.empty_runs import derive_empty_runs
 from engine.problem.validation import validate
 from engine.reading import apply_overrides
 from engine.reading.tables.schema import MINUTES, UNITS

@@ -9,7 +9,9 @@ from pathlib import Path
 
 from engine.errors import InputError, Problem, StorageError
 from engine.files import write_atomically
-from engine.problem.instance import EmptyRun, Instance, Trip, clock
+from engine.problem.instance import Instance
+from engine.problem.records import EmptyRun, Trip
+from engine.problem.times import clock
 from engine.reading.sources import is_feed, table_of
 from engine.reading.tables.schema import ABOUT, EMPTY_RUNS, RULES, STATIONS, TRIPS, UNITS, Schema
 from engine.reading.values.cells import guard_formula
@@ -50,7 +52,7 @@ def write_empty_runs(runs: Iterable[EmptyRun], path: Path, overwrite: bool = Fal
 
 def _write(instance: Instance, out: Path, overwrite: bool, *, every_column: bool) -> None:
     tables = _tables(instance, every_column)
-    rules = {key: value for key, value in asdict(instance.rules).items() if value is not None}
+    rules = {key: value for key, value in asdict(instance.rules).items() if value not in (None, "")}
     about = {"label": instance.label, "description": instance.description}
     settings = {RULES.name: rules, ABOUT.name: {key: text for key, text in about.items() if text}}
     settings = {name: pairs for name, pairs in settings.items() if pairs}

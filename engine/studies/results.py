@@ -11,7 +11,7 @@ from engine.plan.incident_checker import check_incident
 from engine.plan.measures import TripLoad, short_trips, start_places
 from engine.plan.plan import Plan, describe_units
 from engine.problem.costs import fleet_cost
-from engine.problem.instance import clock
+from engine.problem.times import clock
 from engine.results import Result
 from engine.studies.failure.alterations import TripChange, UnitChange, changes_between
 

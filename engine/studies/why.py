@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.plan.measures import trip_loads
 from engine.problem.compositions import Catalogue
-from engine.problem.instance import clock
+from engine.problem.times import clock
 from engine.results import Run
 
 FEW_SHARE = 0.1

@@ -6,7 +6,7 @@ from hypothesis import given, settings, strategies as st
 
 from engine.errors import InputError
 from engine.gtfs import ImportOptions, archive, open_feed, preview_import
-from engine.problem.instance import clock
+from engine.problem.times import clock
 from engine.reading import UnmatchedColumnsError, load_instance, write_instance
 
 MONDAY = date(2027, 3, 1)

@@ -4,7 +4,7 @@ import pytest
 
 from engine import NoPlanError, UnitType, check_plan, load_instance, solve
 from engine.errors import UnsupportedRuleError
-from engine.problem.instance import EmptyRun
+from engine.problem.records import EmptyRun
 from tests.support.brute import Brute
 from tests.support.tiny import instance, random_instance, random_rules, trip
 

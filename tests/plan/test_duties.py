@@ -6,8 +6,8 @@ from engine import generate
 from engine.plan.assignment import Assignment
 from engine.plan.duties import form_plan
 from engine.plan.measures import Stabling, measure, stabling, units_in_service
-from engine.problem.empty_runs import derive_empty_runs
 from engine.problem.network import Network
+from engine.problem.rules.empty_runs import derive_empty_runs
 from engine.problem.trains import trains_of
 from tests.support.tiny import at, instance, trip
 

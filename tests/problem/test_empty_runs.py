@@ -1,5 +1,6 @@
-from engine.problem.empty_runs import derive_empty_runs
-from engine.problem.instance import Instance, Station, Trip
+from engine.problem.instance import Instance
+from engine.problem.records import Station, Trip
+from engine.problem.rules.empty_runs import derive_empty_runs
 from engine.reading import load_instance
 
 

@@ -3,7 +3,8 @@ from dataclasses import replace
 import pytest
 
 from engine.errors import InputError
-from engine.problem.instance import EmptyRun, Instance, Rules, Station, Trip, UnitType
+from engine.problem.instance import Instance
+from engine.problem.records import EmptyRun, Rules, Station, Trip, UnitType
 from engine.problem.validation import find_faults, validate
 
 HOUR = 3600
@@ -49,10 +50,7 @@ LATE = {"next_trip": "back", "arrival": 23 * HOUR}
         (instance(LATE), "only when the rule cyclic"),
         (instance({**LATE, "arrival": 20 * HOUR}, rules=CYCLIC), "12 hours or more"),
         (instance(THROUGH, {"next_trip": "out"}, rules=CYCLIC), "out → back → out"),
-        (
-            instance(trips=(replace(OUT, **THROUGH), replace(OUT, name="too", **THROUGH), BACK)),
-            "so has trip out",
-        ),
+        (instance({"recouple": True}), "no next_trip to run on as"),
         (instance({"demand": 1501}), "at most 1500 fit within max_length 300"),
         (instance({"demand": 641, "max_units": 1}), "at most 640 fit within max_units 1"),
         (instance({"demand": 1500, "types": ("T2",)}), r"at most 1440 fit .* allowed types \(T2\)"),

@@ -1,6 +1,7 @@
 import pytest
 
-from engine.problem.instance import EmptyRun, Instance, Rules, Station, Trip
+from engine.problem.instance import Instance
+from engine.problem.records import EmptyRun, Rules, Station, Trip
 from engine.problem.warnings import find_warnings
 from engine.reading import load_instance
 from engine.reading.bundled import bundled_folders

@@ -3,7 +3,7 @@
 import pytest
 
 from engine.errors import InputError
-from engine.problem.instance import Trip
+from engine.problem.records import Trip
 from engine.reading import UnmatchedColumnsError, load_instance
 
 HEADER = "trip,from,departure,to,arrival,demand,max_length\n"

@@ -7,7 +7,8 @@ from hypothesis import given, strategies as st
 
 from engine.errors import InputError
 from engine.limits import MAX_TRIPS
-from engine.problem.instance import THESIS_UNIT_TYPES, EmptyRun, Rules, Station, Trip, UnitType
+from engine.problem.instance import THESIS_UNIT_TYPES
+from engine.problem.records import EmptyRun, Rules, Station, Trip, UnitType
 from engine.reading import UnmatchedColumnsError, is_instance, load_instance
 
 HEADER = "trip,from,departure,to,arrival,demand,max_length\n"
@@ -202,7 +203,7 @@ def test_too_many_trips(folder):
 
 def test_text_tables_need_no_heavy_library():
     script = (
-        "import sys, engine.reading, engine.problem.warnings, engine.problem.empty_runs;"
+        "import sys, engine.reading, engine.problem.warnings, engine.problem.rules.empty_runs;"
         "engine.reading.load_instance('regional-rules');"
         "print({'polars', 'networkx', 'fastexcel', 'xlsxwriter'} & set(sys.modules))"
     )

@@ -3,7 +3,7 @@
 import pytest
 
 from engine.errors import InputError
-from engine.problem.instance import clock
+from engine.problem.times import clock
 from engine.reading import load_instance
 
 

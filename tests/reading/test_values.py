@@ -1,7 +1,8 @@
 import pytest
 
 from engine.errors import InputError
-from engine.problem.instance import Rules, clock
+from engine.problem.records import Rules
+from engine.problem.times import clock
 from engine.reading import apply_overrides, parse_time
 from engine.reading.values.cells import CellError
 from engine.reading.values.numbers import CURRENCIES, NumberReader

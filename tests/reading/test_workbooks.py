@@ -7,8 +7,10 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from engine.errors import InputError
-from engine.problem.instance import Rules, Trip, clock
-from engine.reading import load_instance, sources, workbooks
+from engine.problem.records import Rules, Trip
+from engine.problem.times import clock
+from engine.reading import load_instance, sources
+from engine.reading.files import workbooks
 from engine.reading.tables.schema import TRIPS
 
 HEADER = ["trip", "from", "departure", "to", "arrival", "demand", "max_length", "km"]

@@ -4,7 +4,8 @@ import openpyxl
 import pytest
 
 from engine.errors import InputError
-from engine.problem.instance import EmptyRun, Instance, Rules, Trip, UnitType
+from engine.problem.instance import Instance
+from engine.problem.records import EmptyRun, Rules, Trip, UnitType
 from engine.reading import load_instance, write_empty_runs, write_instance, write_template
 
 NAMES = [

@@ -4,7 +4,8 @@ import random
 from dataclasses import replace
 
 from engine.errors import InputError
-from engine.problem.instance import EmptyRun, Instance, Rules, Station, Trip, UnitType
+from engine.problem.instance import Instance
+from engine.problem.records import EmptyRun, Rules, Station, Trip, UnitType
 from engine.problem.validation import validate
 
 SMALL = UnitType("S", 10, 100, 50)

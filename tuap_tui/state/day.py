@@ -65,7 +65,7 @@ class Day:
                 labels[duty.unit_type] + name.removeprefix(duty.unit_type),
                 duty.unit_type,
                 tuple(spans[trip] for trip in duty.trips),
-                tuple(_after(spans[leg.after], leg) for leg in duty.empty_runs),
+                tuple(_after(spans[leg.after or ""], leg) for leg in duty.empty_runs),
             )
             for index, (name, duty) in enumerate(zip(plan.unit_names, plan.duties, strict=True))
         ]

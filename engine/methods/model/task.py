@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from engine.plan.assignment import Assignment
 from engine.problem.compositions import Ints
 from engine.problem.instance import Instance
+from engine.problem.rules.in_use import COUPLING_RULES, DEPOT_RULES, rules_in_use
 from engine.problem.trains import Train
 from engine.solver.matrix import Floats
 
@@ -37,10 +39,28 @@ class Task:
     """Compositions that empty runs may turn into a first plan."""
     deadlines: tuple[Deadline, ...] = ()
     """Only in a cyclic timetable."""
+    near: Ints | None = None
+    """The compositions of a given plan. A train that differs from them is a change for each of its trips."""
+    max_changes: int | None = None
+    max_couplings: int | None = None
+    """Couplings and uncouplings together."""
+    must_split: frozenset[int] = frozenset()
+    """Trains without trips that stand for one part of a train which has, or had, other parts."""
 
     def __post_init__(self) -> None:
         # The trains hold their own trips, so a task for a small part of a timetable stays small.
         object.__setattr__(self, "instance", replace(self.instance, trips=()))
+
+    @cached_property
+    def has_formations(self) -> bool:
+        """Whether it matters which units stay together or where they stand, so that a flow a type is not enough."""
+        rules = COUPLING_RULES | DEPOT_RULES | ({"coupling_cost", "empty_run_cost"} if self.goal == "fleet" else set())
+        return (
+            self.near is not None
+            or self.max_couplings is not None
+            or any(train.onward for train in self.trains)
+            or not rules.isdisjoint(rules_in_use(self.instance))
+        )
 
 
 @dataclass(frozen=True)
@@ -94,3 +114,22 @@ class Standing:
     @property
     def closed(self) -> bool:
         return self.bound >= (self.best.value if self.best else float("inf"))
+
+
+Kind = Literal[
+    "first", "bound", "fleet", "fresh", "near", "region", "tile", "sketch", "local", "prove", "nudge", "tidy", "form"
+]
+
+
+@dataclass(frozen=True)
+class Order:
+    kind: Kind
+    key: int
+    task: Task | None
+    """Left out once the process has the model for `key`."""
+    limits: Limits
+    standing: Standing
+    seed: int
+    attempt: int
+    """How many steps the problem has had."""
+    seconds: float

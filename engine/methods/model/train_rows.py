@@ -10,7 +10,7 @@ import numpy as np
 from engine.methods.model.hull import HullTooLargeError, Vector, facets
 from engine.problem.compositions import LENGTH_TOLERANCE, Catalogue, Ints
 from engine.problem.costs import CostScale
-from engine.problem.instance import Trip
+from engine.problem.records import Trip
 
 _MAX_HULL_POINTS = 250
 

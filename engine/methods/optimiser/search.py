@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from engine.budget import Budget
-from engine.methods.model.task import Bound, Limits, Slope, Solution, Standing, Target, Task
-from engine.methods.optimiser.steps import TILE_TRAINS, Kind, Order, run_step
+from engine.methods.formations.steps import run_formation_step
+from engine.methods.model.task import Bound, Kind, Limits, Order, Slope, Solution, Standing, Target, Task
+from engine.methods.optimiser.steps import TILE_TRAINS, run_step
 from engine.solver.child import Done
 from engine.solver.processes import Pool, Worker
 
@@ -126,7 +127,7 @@ class Search:
 
         def welcomes_help(part: Part) -> bool:
             seconds = part.seconds + budget.elapsed - running[part].started
-            return part.size > _SOLO_TRAINS or seconds > _SOLO_SECONDS
+            return part.size > (_TINY_TRAINS if part.task.has_formations else _SOLO_TRAINS) or seconds > _SOLO_SECONDS
 
         def urgency(part: Part) -> tuple[bool, float]:
             return not part.steps, part.weight * math.sqrt(min(part.gap, 1e9)) / (part.seconds + 0.05)
@@ -152,7 +153,8 @@ class Search:
         task = None if key in worker.known else part.task
         attempt = 0 if kind == "tidy" else part.steps
         worker.known.add(key)
-        worker.start(run_step, Order(kind, key, task, part.limits, part.standing, self._seed, attempt, seconds))
+        step = run_formation_step if part.task.has_formations else run_step
+        worker.start(step, Order(kind, key, task, part.limits, part.standing, self._seed, attempt, seconds))
         part.steps += 1
         self._jobs[worker] = _Job(part, kind, budget.elapsed, part.standing)
 
@@ -202,7 +204,9 @@ def _schedule(part: Part) -> Iterator[Kind]:
     trains = len(part.task.trains)
     opening: list[Kind] = []
     cycle: list[Kind]
-    if trains <= _TINY_TRAINS:
+    if part.task.has_formations:
+        cycle = ["form"]
+    elif trains <= _TINY_TRAINS:
         cycle = ["prove", "fresh"]
     elif part.task.goal == "shortage":
         large: list[Kind] = ["local", "local", "near"]

@@ -1,14 +1,13 @@
 """The steps of the search. Each runs in a solver process and reports plans and bounds as it finds them."""
 
 import math
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import replace
 
 import numpy as np
 
 from engine.methods.model.flow import Model
 from engine.methods.model.solutions import complete, point_of
-from engine.methods.model.task import Limits, Standing, Target, Task
+from engine.methods.model.task import Order, Target
 from engine.methods.optimiser.neighbourhoods import Neighbourhoods
 from engine.methods.optimiser.pump import Trail
 from engine.methods.optimiser.repair import repair
@@ -20,28 +19,11 @@ from engine.solver.child import Channel
 from engine.solver.highs import Watcher, lp_bound, solve_mip
 from engine.solver.matrix import Floats, Mask
 
-Kind = Literal[
-    "first", "bound", "fleet", "fresh", "near", "region", "tile", "sketch", "local", "prove", "nudge", "tidy"
-]
 _REGION_TRAINS = 700
 TILE_TRAINS = 2000
 _LOCAL_TRAINS = 150
 _BRANCH_TRAINS = 400
 _SKETCH_SECONDS = 2.0
-
-
-@dataclass(frozen=True)
-class Order:
-    kind: Kind
-    key: int
-    task: Task | None
-    """Left out once the process has the model for `key`."""
-    limits: Limits
-    standing: Standing
-    seed: int
-    attempt: int
-    """How many steps the problem has had."""
-    seconds: float
 
 
 def run_step(channel: Channel, order: Order) -> None:

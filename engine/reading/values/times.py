@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from engine.errors import InputError
 from engine.limits import MAX_CLOCK_HOURS
-from engine.problem.instance import DAY
+from engine.problem.times import DAY
 from engine.reading.values.cells import CellError, FormattedCell, NumberCell, fold, quoted, read_text
 from engine.reading.values.dates import Dates, split_date
 

@@ -16,7 +16,8 @@ from engine.plan.duties import assignment_of
 from engine.plan.measures import start_places
 from engine.plan.plan import Plan
 from engine.problem.compositions import Ints
-from engine.problem.instance import DAY, Instance
+from engine.problem.instance import Instance
+from engine.problem.times import DAY
 from engine.problem.trains import Train
 from engine.solver.matrix import Floats
 

@@ -9,7 +9,9 @@ from engine.methods.model.task import Limits, Task
 from engine.plan.assignment import Assignment, Move
 from engine.plan.measures import start_places
 from engine.plan.plan import Duty, EmptyLeg, Plan
-from engine.problem.instance import DAY, EmptyRun, Instance
+from engine.problem.instance import Instance
+from engine.problem.records import EmptyRun
+from engine.problem.times import DAY
 from engine.problem.trains import Train
 
 _OFF_NETWORK = ""
@@ -153,7 +155,9 @@ class RestOfDay:
         """A train that has left runs to its end, and so does an empty run."""
         past = [train for train in self._days[index] if train.departure < self._time]
         arrivals = {train.trips[-1].name: train.arrival for train in past}
-        legs = [leg for leg in self._base.duties[index].empty_runs if arrivals.get(leg.after, self._time) < self._time]
+        legs = [
+            leg for leg in self._base.duties[index].empty_runs if arrivals.get(leg.after or "", self._time) < self._time
+        ]
         course = _Course(unit_type, [trip.name for train in past for trip in train.trips], legs)
         if past and not (legs and legs[-1].after == course.trips[-1]):
             free = max(past[-1].arrival, self._time)

@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 
 from engine.plan.duties import assignment_of
 from engine.problem.compositions import Catalogue, Ints
-from engine.problem.instance import DAY, Instance, Trip, clock
+from engine.problem.instance import Instance
+from engine.problem.records import Trip
+from engine.problem.times import DAY, clock
 from engine.problem.trains import Train
 from engine.reading.what_ifs import with_turn
 from engine.results import Run

@@ -1,14 +1,37 @@
-"""Empty runs worked out from the timetable's own running times."""
+"""Empty runs: those that are listed, and those worked out from the timetable's own running times."""
+
+from collections.abc import Iterator
 
 from engine.errors import InputError
 from engine.limits import MAX_MINUTES, MAX_TABLE_ROWS
-from engine.problem.instance import EmptyRun, Instance
+from engine.problem.faults import Fault
+from engine.problem.instance import Instance
+from engine.problem.records import EmptyRun
+from engine.problem.rules.depots import known_places
+
+
+def named(run: EmptyRun) -> str:
+    return f"The empty run from {run.origin} to {run.destination}"
+
+
+def faults(instance: Instance) -> Iterator[Fault]:
+    known = known_places(instance) if instance.empty_runs else set()
+    seen: set[tuple[str, str]] = set()
+    for index, run in enumerate(instance.empty_runs):
+        for column, name in (("from", run.origin), ("to", run.destination)):
+            if instance.trips and instance.place(name) not in known and not instance.rules.day:
+                cause = f"{named(run)} names the unknown station '{name}': no trip starts or ends there."
+                yield Fault(cause, "empty_runs", index, column)
+        if (run.origin, run.destination) in seen:
+            yield Fault(f"{named(run)} is a duplicate: list it once.", "empty_runs", index, "from")
+        seen.add((run.origin, run.destination))
 
 
 def derive_empty_runs(instance: Instance) -> tuple[EmptyRun, ...]:
     """The quickest way between every two connected places, with its km where every leg has them.
 
     Track that a trip runs over is taken to be usable both ways, in the time of the fastest trip on it.
+    The listed runs to and from a depot that has no trips are kept, since no trip tells how far it is.
     """
     import networkx as nx
 
@@ -36,7 +59,8 @@ def derive_empty_runs(instance: Instance) -> tuple[EmptyRun, ...]:
         runs += [
             EmptyRun(origin, place, _minutes(seconds[place]), km[place]) for place in sorted(seconds) if place != origin
         ]
-    return tuple(runs)
+    listed = ((run, map(instance.place, (run.origin, run.destination))) for run in instance.empty_runs)
+    return (*runs, *(run for run, places in listed if not all(place in track for place in places)))
 
 
 def _minutes(seconds: float) -> float:

@@ -1,0 +1,50 @@
+"""Length, `max_units`, `types`, `family`, `composition` and seats: every train needs a composition that meets them."""
+
+from collections.abc import Collection, Iterator, Sequence
+
+from engine.errors import InputError
+from engine.problem.faults import Fault
+from engine.problem.instance import Instance
+from engine.problem.records import Trip
+
+
+def faults(
+    instance: Instance, chains: Sequence[list[int]], unsound: Collection[int], *, allow_unservable: bool
+) -> list[Fault]:
+    """`chains` are the through trains, and the trips that stand alone, by position."""
+    limited = [chain for chain in chains if all(_is_limited(instance, instance.trips[i]) for i in chain)]
+    return [*_unlimited_trips(instance, unsound), *_unservable_trains(instance, limited, allow_unservable)]
+
+
+def _is_limited(instance: Instance, trip: Trip) -> bool:
+    return bool(trip.composition) or instance.max_length(trip) is not None or instance.max_units(trip) is not None
+
+
+def _unlimited_trips(instance: Instance, unsound: Collection[int]) -> list[Fault]:
+    trips = instance.trips
+    found = [i for i, trip in enumerate(trips) if not _is_limited(instance, trip) and i not in unsound]
+    advice = "Give a max_length column, or set the rule max_length or max_units (--set max_length=300)."
+    if len(found) > 1 and not any(_is_limited(instance, trip) for trip in trips):
+        return [Fault(f"No trip has a max_length or max_units. {advice}", "trips", column="max_length")]
+    return [
+        Fault(f"Trip {trips[i].name} has neither max_length nor max_units. {advice}", "trips", i, "max_length")
+        for i in found
+    ]
+
+
+def _unservable_trains(instance: Instance, trains: Sequence[list[int]], allowed: bool) -> Iterator[Fault]:
+    # NumPy is loaded only now, to keep it out of the app's start.
+    from engine.problem.seating import Seating
+
+    seating = Seating(instance)
+    for train in trains:
+        trips = [instance.trips[index] for index in train]
+        try:
+            if seating.is_servable(trips) or (allowed and seating.fixed_train_fits(trips)):
+                continue
+        except InputError as too_many_compositions:
+            # Once is enough: each further count would be slow, and the remedy is the same.
+            yield Fault(str(too_many_compositions), "trips", train[0], "max_length")
+            return
+        column, cause = seating.explain(trips)
+        yield Fault(cause, "trips", train[0], column)
