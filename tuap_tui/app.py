@@ -1,12 +1,13 @@
-"""The app. It only wires the desk to the main screen."""
+"""The app. It only wires the controller to the main screen."""
 
 import contextlib
 import gc
-import traceback
+import io
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from rich.console import Console
 from rich.text import Text
 from textual import events
 from textual.app import App, SystemCommand
@@ -15,9 +16,9 @@ from textual.screen import Screen
 from engine.errors import StorageError
 from engine.files import write_atomically
 from engine.storage import data_folder
-from tuap_tui.commands import commands_of
-from tuap_tui.desk import Desk
-from tuap_tui.flows.filing import leave
+from tuap_tui.command_palette import commands_of
+from tuap_tui.controller import Controller
+from tuap_tui.flows.saving import leave
 from tuap_tui.panes.base import WIDE
 from tuap_tui.screen import MainScreen
 from tuap_tui.state.source import Source
@@ -43,15 +44,15 @@ class TuapApp(App[None]):
     ) -> None:
         super().__init__()
         self._source = Source(source or "", units, overrides or {}, columns or {}, encoding)
-        self.desk = Desk(self)
-        self.type_ahead = TypeAhead(self.desk, super().on_event)
+        self.controller = Controller(self)
+        self.type_ahead = TypeAhead(self.controller, super().on_event)
         self.register_theme(DARK)
         self.register_theme(LIGHT)
-        remembered = self.desk.preferences.theme
+        remembered = self.controller.preferences.theme
         self.theme = remembered if remembered in self.available_themes else DARK.name
 
     def get_default_screen(self) -> MainScreen:
-        self.main = self.desk.display = MainScreen(self.desk, self._source)
+        self.main = self.controller.display = MainScreen(self.controller, self._source)
         return self.main
 
     def on_mount(self) -> None:
@@ -64,9 +65,9 @@ class TuapApp(App[None]):
             await super().on_event(event)
 
     def _remember_theme(self) -> None:
-        if self.desk.preferences.theme != self.theme:
-            self.desk.preferences.theme = self.theme
-            self.desk.remember()
+        if self.controller.preferences.theme != self.theme:
+            self.controller.preferences.theme = self.theme
+            self.controller.remember()
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
         return commands_of(self.main)
@@ -75,15 +76,19 @@ class TuapApp(App[None]):
         self.theme = LIGHT.name if self.current_theme.dark else DARK.name
 
     async def action_quit(self) -> None:
-        self.desk.start(leave)
+        self.controller.start(leave)
 
-    def _fatal_error(self) -> None:
-        """Textual would print a traceback, which helps no planner. It goes to a file for the bug report."""
-        report, where = data_folder() / "crash.txt", ""
-        with contextlib.suppress(StorageError):
-            write_atomically(report, traceback.format_exc().encode(errors="replace"))
-            where = f" Please report it, with {report}."
-        self.panic(Text(f"tuap-tui met a bug and had to close. Saved runs are safe.{where}"))
+    async def run_async(self, **options: Any) -> None:
+        """Textual prints a traceback on its error console, which helps no planner. It goes to a file instead."""
+        terminal, report = self.error_console, io.StringIO()
+        self.error_console = Console(file=report, width=self.console.width)
+        await super().run_async(**options)
+        if report.getvalue():
+            path, where = data_folder() / "crash.txt", ""
+            with contextlib.suppress(StorageError):
+                write_atomically(path, report.getvalue().encode(errors="replace"))
+                where = f" Please report it, with {path}."
+            terminal.print(Text(f"tuap-tui met a bug and had to close. Saved runs are safe.{where}"))
 
 
 def run_app(

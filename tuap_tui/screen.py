@@ -7,9 +7,9 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.screen import Screen
 
-from tuap_tui.desk import Desk
+from tuap_tui.controller import Controller
 from tuap_tui.dialogs.help import Help
-from tuap_tui.flows import exporting, filing, opening, solving, sweeping, trying
+from tuap_tui.flows import exporting, opening, saving, solving, sweeps, what_ifs
 from tuap_tui.panes.base import Pane
 from tuap_tui.panes.compare import ComparePane
 from tuap_tui.panes.instances import InstancesPane
@@ -20,7 +20,8 @@ from tuap_tui.panes.spares import SparesPane
 from tuap_tui.panes.what_if import WhatIfPane
 from tuap_tui.panes.why import WhyPane
 from tuap_tui.state.source import Source
-from tuap_tui.widgets.bars import KeyBar, PaneBar, StatusLine
+from tuap_tui.status_line import StatusLine
+from tuap_tui.widgets.bars import KeyBar, PaneBar
 from tuap_tui.widgets.diagram import Diagram
 from tuap_tui.widgets.table import Table
 
@@ -57,13 +58,13 @@ class MainScreen(Screen[None]):
         Binding("q", "app.quit", "Quit", tooltip="Quit; finished work is saved"),
     ]
 
-    def __init__(self, desk: Desk, source: Source) -> None:
+    def __init__(self, controller: Controller, source: Source) -> None:
         super().__init__()
-        self.desk, self._source = desk, source
-        self.panes = {name: kind(desk, name) for name, kind in PANES.items()}
+        self.controller, self._source = controller, source
+        self.panes = {name: kind(controller, name) for name, kind in PANES.items()}
         self.pane = self.panes["instances"]
         self._tabs = PaneBar([kind.TITLE for kind in PANES.values()])
-        self._status = StatusLine(desk)
+        self._status = StatusLine(controller)
         self._was_busy = False
 
     def compose(self) -> ComposeResult:
@@ -77,16 +78,16 @@ class MainScreen(Screen[None]):
     def on_mount(self) -> None:
         self.app.theme_changed_signal.subscribe(self, lambda _: self.redraw())
         self.go("instances")
-        self.desk.start(opening.begin, self._source)
-        self.desk.start(filing.scan)
+        self.controller.start(opening.begin, self._source)
+        self.controller.start(saving.scan)
 
     def redraw(self) -> None:
         if not self.app.is_running:
             return
         self.pane.redraw()
         self._status.refresh()
-        if self._was_busy != bool(self.desk.job):
-            self._was_busy = bool(self.desk.job)
+        if self._was_busy != bool(self.controller.job):
+            self._was_busy = bool(self.controller.job)
             self.refresh_bindings()
 
     def go(self, pane: str, view: str | None = None) -> None:
@@ -102,7 +103,7 @@ class MainScreen(Screen[None]):
         self.redraw()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return action != "stop" or self.desk.job is not None
+        return action != "stop" or self.controller.job is not None
 
     def described_keys(self, *owners: type) -> Iterator[Binding]:
         """The bindings of `owners` that have a sentence of help."""
@@ -135,31 +136,31 @@ class MainScreen(Screen[None]):
         self.pane.run_methods(every=every)
 
     def action_stop(self) -> None:
-        self.desk.stop()
+        self.controller.stop()
 
     def action_save(self) -> None:
-        self.desk.start(filing.save, self.pane.subject())
+        self.controller.start(saving.save, self.pane.subject())
 
     def action_export(self) -> None:
-        self.desk.start(exporting.export, self.pane.exportable())
+        self.controller.start(exporting.export, self.pane.exportable())
 
     def action_open(self) -> None:
-        self.desk.start(opening.pick_file)
+        self.controller.start(opening.pick_file)
 
     def action_import_feed(self) -> None:
-        self.desk.start(opening.import_feed)
+        self.controller.start(opening.import_feed)
 
     def action_template(self) -> None:
-        self.desk.start(opening.new_template)
+        self.controller.start(opening.new_template)
 
     def action_what_if(self) -> None:
-        self.desk.start(trying.what_if)
+        self.controller.start(what_ifs.what_if)
 
     def action_sweep(self) -> None:
-        self.desk.start(sweeping.sweep_value)
+        self.controller.start(sweeps.sweep_value)
 
-    def action_choose_basis(self) -> None:
-        self.desk.start(filing.choose_basis)
+    def action_choose_base_run(self) -> None:
+        self.controller.start(saving.choose_base_run)
 
     def action_settings(self) -> None:
-        self.desk.start(solving.change_settings)
+        self.controller.start(solving.change_settings)

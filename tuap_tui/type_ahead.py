@@ -13,11 +13,11 @@ from typing import Any
 from textual import events
 from textual.widgets import Input
 
-from tuap_tui.desk import Desk
+from tuap_tui.controller import Controller
 from tuap_tui.dialogs.form import Form
 
 _ASKING_ACTIONS = {
-    *("what_if", "sweep", "study", "break_down", "choose_basis", "filter"),
+    *("what_if", "sweep", "study", "break_down", "choose_base_run", "filter"),
     *("save", "export", "open", "import_feed", "template", "settings"),
 }
 _PATIENCE_SECONDS = 1.0
@@ -25,8 +25,8 @@ _TICK_SECONDS = 0.002
 
 
 class TypeAhead:
-    def __init__(self, desk: Desk, deliver: Callable[[events.Key], Awaitable[None]]) -> None:
-        self._desk, self._app, self._deliver = desk, desk.app, deliver
+    def __init__(self, controller: Controller, deliver: Callable[[events.Key], Awaitable[None]]) -> None:
+        self._controller, self._app, self._deliver = controller, controller.app, deliver
         self._held: deque[events.Key] = deque()
         self.holding = False
 
@@ -52,11 +52,11 @@ class TypeAhead:
             self.holding = False
 
     async def _pass_on(self, key: events.Key) -> None:
-        app, asks, told = self._app, self._asks(key), self._desk.times_told
+        app, asks, told = self._app, self._asks(key), self._controller.times_told
 
         def is_answered() -> bool:
             ready = isinstance(app.focused, Input) or (len(app.screen_stack) > 1 and app.focused is not None)
-            return ready or self._desk.times_told != told
+            return ready or self._controller.times_told != told
 
         await self._deliver(key)
         if asks:
@@ -72,5 +72,7 @@ class TypeAhead:
     async def _wait_until(self, condition: Callable[[], bool]) -> None:
         deadline = time.monotonic() + _PATIENCE_SECONDS
         await asyncio.sleep(_TICK_SECONDS)
-        while self._app.screen_stack and not condition() and (time.monotonic() < deadline or self._desk.chores):
+        while (
+            self._app.screen_stack and not condition() and (time.monotonic() < deadline or self._controller.activities)
+        ):
             await asyncio.sleep(_TICK_SECONDS)

@@ -31,11 +31,11 @@ class Planner:
     """Uses the app by keyboard, and reads its screen."""
 
     def __init__(self, pilot):
-        self.pilot, self.app, self.desk = pilot, pilot.app, pilot.app.desk
+        self.pilot, self.app, self.controller = pilot, pilot.app, pilot.app.controller
 
     @property
     def case(self):
-        return self.desk.workspace.case
+        return self.controller.opened.case
 
     @property
     def pane(self):
@@ -58,7 +58,7 @@ class Planner:
     async def until(self, condition):
         deadline = asyncio.get_running_loop().time() + PATIENCE_SECONDS
         while not condition():
-            assert not self.desk.defects
+            assert not self.controller.defects
             assert asyncio.get_running_loop().time() < deadline, f"It never came to that:\n{self.screen}"
             await asyncio.sleep(0.02)
 
@@ -68,7 +68,7 @@ class Planner:
     def _busy(self):
         # A flow that waits for a dialog's answer is at rest.
         working = (w for w in self.app.workers if w.state in (WorkerState.PENDING, WorkerState.RUNNING))
-        at_work = self.desk.job or self.desk.chores or self.app.type_ahead.holding
+        at_work = self.controller.job or self.controller.activities or self.app.type_ahead.holding
         return at_work or any(not self.dialog or w.node is not self.app for w in working)
 
     async def settle(self):
@@ -135,7 +135,7 @@ def use_app(tmp_path, monkeypatch):
             yield planner
             if app.return_code is None:
                 await pilot.pause(0)
-        assert not app.desk.defects
+        assert not app.controller.defects
 
     return use
 

@@ -58,7 +58,7 @@ async def test_a_limit_that_every_trip_states_is_replaced_on_all_of_them(use_app
         await planner.press("w")
         await planner.sees("as each trip states")
         await planner.submit(max_length=400)
-        _, variant = planner.desk.workspace.family
+        _, variant = planner.controller.opened.family
         assert {variant.instance.max_length(trip) for trip in variant.instance.trips} == {400}
 
 
@@ -68,19 +68,19 @@ async def test_why_leads_to_the_peak_and_to_a_saving_that_can_be_kept(use_app, s
         assert "can share no unit" in planner.pane.headline
         assert "seats are under way at once" in planner.pane.headline
         assert {row.trip for row in planner.pane.peak.rows} == set(solved.peak_trips)
-        planner.desk.preferences.time_limit = 1.5
+        planner.controller.preferences.time_limit = 1.5
         await planner.press("r")
         best = planner.pane.suggestions.current
         move = replace(best, text="Run trip 7 (07:59 Hilltop (upper) to Central) 2 minutes later")
         assert planner.pane.suggestions.columns[1].cell(move).plain == "Run trip 7 (07:59) 2 minutes later"
         assert f"saves {best.saving:,.0f}" in planner.pane.headline
-        await planner.press("e", *"ideas.csv", "enter")
-        assert Path("ideas.csv").read_text().count("\n") == 1 + len(planner.pane.suggestions.rows)
+        await planner.press("e", *"savings.csv", "enter")
+        assert Path("savings.csv").read_text().count("\n") == 1 + len(planner.pane.suggestions.rows)
         await planner.press("enter")
         assert f"saves {best.saving:,.0f}" in planner.pane.headline
     assert [entry.summary.cost for entry in Store().entries()] == [solved.cost - best.saving]
     async with use_app(saved_run) as planner:
-        assert [case.variant for case in planner.desk.workspace.family] == ["", best.text]
+        assert [case.variant for case in planner.controller.opened.family] == ["", best.text]
 
 
 async def test_saved_runs_of_different_timetables_are_said_to_be(use_app, solved):
@@ -92,7 +92,7 @@ async def test_saved_runs_of_different_timetables_are_said_to_be(use_app, solved
         assert "different timetables" in planner.pane.headline
         other = planner.pane.subject()
         await planner.press("b")
-        assert planner.desk.workspace.baseline is other
+        assert planner.controller.opened.baseline is other
 
 
 async def test_runs_with_no_trip_in_common_are_named_and_dropped_with_escape(use_app, solved):
@@ -107,7 +107,7 @@ async def test_runs_with_no_trip_in_common_are_named_and_dropped_with_escape(use
         await planner.press("enter")
         await planner.sees("have no trip in common", "esc Drop picked")
         await planner.press("escape", "6")
-        assert (planner.desk.workspace.picked, planner.pane.headline) == ([], "2 saved results.")
+        assert (planner.controller.opened.picked, planner.pane.headline) == ([], "2 saved results.")
 
 
 async def test_a_sweeps_values_follow_the_choice_until_they_are_typed(use_app, timetable):

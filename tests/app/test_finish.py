@@ -32,7 +32,7 @@ KEYS = [
 async def test_random_keys_never_crash_the_app(use_app, timetable, seed):
     chance = random.Random(seed)
     async with use_app(timetable) as planner:
-        planner.desk.preferences.time_limit = 0.5
+        planner.controller.preferences.time_limit = 0.5
         await planner.pilot.press("a")
         for step in range(180):
             key = chance.choice(KEYS + ["slash"] * (planner.dialog is None))
@@ -42,7 +42,7 @@ async def test_random_keys_never_crash_the_app(use_app, timetable, seed):
             if step % 60 == 59:
                 await planner.pilot.resize_terminal(chance.randint(20, 150), chance.randint(6, 45))
         await planner.pilot.pause()
-        await planner.until(lambda: planner.desk.stop() or not planner.desk.job)
+        await planner.until(lambda: planner.controller.stop() or not planner.controller.job)
         assert planner.app.is_running
 
 
@@ -118,10 +118,10 @@ async def test_a_bug_in_a_flow_is_a_dialog(use_app):
         raise KeyError("slip")
 
     async with use_app() as planner:
-        planner.desk.start(faulty)
+        planner.controller.start(faulty)
         await planner.settle()
         assert planner.dialog.heading == "Something went wrong"
-        assert planner.desk.defects.pop().args == ("slip",)
+        assert planner.controller.defects.pop().args == ("slip",)
 
 
 def test_a_bug_in_a_pane_leaves_a_report_and_no_traceback(monkeypatch, data_folder, capsys):

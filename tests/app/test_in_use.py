@@ -56,11 +56,11 @@ async def test_edited_files_are_read_again_before_a_run(use_app, timetable, solv
         await planner.press("1", "r")
         assert f"read again. The plan before cost {solved.cost:,}" in planner.pane.headline
         assert planner.case.run.instance.trip_by_name["201"].demand == 450
-        assert planner.desk.workspace.family == [now := planner.case]
+        assert planner.controller.opened.family == [now := planner.case]
         await planner.press("6", "slash", *"turn", "enter", "enter")
         assert planner.case.variant == "turn 45 min"
-        assert [case.best.cost for case in planner.desk.workspace.family][:1] == [solved.cost]
-        assert now not in planner.desk.workspace.family
+        assert [case.best.cost for case in planner.controller.opened.family][:1] == [solved.cost]
+        assert now not in planner.controller.opened.family
         await planner.sees("as saved, not from its files")
 
 

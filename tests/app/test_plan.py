@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from engine import Duty, Instance, Plan, Rules, Trip
-from tuap_tui.state.day import Day
+from tuap_tui.state.timeline import Timeline
 
 
 async def test_the_diagram_follows_a_unit_and_tells_of_each_trip(use_app, saved_run, solved):
@@ -48,8 +48,8 @@ def test_a_cyclic_day_runs_for_24_hours_from_the_first_departure():
     hour = 3600
     trips = (Trip("out", "A", "B", 5 * hour, 6 * hour, 1, 300), Trip("back", "B", "A", 31 * hour, 32 * hour, 1, 300))
     instance, plan = Instance("night", trips, rules=Rules(cyclic=True)), Plan((Duty("T1", ("out", "back"), (), 0),))
-    assert [span.start for span in Day(instance, plan).units[0].trips] == [5 * hour, 7 * hour]
-    assert Day(replace(instance, rules=Rules()), plan).end == 32 * hour
+    assert [span.start for span in Timeline(instance, plan).units[0].trips] == [5 * hour, 7 * hour]
+    assert Timeline(replace(instance, rules=Rules()), plan).end == 32 * hour
 
 
 async def test_station_names_are_shortened_before_a_train_is(use_app, tmp_path):

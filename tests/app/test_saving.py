@@ -98,4 +98,4 @@ async def test_damaged_settings_fall_back_to_the_defaults(use_app, data_folder, 
     data_folder.mkdir()
     (data_folder / "settings.json").write_text(content)
     async with use_app() as planner:
-        assert (planner.app.theme, planner.desk.preferences.time_limit) == ("tuap-dark", 60)
+        assert (planner.app.theme, planner.controller.preferences.time_limit) == ("tuap-dark", 60)

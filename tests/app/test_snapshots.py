@@ -11,8 +11,8 @@ from engine.problem.costs import fleet_cost
 from engine.results import HistoryPoint, Settings
 from engine.studies.results import Option
 from tuap_tui.app import TuapApp
+from tuap_tui.state.cases import Case
 from tuap_tui.state.source import Source
-from tuap_tui.state.workspace import Case
 
 BOUND = 610_000
 TRIPS = tuple(
@@ -87,7 +87,7 @@ def test_screen(snap_compare, planner_of, monkeypatch, keys, size):
     async def prepare(pilot):
         planner = planner_of(pilot)
         await planner.settle()
-        case = planner.desk.workspace.switch_to(Case.of(INSTANCE))
+        case = planner.controller.opened.switch_to(Case.of(INSTANCE))
         case.source = Source("valley")
         case.add(Comparison(instance=INSTANCE, seconds=1, runs=runs))
         case.add(study_of(runs[-1]))

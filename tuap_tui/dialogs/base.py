@@ -10,7 +10,7 @@ from textual.containers import Vertical
 from textual.screen import ModalScreen
 from textual.widget import Widget
 
-from tuap_tui.wording import one_line
+from tuap_tui.formatting import one_line
 
 T = TypeVar("T")
 

@@ -18,7 +18,7 @@ from textual.widgets import Input
 from engine.errors import InputError
 from engine.export import amount_of
 from engine.problem import Instance
-from tuap_tui.wording import one_line
+from tuap_tui.formatting import one_line
 
 YES_NO = {"false": "no", "true": "yes"}
 _LEAST_PERCENT = 10

@@ -17,8 +17,8 @@ from engine.errors import TuapError
 from tuap_tui.dialogs.base import Dialog
 from tuap_tui.dialogs.fields import Choice, Field
 from tuap_tui.dialogs.picker import Picker, table_kind
+from tuap_tui.formatting import one_line, printable, without_flags
 from tuap_tui.state.jobs import in_thread
-from tuap_tui.wording import one_line, printable, without_flags
 
 T = TypeVar("T")
 Values = dict[str, str]

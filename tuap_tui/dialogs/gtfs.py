@@ -18,12 +18,12 @@ from tuap_tui.dialogs.fields import YES_NO, Field, read_count, read_number, read
 from tuap_tui.dialogs.form import Form, Values, problem_of
 from tuap_tui.dialogs.messages import Confirm
 from tuap_tui.dialogs.reading import column_matcher
+from tuap_tui.formatting import file_stem
 from tuap_tui.state.jobs import in_thread
 from tuap_tui.theme import Palette
 from tuap_tui.widgets.rows import RowMessage
 from tuap_tui.widgets.table import Column, Table, figure
 from tuap_tui.widgets.views import Prose
-from tuap_tui.wording import file_stem
 
 _TYPING_PAUSE = 0.3
 

@@ -8,8 +8,8 @@ from textual.widget import Widget
 
 from engine.errors import InputError, TuapError
 from tuap_tui.dialogs.base import Dialog
+from tuap_tui.formatting import count, without_flags
 from tuap_tui.widgets.views import Prose
-from tuap_tui.wording import count, without_flags
 
 _MOST_PROBLEMS = 500
 

@@ -14,9 +14,9 @@ from textual.widgets import Input, Static
 
 from engine.reading import is_instance
 from tuap_tui.dialogs.base import Dialog
+from tuap_tui.formatting import one_line
 from tuap_tui.state.jobs import in_thread
 from tuap_tui.widgets.table import Column, Table
-from tuap_tui.wording import one_line
 
 Kind = Callable[[Path], str]
 """What a path would be opened as. Empty if it cannot be chosen."""

@@ -6,7 +6,7 @@ from engine.errors import InputError
 from engine.reading import UnmatchedColumnsError
 from tuap_tui.dialogs.fields import Field, read_number
 from tuap_tui.dialogs.form import Form, Values
-from tuap_tui.wording import editable
+from tuap_tui.formatting import editable
 
 _CODE_PAGES = {
     "cp1252": "Western European",

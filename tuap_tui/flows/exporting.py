@@ -21,13 +21,13 @@ from engine.export import (
 )
 from engine.results import Result, Run
 from engine.studies import AvailabilityStudy, SparesStudy
-from tuap_tui.desk import Desk
+from tuap_tui.controller import Controller
 from tuap_tui.dialogs.fields import Field, read_path
 from tuap_tui.dialogs.form import Form, Values, problem_of
 from tuap_tui.dialogs.messages import Confirm
-from tuap_tui.flows.filing import in_hand
-from tuap_tui.state.shelf import Item
-from tuap_tui.wording import file_stem
+from tuap_tui.flows.saving import in_hand
+from tuap_tui.formatting import file_stem
+from tuap_tui.state.saved_results import SavedItem
 
 if TYPE_CHECKING:
     from engine.studies import Suggestions, Sweep
@@ -44,22 +44,22 @@ _Write = Callable[[Path, Values, bool], list[Path]]
 """Takes the file, the form's values and whether to overwrite."""
 
 
-async def export(desk: Desk, subject: "Result | Item | Sweep | Suggestions | None") -> None:
-    if subject is None or isinstance(subject, Result | Item):
-        await _export_result(desk, await in_hand(desk, subject, "export"))
+async def export(controller: Controller, subject: "Result | SavedItem | Sweep | Suggestions | None") -> None:
+    if subject is None or isinstance(subject, Result | SavedItem):
+        await _export_result(controller, await in_hand(controller, subject, "export"))
     else:
-        await _export_alternatives(desk, subject)
+        await _export_alternatives(controller, subject)
 
 
-async def _export_result(desk: Desk, result: Result) -> None:
-    with desk.doing("Saving"):
-        await desk.shelf.settled()
-    studies = await desk.chore("Finding studies", partial(saved_studies, result, desk.shelf.store))
-    fleet = await desk.chore("Finding studies", lambda: gather(result).fleet)
+async def _export_result(controller: Controller, result: Result) -> None:
+    with controller.doing("Saving"):
+        await controller.saved.settled()
+    studies = await controller.in_background("Finding studies", partial(saved_studies, result, controller.saved.store))
+    fleet = await controller.in_background("Finding studies", lambda: gather(result).fleet)
 
     def write(out: Path, values: Values, overwrite: bool) -> list[Path]:
         chosen = [study for n, study in enumerate(studies) if values[study.kind] == str(n)]
-        return export_result(result, out, [*saved_runs(result, desk.shelf.store), *chosen], overwrite=overwrite)
+        return export_result(result, out, [*saved_runs(result, controller.saved.store), *chosen], overwrite=overwrite)
 
     stem = file_stem(
         [
@@ -68,11 +68,11 @@ async def _export_result(desk: Desk, result: Result) -> None:
         ]
     )
     kinds = [kind for kind in _STUDY_LABELS if kind != result.kind]
-    fields = [*_file_fields(desk, stem, _FORMATS), *(_study_field(kind, studies, fleet) for kind in kinds)]
-    await _ask_and_write(desk, result.headline, fields, write)
+    fields = [*_file_fields(controller, stem, _FORMATS), *(_study_field(kind, studies, fleet) for kind in kinds)]
+    await _ask_and_write(controller, result.headline, fields, write)
 
 
-async def _export_alternatives(desk: Desk, found: "Sweep | Suggestions") -> None:
+async def _export_alternatives(controller: Controller, found: "Sweep | Suggestions") -> None:
     from engine.studies import Sweep  # Slow to load, but the work that is exported has loaded the most of it.
 
     if isinstance(found, Sweep):
@@ -82,14 +82,16 @@ async def _export_alternatives(desk: Desk, found: "Sweep | Suggestions") -> None
         )
     else:
         intro, words = f"All the suggestions. {found.headline}", [found.base.instance.name, "suggestions"]
-    fields = _file_fields(desk, file_stem(words), _ALTERNATIVES_FORMATS)
-    await _ask_and_write(desk, intro, fields, lambda out, _, over: export_alternatives(found, out, overwrite=over))
+    fields = _file_fields(controller, file_stem(words), _ALTERNATIVES_FORMATS)
+    await _ask_and_write(
+        controller, intro, fields, lambda out, _, over: export_alternatives(found, out, overwrite=over)
+    )
 
 
-def _file_fields(desk: Desk, stem: str, formats: dict[str, str]) -> list[Field]:
+def _file_fields(controller: Controller, stem: str, formats: dict[str, str]) -> list[Field]:
     return [
         Field("file", "File", stem, f"In {Path.cwd()}, or a full path. An extension here decides the format."),
-        Field("format", "Format", desk.preferences.export_format, options=formats),
+        Field("format", "Format", controller.preferences.export_format, options=formats),
     ]
 
 
@@ -111,26 +113,26 @@ def _read(values: Values) -> tuple[Path, Values]:
     return path if path.suffix.lower() in _FORMATS else path.with_name(path.name + values["format"]), values
 
 
-async def _ask_and_write(desk: Desk, intro: str, fields: list[Field], write: _Write) -> None:
+async def _ask_and_write(controller: Controller, intro: str, fields: list[Field], write: _Write) -> None:
     form = Form("Export", intro, fields, _read, "Export")
-    while answer := await desk.ask(form):
+    while answer := await controller.ask(form):
         out, values = answer
-        desk.preferences.export_format = out.suffix.lower()
-        desk.remember()
+        controller.preferences.export_format = out.suffix.lower()
+        controller.remember()
         try:
-            written = await _write_with_consent(desk, partial(write, out, values))
+            written = await _write_with_consent(controller, partial(write, out, values))
         except (InputError, StorageError) as error:
             form = form.again(problem_of(error))
             continue
-        desk.tell(f"Wrote {written[0]}." if len(written) == 1 else f"Wrote {len(written)} files in {out.parent}.")
+        controller.tell(f"Wrote {written[0]}." if len(written) == 1 else f"Wrote {len(written)} files in {out.parent}.")
         return
 
 
-async def _write_with_consent(desk: Desk, write: Callable[[bool], list[Path]]) -> list[Path]:
+async def _write_with_consent(controller: Controller, write: Callable[[bool], list[Path]]) -> list[Path]:
     try:
-        return await desk.chore("Exporting", partial(write, False))
+        return await controller.in_background("Exporting", partial(write, False))
     except ExistsError as error:
         taken = "\n".join(map(str, error.paths))
-        if not await desk.ask(Confirm("Overwrite?", f"This is there already:\n{taken}", "Overwrite")):
+        if not await controller.ask(Confirm("Overwrite?", f"This is there already:\n{taken}", "Overwrite")):
             raise InputError("That name is taken. Choose another.") from None
-    return await desk.chore("Exporting", partial(write, True))
+    return await controller.in_background("Exporting", partial(write, True))

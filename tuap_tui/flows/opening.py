@@ -7,18 +7,18 @@ from pathlib import Path
 
 from engine.errors import InputError
 from engine.reading import UnmatchedColumnsError, bundled_folders, describe_changes, is_instance, write_template
-from tuap_tui.desk import Desk
+from tuap_tui.controller import Controller
 from tuap_tui.dialogs.fields import Field, read_path
 from tuap_tui.dialogs.form import Form, Values
 from tuap_tui.dialogs.messages import Confirm, list_problems
 from tuap_tui.dialogs.picker import Picker, feed_kind, openable_kind
 from tuap_tui.dialogs.reading import column_matcher, encoding_question, length_question
-from tuap_tui.flows.filing import reopen
 from tuap_tui.flows.restoring import restore
-from tuap_tui.state.shelf import Item
+from tuap_tui.flows.saving import reopen
+from tuap_tui.formatting import count
+from tuap_tui.state.cases import Case
+from tuap_tui.state.saved_results import SavedItem
 from tuap_tui.state.source import Source
-from tuap_tui.state.workspace import Case
-from tuap_tui.wording import count
 
 _FIRST_INSTANCE = "regional-200"
 
@@ -32,34 +32,36 @@ def read_case(source: Source) -> Case:
     return case
 
 
-def as_last_read(desk: Desk, location: str) -> Source:
-    options = desk.preferences.options.get(location, {})
+def as_last_read(controller: Controller, location: str) -> Source:
+    options = controller.preferences.options.get(location, {})
     units = Path(options["units"]) if "units" in options else None
     return Source(location, units, encoding=options.get("encoding"), length_limit=options.get("max_length"))
 
 
-async def begin(desk: Desk, source: Source) -> None:
+async def begin(controller: Controller, source: Source) -> None:
     """Opens what the command line named, or else what was open last."""
     if not source.location:
-        last = desk.preferences.last_opened
-        usable = await desk.chore("Opening", lambda: last in bundled_folders() or (bool(last) and is_instance(last)))
-        known = as_last_read(desk, last) if usable else Source(_FIRST_INSTANCE)
+        last = controller.preferences.last_opened
+        usable = await controller.in_background(
+            "Opening", lambda: last in bundled_folders() or (bool(last) and is_instance(last))
+        )
+        known = as_last_read(controller, last) if usable else Source(_FIRST_INSTANCE)
         units, encoding = source.units or known.units, source.encoding or known.encoding
         source = replace(known, units=units, encoding=encoding, overrides=source.overrides, columns=source.columns)
-    await open_anything(desk, source)
+    await open_anything(controller, source)
 
 
-async def open_anything(desk: Desk, source: Source) -> None:
-    kind, path, instances = await desk.chore("Opening", lambda: _inspect(source.location))
+async def open_anything(controller: Controller, source: Source) -> None:
+    kind, path, instances = await controller.in_background("Opening", lambda: _inspect(source.location))
     if kind == "saved run":
-        await reopen(desk, Item(None, path))
+        await reopen(controller, SavedItem(None, path))
     elif kind == "GTFS feed":
-        await import_feed(desk, path)
+        await import_feed(controller, path)
     elif instances:
-        desk.workspace.folder_instances = instances
-        await open_instance(desk, replace(source, location=instances[0]))
+        controller.opened.folder_instances = instances
+        await open_instance(controller, replace(source, location=instances[0]))
     else:
-        await open_instance(desk, source)
+        await open_instance(controller, source)
 
 
 def _inspect(location: str) -> tuple[str, Path, list[str]]:
@@ -73,26 +75,26 @@ def _inspect(location: str) -> tuple[str, Path, list[str]]:
         return "", Path(), []  # The reader says what is wrong with such a path.
 
 
-async def open_instance(desk: Desk, source: Source) -> bool:
-    preferences, asked = desk.preferences, object()
-    desk.workspace.last_asked = asked
+async def open_instance(controller: Controller, source: Source) -> bool:
+    preferences, asked = controller.preferences, object()
+    controller.opened.last_asked = asked
     remembered = preferences.columns.get(source.location, {})
     while True:
         matched = replace(source, columns={**remembered, **source.columns})
         try:
-            case = await desk.chore("Reading", partial(read_case, matched))
+            case = await controller.in_background("Reading", partial(read_case, matched))
             break
         except InputError as error:
             if remembered:  # The file may have other headers by now.
-                source, remembered = matched if await _is_only_too_full(desk, matched) else source, {}
-            elif mended := await _mend(desk, source, error):
+                source, remembered = matched if await _is_only_too_full(controller, matched) else source, {}
+            elif mended := await _mend(controller, source, error):
                 source = mended
             else:
                 return False
-    if desk.workspace.last_asked is not asked:
+    if controller.opened.last_asked is not asked:
         return False
-    case = desk.workspace.switch_to(case)
-    desk.workspace.drop_picked()
+    case = controller.opened.switch_to(case)
+    controller.opened.drop_picked()
     preferences.last_opened = case.location
     if Path(case.location).is_absolute():
         options = {
@@ -102,68 +104,72 @@ async def open_instance(desk: Desk, source: Source) -> bool:
         }
         given = {name: str(value) for name, value in options.items() if value}
         preferences.note_file(case.location, {**remembered, **source.columns}, given)
-    desk.remember()
-    desk.start(restore, case)
+    controller.remember()
+    controller.start(restore, case)
     if source.allow_unservable:
-        desk.display.go("spares", "shortage")
-    desk.display.redraw()
+        controller.display.go("spares", "shortage")
+    controller.display.redraw()
     return True
 
 
-async def _mend(desk: Desk, source: Source, error: InputError) -> Source | None:
+async def _mend(controller: Controller, source: Source, error: InputError) -> Source | None:
     """Asks for what the command line would take as a flag. Any other problem is only shown."""
     name = Path(source.location).name
     if isinstance(error, UnmatchedColumnsError) and error.missing and error.headers:
-        if (answer := await desk.ask(column_matcher(error))) is None:
+        if (answer := await controller.ask(column_matcher(error))) is None:
             return None
         if not answer.items() <= source.columns.items():
             return replace(source, columns={**source.columns, **answer})
     elif "--encoding" in str(error):
-        encoding = await desk.ask(encoding_question(name))
+        encoding = await controller.ask(encoding_question(name))
         return replace(source, encoding=encoding) if encoding else None
     elif all("--set max_length" in problem.cause for problem in error.problems):
-        limit = await desk.ask(length_question(name))
+        limit = await controller.ask(length_question(name))
         return replace(source, length_limit=limit) if limit else None
-    elif await _is_only_too_full(desk, source):
+    elif await _is_only_too_full(controller, source):
         offer = "No fleet can seat everyone. Open it anyway, to see what a fleet of your own can carry?"
-        if await desk.ask(Confirm(f"Too full: {name}", f"{offer}\n\n{list_problems(error)}", "Open for My fleet")):
+        if await controller.ask(
+            Confirm(f"Too full: {name}", f"{offer}\n\n{list_problems(error)}", "Open for My fleet")
+        ):
             return replace(source, allow_unservable=True)
         return None
-    desk.complain(error, f"Cannot open {name}")
+    controller.complain(error, f"Cannot open {name}")
     return None
 
 
-async def _is_only_too_full(desk: Desk, source: Source) -> bool:
+async def _is_only_too_full(controller: Controller, source: Source) -> bool:
     try:
-        await desk.chore("Reading", replace(source, allow_unservable=True).read)
+        await controller.in_background("Reading", replace(source, allow_unservable=True).read)
     except InputError:
         return False
     return True
 
 
-def _last_folder(desk: Desk) -> Path | None:
-    return Path(desk.preferences.recent[0]).parent if desk.preferences.recent else None
+def _last_folder(controller: Controller) -> Path | None:
+    return Path(controller.preferences.recent[0]).parent if controller.preferences.recent else None
 
 
-async def pick_file(desk: Desk) -> None:
-    if path := await desk.ask(Picker("Open an instance, a saved run or a feed", openable_kind, _last_folder(desk))):
-        desk.display.go("instances")
-        await open_anything(desk, Source(str(path)))
+async def pick_file(controller: Controller) -> None:
+    if path := await controller.ask(
+        Picker("Open an instance, a saved run or a feed", openable_kind, _last_folder(controller))
+    ):
+        controller.display.go("instances")
+        await open_anything(controller, Source(str(path)))
 
 
-async def import_feed(desk: Desk, path: Path | None = None) -> None:
-    feed_path = path or await desk.ask(Picker("Choose a GTFS feed", feed_kind, _last_folder(desk)))
+async def import_feed(controller: Controller, path: Path | None = None) -> None:
+    feed_path = path or await controller.ask(Picker("Choose a GTFS feed", feed_kind, _last_folder(controller)))
     if feed_path is None:
         return
-    feed = await desk.chore("Reading the feed", lambda: import_module("engine.gtfs").open_feed(feed_path))
+    feed = await controller.in_background("Reading the feed", lambda: import_module("engine.gtfs").open_feed(feed_path))
     from tuap_tui.dialogs.gtfs import GtfsDialog  # Brings polars with it, which the thread above has loaded.
 
-    if (folder := await desk.ask(GtfsDialog(feed))) and await open_instance(desk, Source(str(folder))):
-        desk.display.go("instances")
-        desk.tell(f"Imported {count(len(desk.require_case().instance.trips), 'trip')} into {folder}.")
+    if (folder := await controller.ask(GtfsDialog(feed))) and await open_instance(controller, Source(str(folder))):
+        controller.display.go("instances")
+        controller.tell(f"Imported {count(len(controller.require_case().instance.trips), 'trip')} into {folder}.")
 
 
-async def new_template(desk: Desk) -> None:
+async def new_template(controller: Controller) -> None:
     def write(values: Values) -> Path:
         path = read_path(values["out"], "a file or folder name")
         write_template(path)
@@ -171,7 +177,7 @@ async def new_template(desk: Desk) -> None:
 
     intro = "Writes a tiny instance with every table and column. Fill it in, then open it again."
     fields = [Field("out", "Write to", "my-timetable.xlsx", "A name in .xlsx gives a workbook; any other, a folder.")]
-    if path := await desk.ask(Form("New template", intro, fields, write, "Write")):
-        await open_instance(desk, Source(str(path)))
-        desk.display.go("instances")
-        desk.tell(f"Wrote {path}.")
+    if path := await controller.ask(Form("New template", intro, fields, write, "Write")):
+        await open_instance(controller, Source(str(path)))
+        controller.display.go("instances")
+        controller.tell(f"Wrote {path}.")

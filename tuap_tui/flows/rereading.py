@@ -3,44 +3,44 @@
 from functools import partial
 
 from engine.results import Run
-from tuap_tui.desk import DeclinedError, Desk, NotNowError
+from tuap_tui.controller import Controller, DeclinedError, NotNowError
 from tuap_tui.flows.opening import open_instance
 from tuap_tui.flows.restoring import restore_results
+from tuap_tui.formatting import whole
+from tuap_tui.state.cases import Case
 from tuap_tui.state.jobs import in_thread
-from tuap_tui.state.workspace import Case
-from tuap_tui.wording import whole
 
 _READ_AGAIN = "The files have changed, and were read again."
 
 
-async def fresh_case(desk: Desk) -> Case:
+async def fresh_case(controller: Controller) -> Case:
     """As `require_idle`, but on what the files hold now. A variant is made again from the new data."""
-    desk.require_idle()
-    await desk.wait_for("Opening", "Reading")
-    case, original = desk.require_idle(), desk.workspace.original
+    controller.require_idle()
+    await controller.wait_for("Opening", "Reading")
+    case, original = controller.require_idle(), controller.opened.original
     case.news = ""
     if original and original.source and await in_thread(original.source.stamp) != original.stamp:
-        desk.require_idle()
-        if not await open_instance(desk, original.source):
+        controller.require_idle()
+        if not await open_instance(controller, original.source):
             raise DeclinedError
-        if (now := desk.require_case()) is original:  # Saved again, with the same content.
-            desk.workspace.switch_to(case)
+        if (now := controller.require_case()) is original:  # Saved again, with the same content.
+            controller.opened.switch_to(case)
         else:
-            await _carry_over(desk, case, now)
-    return desk.require_idle()
+            await _carry_over(controller, case, now)
+    return controller.require_idle()
 
 
-async def _carry_over(desk: Desk, old: Case, original: Case) -> None:
+async def _carry_over(controller: Controller, old: Case, original: Case) -> None:
     case: Case | None = original
     if old.is_variant:
-        case = await desk.chore("Reading", partial(original.replayed, old.changes, old.name))
+        case = await controller.in_background("Reading", partial(original.replayed, old.changes, old.name))
     if case is None:
         raise NotNowError(f"{_READ_AGAIN} '{old.variant}' cannot be made from them, and is left under Runs.")
-    case = desk.workspace.switch_to(case)
-    await restore_results(desk, case)
+    case = controller.opened.switch_to(case)
+    await restore_results(controller, case)
     before = f" The plan before cost {whole(old.best.cost)}; earlier results are under Runs." if old.best else ""
     case.news = _READ_AGAIN + before
-    desk.tell(case.news)
+    controller.tell(case.news)
 
 
 def require_plan(case: Case, need: str) -> Run:

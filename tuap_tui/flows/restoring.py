@@ -1,107 +1,117 @@
 """Bringing back what was saved for an instance, so that its panes are as the planner left them."""
 
 from functools import partial
-from importlib import import_module
 
+from engine import studies
 from engine.errors import InputError
 from engine.export import cut_short
 from engine.results import METHODS, Result, Run
-from tuap_tui.desk import Desk
+from tuap_tui.controller import Controller
+from tuap_tui.state.cases import Case, merit
 from tuap_tui.state.jobs import in_thread
-from tuap_tui.state.shelf import Item
-from tuap_tui.state.workspace import Case, merit
+from tuap_tui.state.saved_results import SavedItem
 
 _STUDIES = {"spares": "spares", "availability": "availability", "shortage": "shortage", "breakdown": "incident"}
 _MOST_VARIANTS = 30
 
 
-async def restore(desk: Desk, case: Case) -> None:
-    await restore_results(desk, case)
-    await restore_family(desk, case)
+async def restore(controller: Controller, case: Case) -> None:
+    await restore_results(controller, case)
+    await restore_family(controller, case)
 
 
-async def restore_results(desk: Desk, case: Case) -> None:
+async def restore_results(controller: Controller, case: Case) -> None:
     """The cheapest run of each method, the latest finished study of each kind, and the last sweep."""
-    with desk.doing("Opening"):
-        await desk.shelf.scan()
-        await _fill(desk, case)
+    with controller.doing("Opening"):
+        await controller.saved.scan()
+        await _fill(controller, case)
 
 
-async def restore_family(desk: Desk, case: Case) -> None:
+async def restore_family(controller: Controller, case: Case) -> None:
     """The other cases that were made from the same data as `case`, and still have a saved run."""
-    with desk.doing("Finding variants"):
-        wanted = await in_thread(partial(desk.lineage.variants_of, case.origin)) | {case.origin: ()}
-        newest_first = dict.fromkeys(item.summary.instance_id for item in desk.shelf.items if item.summary)
+    with controller.doing("Finding variants"):
+        wanted = await in_thread(partial(controller.variant_index.variants_of, case.origin)) | {case.origin: ()}
+        newest_first = dict.fromkeys(item.summary.instance_id for item in controller.saved.items if item.summary)
         for identity in reversed([known for known in newest_first if known in wanted][:_MOST_VARIANTS]):
-            if any((known.identity, known.origin) == (identity, case.origin) for known in desk.workspace.cases):
+            if any((known.identity, known.origin) == (identity, case.origin) for known in controller.opened.cases):
                 continue
-            if run := await _cheapest(desk, case, identity, wanted[identity]):
+            if run := await _cheapest(controller, case, identity, wanted[identity]):
                 found = await in_thread(partial(Case.of, run.instance, run.changes, run.name, case.origin))
                 found.add(run)
-                await _fill(desk, found)
-                if case in desk.workspace.cases:  # Else its files have been read again meanwhile.
-                    desk.workspace.adopt(found)
+                await _fill(controller, found)
+                if case in controller.opened.cases:  # Else its files have been read again meanwhile.
+                    controller.opened.adopt(found)
 
 
-async def _fill(desk: Desk, case: Case) -> None:
+async def _fill(controller: Controller, case: Case) -> None:
     for method in METHODS:
-        run = await _cheapest(desk, case, case.identity, case.changes, method, case.runs.get(method))
+        run = await _cheapest(controller, case, case.identity, case.changes, method, case.runs.get(method))
         if run and ((held := case.runs.get(method)) is None or merit(run) < merit(held)):
             case.runs[method] = run
     for kind, slot in _STUDIES.items():
         if getattr(case, slot) is None:
-            study = await _latest_study(desk, case, kind)
+            study = await _latest_study(controller, case, kind)
             setattr(case, slot, getattr(case, slot) or study)
     case.shown = case.shown or case.run or case.shortage or case.incident
     if case.sweep is None:
-        await _restore_sweep(desk, case)
+        await _restore_sweep(controller, case)
 
 
 async def _cheapest(
-    desk: Desk, case: Case, identity: str, changes: tuple[str, ...], method: str = "", to_beat: Run | None = None
+    controller: Controller,
+    case: Case,
+    identity: str,
+    changes: tuple[str, ...],
+    method: str = "",
+    to_beat: Run | None = None,
 ) -> Run | None:
     """Of the saved runs of `identity` that go by the same title as `case`. Among equals, the latest."""
     saved = [
         ((summary.cost or 0, -(summary.lower_bound or 0)), item)
-        for item, summary in desk.shelf.results_of(identity, case.instance.title)
+        for item, summary in controller.saved.results_of(identity, case.instance.title)
         if summary.kind == "run" and method in ("", summary.method)
     ]
     for figures, item in sorted(saved, key=lambda entry: entry[0]):
         if to_beat and figures >= merit(to_beat)[:2]:
             break
         # A sweep's point can be this very instance under another name.
-        if isinstance(run := await _read(desk, item), Run) and run.changes == changes:
+        if isinstance(run := await _read(controller, item), Run) and run.changes == changes:
             return run
     return None
 
 
-async def _latest_study(desk: Desk, case: Case, kind: str) -> Result | None:
+async def _latest_study(controller: Controller, case: Case, kind: str) -> Result | None:
     """One that was broken off counts only if there is no other."""
     fallback = None
-    for item, summary in desk.shelf.results_of(case.identity, case.instance.title):
-        if summary.kind == kind and (study := await _read(desk, item)):
+    for item, summary in controller.saved.results_of(case.identity, case.instance.title):
+        if summary.kind == kind and (study := await _read(controller, item)):
             if not cut_short(study):
                 return study
             fallback = fallback or study
     return fallback
 
 
-async def _restore_sweep(desk: Desk, case: Case) -> None:
-    noted = await in_thread(partial(desk.lineage.sweep_of, case.identity))
+async def _restore_sweep(controller: Controller, case: Case) -> None:
+    noted = await in_thread(partial(controller.variant_index.sweep_of, case.identity))
     key, runs = "", {}
-    for change, identity in (noted or desk.preferences.sweeps.get(case.identity, {})).items():
+    for change, identity in (noted or controller.preferences.sweeps.get(case.identity, {})).items():
         key, _, value = change.rpartition(" = ")
-        if run := await _cheapest(desk, case, identity, (*case.changes, change), "optimal"):
+        if run := await _cheapest(controller, case, identity, (*case.changes, change), "optimal"):
             runs[value] = run
     if runs:
-        sweeps = await in_thread(lambda: import_module("engine.studies.sweeps"))
-        points = tuple(sweeps.SweepPoint(value, run) for value, run in runs.items())
-        case.sweep = case.sweep or sweeps.Sweep(case.instance, key, points, sum(run.seconds for run in runs.values()))
+        sweep = await in_thread(partial(_sweep_of, case, key, runs))
+        case.sweep = case.sweep or sweep
 
 
-async def _read(desk: Desk, item: Item) -> Result | None:
+def _sweep_of(case: Case, key: str, runs: dict[str, Run]) -> "studies.Sweep":
+    """Loads the solvers, so call it off the UI thread."""
+    points = tuple(studies.SweepPoint(value, run) for value, run in runs.items())
+    return studies.Sweep(case.instance, key, points, sum(run.seconds for run in runs.values()))
+
+
+async def _read(controller: Controller, item: SavedItem) -> Result | None:
     """None for a damaged file, which the Runs pane reports when it is asked for."""
     try:
-        return await desk.shelf.open(item)
+        return await controller.saved.open(item)
     except InputError:
         return None

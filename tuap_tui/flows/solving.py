@@ -7,29 +7,29 @@ import engine
 from engine.errors import NoPlanError, NoPlanExistsError, UnsupportedRuleError
 from engine.plan import Plan
 from engine.results import METHODS, Comparison, Method, OnProgress, Progress, Refusal, Run
-from tuap_tui.desk import Desk
+from tuap_tui.controller import Controller
 from tuap_tui.dialogs.fields import Field, read_count, read_number
 from tuap_tui.dialogs.form import Form, Values
 from tuap_tui.dialogs.messages import Confirm
 from tuap_tui.flows.rereading import fresh_case
+from tuap_tui.formatting import editable, whole, without_flags
+from tuap_tui.state.cases import Case, merit
 from tuap_tui.state.preferences import Preferences
-from tuap_tui.state.workspace import Case, merit
-from tuap_tui.wording import editable, whole, without_flags
 
 
-def _finish(desk: Desk, case: Case, run: Run) -> None:
+def _finish(controller: Controller, case: Case, run: Run) -> None:
     run = replace(run, name=case.variant, changes=case.changes)
     case.add(run)
-    desk.keep_run(case, run)
+    controller.keep_run(case, run)
     if not case.uses(run) and merit(kept := case.runs[run.method])[:2] < merit(run)[:2]:
         outcome = f"cost {whole(run.cost)}" if run.cost > kept.cost else "proved less"
         case.news = f"The new {run.method} run {outcome}, so the earlier one, at {whole(kept.cost)}, stays in use."
-        desk.tell(f"{case.news} Both are under Runs.")
+        controller.tell(f"{case.news} Both are under Runs.")
 
 
-async def solve_case(desk: Desk, case: Case, method: Method, start: Plan | None = None) -> None:
-    desk.require_idle()
-    chosen = desk.preferences.settings
+async def solve_case(controller: Controller, case: Case, method: Method, start: Plan | None = None) -> None:
+    controller.require_idle()
+    chosen = controller.preferences.settings
 
     def work(stop: threading.Event, report: OnProgress) -> Run:
         # The engine loads a name on first use, so the solvers are imported here, off the UI thread.
@@ -40,13 +40,13 @@ async def solve_case(desk: Desk, case: Case, method: Method, start: Plan | None 
 
     case.live = Progress("Starting", 0, 0, method)
     try:
-        if run := await desk.engine(method, work, follow):
-            _finish(desk, case, run)
+        if run := await controller.engine(method, work, follow):
+            _finish(controller, case, run)
     except (NoPlanError, UnsupportedRuleError) as error:
         case.refusals[method] = Refusal(method, without_flags(str(error)), getattr(error, "rule", None))
         if not _wants_empty_runs(error):
             raise
-        desk.start(_offer_empty_runs, case, error)
+        controller.start(_offer_empty_runs, case, error)
     finally:
         case.live = None
 
@@ -55,24 +55,28 @@ def _wants_empty_runs(error: Exception) -> bool:
     return isinstance(error, NoPlanExistsError) and "empty_runs=derive" in str(error)
 
 
-async def _offer_empty_runs(desk: Desk, case: Case, error: NoPlanError) -> None:
+async def _offer_empty_runs(controller: Controller, case: Case, error: NoPlanError) -> None:
     offer = "Derive empty runs from the running times now, and solve again? Your files stay as they are."
     reason = without_flags(str(error)).removeprefix("No plan exists. ")
-    if desk.leaving or not await desk.ask(Confirm("No plan exists", f"{reason}\n\n{offer}", "Derive and solve")):
+    if controller.leaving or not await controller.ask(
+        Confirm("No plan exists", f"{reason}\n\n{offer}", "Derive and solve")
+    ):
         return
     name = case.name and f"{case.name}, with empty runs"
-    desk.workspace.switch_to(await desk.chore("Deriving", lambda: case.varied({"empty_runs": "derive"}, name)))
-    await run_one(desk)
+    controller.opened.switch_to(
+        await controller.in_background("Deriving", lambda: case.varied({"empty_runs": "derive"}, name))
+    )
+    await run_one(controller)
 
 
-async def run_one(desk: Desk, method: Method = "optimal") -> None:
-    case = await fresh_case(desk)
-    desk.display.go("solve")
-    await solve_case(desk, case, method)
+async def run_one(controller: Controller, method: Method = "optimal") -> None:
+    case = await fresh_case(controller)
+    controller.display.go("solve")
+    await solve_case(controller, case, method)
 
 
-async def run_all(desk: Desk) -> None:
-    case, chosen = await fresh_case(desk), desk.preferences.settings
+async def run_all(controller: Controller) -> None:
+    case, chosen = await fresh_case(controller), controller.preferences.settings
 
     def work(stop: threading.Event, report: OnProgress) -> Comparison:
         return engine.compare(case.instance, stop, report, **asdict(chosen))
@@ -85,33 +89,33 @@ async def run_all(desk: Desk) -> None:
             case.refusals.update({r.method: r for r in so_far.refusals if r.method == progress.method})
             for run in so_far.runs:
                 if run.method == progress.method:
-                    _finish(desk, case, run)
+                    _finish(controller, case, run)
 
     case.queued, case.live = METHODS, Progress("Starting", 0, 0, METHODS[0])
-    desk.workspace.drop_picked()
-    desk.display.go("solve")
+    controller.opened.drop_picked()
+    controller.display.go("solve")
     try:
-        await desk.engine("all methods", work, follow)
+        await controller.engine("all methods", work, follow)
     except NoPlanError as error:
         case.refusals.update({method: Refusal(method, without_flags(str(error))) for method in case.queued})
         if not _wants_empty_runs(error):
             raise
-        desk.start(_offer_empty_runs, case, error)
+        controller.start(_offer_empty_runs, case, error)
     finally:
         case.queued, case.live = (), None
 
 
-def time_limit_field(desk: Desk) -> Field:
+def time_limit_field(controller: Controller) -> Field:
     hint = "The best found so far is kept when the time is up."
-    return Field("time_limit", "Time limit (s)", editable(desk.preferences.time_limit), hint)
+    return Field("time_limit", "Time limit (s)", editable(controller.preferences.time_limit), hint)
 
 
 def read_time_limit(values: Values) -> float:
     return read_number(values["time_limit"], "The time limit", 0.1)
 
 
-async def change_settings(desk: Desk) -> None:
-    now = desk.preferences
+async def change_settings(controller: Controller) -> None:
+    now = controller.preferences
 
     def read(values: Values) -> Preferences:
         return replace(
@@ -123,11 +127,11 @@ async def change_settings(desk: Desk) -> None:
         )
 
     fields = [
-        time_limit_field(desk),
+        time_limit_field(controller),
         Field("gap", "Good enough gap (%)", editable(now.gap), "optimal stops once it is proven this close."),
         Field("iterations", "Iterations", str(now.iterations), "Of each of the thesis's three heuristics."),
         Field("seed", "Seed", str(now.seed), "The same seed gives the same result."),
     ]
-    if changed := await desk.ask(Form("Settings", "These are remembered.", fields, read, "Keep")):
+    if changed := await controller.ask(Form("Settings", "These are remembered.", fields, read, "Keep")):
         vars(now).update(vars(changed))
-        desk.remember()
+        controller.remember()

@@ -1,1 +1,1 @@
-"""One module a pane. Each draws the workspace as it stands, and starts flows."""
+"""One module a pane. Each draws what is open as it stands, and starts flows."""

@@ -13,15 +13,15 @@ from textual.widgets import Input, Static
 
 from engine.plan import Measures
 from engine.results import Result, Run
-from tuap_tui.desk import Desk
+from tuap_tui.controller import Controller
 from tuap_tui.flows import solving
+from tuap_tui.formatting import printable
 from tuap_tui.shortening import with_type_labels
+from tuap_tui.state.cases import Case
 from tuap_tui.state.jobs import in_thread
-from tuap_tui.state.shelf import Item
-from tuap_tui.state.workspace import Case
+from tuap_tui.state.saved_results import SavedItem
 from tuap_tui.widgets.rows import RowView
 from tuap_tui.widgets.views import Views
-from tuap_tui.wording import printable
 
 if TYPE_CHECKING:
     from engine.studies import Suggestions, Sweep
@@ -42,9 +42,9 @@ class Pane(Vertical):
     TITLE: ClassVar[str]
     views: Views | None = None
 
-    def __init__(self, desk: Desk, name: str) -> None:
+    def __init__(self, controller: Controller, name: str) -> None:
         super().__init__(id=name)
-        self.desk = desk
+        self.controller = controller
         self.headline = ""
         self._headline = Static(classes="headline")
         self._told: tuple[Result, str] | None = None
@@ -55,19 +55,19 @@ class Pane(Vertical):
         raise NotImplementedError
 
     def show(self, case: Case | None) -> None:
-        """Draws the workspace. Called on every change while the pane is in front, so it must be quick."""
+        """Draws what is open. Called on every change while the pane is in front, so it must be quick."""
         raise NotImplementedError
 
-    def subject(self) -> Result | Item | None:
+    def subject(self) -> Result | SavedItem | None:
         """What Save means here."""
-        case = self.desk.workspace.case
+        case = self.controller.opened.case
         return case.run if case else None
 
-    def exportable(self) -> "Result | Item | Sweep | Suggestions | None":
+    def exportable(self) -> "Result | SavedItem | Sweep | Suggestions | None":
         return self.subject()
 
     def run_methods(self, *, every: bool) -> None:
-        self.desk.start(solving.run_all if every else solving.run_one)
+        self.controller.start(solving.run_all if every else solving.run_one)
 
     def entered(self) -> None:
         """Called when the pane comes to the front."""
@@ -81,7 +81,7 @@ class Pane(Vertical):
         return self.views.current if self.views else ""
 
     def redraw(self) -> None:
-        self.show(self.desk.workspace.case)
+        self.show(self.controller.opened.case)
 
     @on(RowView.Moved)
     @on(Input.Changed)
@@ -111,7 +111,7 @@ class Pane(Vertical):
 
     def briefly(self, text: str) -> str:
         """With the very long names of unit types shortened."""
-        case = self.desk.workspace.case
+        case = self.controller.opened.case
         return with_type_labels(text, case.instance.type_by_name) if case else text
 
     def changed(self, part: str, *inputs: object) -> bool:
@@ -139,10 +139,10 @@ class Pane(Vertical):
             slot: list[T] = []
             self._derived[name] = slot
 
-            async def fill(_: Desk) -> None:
+            async def fill(_: Controller) -> None:
                 slot.append(await in_thread(lambda: compute(*inputs)))
 
-            self.desk.start(fill)
+            self.controller.start(fill)
         return next(iter(self._derived[name]), None)
 
 

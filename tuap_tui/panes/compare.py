@@ -13,17 +13,17 @@ from textual.widget import Widget
 
 from engine.results import METHODS, Method, Result, Run, relative_gap
 from engine.studies import TripDifference
-from tuap_tui.flows import filing
+from tuap_tui.flows import saving
+from tuap_tui.formatting import brief, percent, remarks, seconds, whole
 from tuap_tui.panes.base import WIDE, Pane
 from tuap_tui.panes.columns import Columns, named_trip_columns, units_column
-from tuap_tui.panes.contrasts import NONE_SHARED, Contrast, account, contrast_columns, contrasts, verdict
+from tuap_tui.panes.differences import NONE_SHARED, Contrast, account, contrast_columns, contrasts, verdict
 from tuap_tui.panes.solve import Standing, standing_of
 from tuap_tui.shortening import initials, short_names
-from tuap_tui.state.workspace import Case
+from tuap_tui.state.cases import Case
 from tuap_tui.widgets.method_bars import MethodBars
 from tuap_tui.widgets.table import Column, Table, figure
 from tuap_tui.widgets.views import Prose, Views
-from tuap_tui.wording import brief, percent, remarks, seconds, whole
 
 _FIXED_CELLS = 59
 """What Table 2 needs before the unit types."""
@@ -55,7 +55,7 @@ class ComparePane(Pane):
 
     def subject(self) -> Result | None:
         if self.view == "methods":
-            case, row = self.desk.workspace.case, self.methods.current
+            case, row = self.controller.opened.case, self.methods.current
             return row.run if row and row.run else case.best if case else None
         return self.runs.current.run if self.runs.current else None
 
@@ -72,7 +72,7 @@ class ComparePane(Pane):
             self.bars.show((), 0)
             self.about_method.show(())
             return
-        saved = [summary.lower_bound or 0 for _, summary in self.desk.shelf.runs_of(case.identity)]
+        saved = [summary.lower_bound or 0 for _, summary in self.controller.saved.runs_of(case.identity)]
         bound = max([case.comparison.best_bound, *saved])
         self.lead(case.comparison.headline)
         self.methods.show(self._method_columns(case, bound), [standing_of(case, method) for method in METHODS])
@@ -88,7 +88,7 @@ class ComparePane(Pane):
                 methods_of[remark].append(row.method)
         for remark, (method, *others) in methods_of.items():
             named = remark if f" {method} version" in remark else f"{', '.join([method, *others])}: {remark}"
-            told.append(named if others else self.desk.palette.method(method).label(named))
+            told.append(named if others else self.controller.palette.method(method).label(named))
         self.about_method.show(told)
 
     def _method_columns(self, case: Case, bound: float) -> Columns:
@@ -110,7 +110,9 @@ class ComparePane(Pane):
         ]
         return [
             Column(
-                "Method", lambda row: row.method, lambda row: self.desk.palette.method(row.method).label(row.method)
+                "Method",
+                lambda row: row.method,
+                lambda row: self.controller.palette.method(row.method).label(row.method),
             ),
             figure("PPLB", lambda row: row.run.pplb if row.run else None, whole if width >= roomy else brief),
             Column("Cost", lambda row: row.cost, outcome, right=True),
@@ -122,8 +124,8 @@ class ComparePane(Pane):
         ]
 
     def _show_differences(self) -> None:
-        workspace = self.desk.workspace
-        runs = workspace.picked or [run for case in workspace.family for run in case.ordered_runs]
+        opened = self.controller.opened
+        runs = opened.picked or [run for case in opened.family for run in case.ordered_runs]
         if len(runs) < 2:
             self.lead("There is nothing to compare yet.")
             self.changed("rows", None)
@@ -132,8 +134,8 @@ class ComparePane(Pane):
             self.trips.empty = _TOO_FEW
             self.about_run.show(())
             return
-        usual = runs[0] if workspace.picked else workspace.family[0].best or runs[0]
-        baseline = next((run for run in runs if run is workspace.baseline), usual)
+        usual = runs[0] if opened.picked else opened.family[0].best or runs[0]
+        baseline = next((run for run in runs if run is opened.baseline), usual)
         if (rows := self.derived(contrasts, baseline, *runs)) is None:
             self.lead("Comparing…")
             return
@@ -160,24 +162,24 @@ class ComparePane(Pane):
             self.views.switch("trips")
         elif isinstance(run, Run):
             trip = self.trips.current if self.view == "trips" else None
-            self.desk.start(filing.show_plan, run, trip.trip if trip else None)
+            self.controller.start(saving.show_plan, run, trip.trip if trip else None)
 
     def entered(self) -> None:
         self.refresh_bindings()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return action != "drop_picked" or bool(self.desk.workspace.picked)
+        return action != "drop_picked" or bool(self.controller.opened.picked)
 
     def action_drop_picked(self) -> None:
-        self.desk.workspace.drop_picked()
+        self.controller.opened.drop_picked()
         self.refresh_bindings()
         self.redraw()
 
     def action_baseline(self) -> None:
         if isinstance(run := self.subject(), Run) and self.views:
             if self.view == "methods":
-                self.desk.workspace.drop_picked()
-            self.desk.workspace.baseline = run
+                self.controller.opened.drop_picked()
+            self.controller.opened.baseline = run
             self.views.switch("differences")
 
 

@@ -14,17 +14,17 @@ from textual.widget import Widget
 from engine.export import changes_in_words
 from engine.problem import Instance, Trip, clock
 from engine.reading import bundled_instances
-from tuap_tui.desk import Desk
-from tuap_tui.flows import opening, solving, trying
+from tuap_tui.controller import Controller
+from tuap_tui.flows import opening, solving, what_ifs
+from tuap_tui.formatting import count, number, whole, without_flags
 from tuap_tui.panes.base import Pane
 from tuap_tui.panes.columns import Columns, trip_columns
-from tuap_tui.state.day import seats_under_way
-from tuap_tui.state.workspace import Case
+from tuap_tui.state.cases import Case
+from tuap_tui.state.timeline import seats_under_way
 from tuap_tui.theme import Ink
 from tuap_tui.widgets.chart import Chart, Plot, Point, Series, busiest_by_period
 from tuap_tui.widgets.table import Column, Table, figure
 from tuap_tui.widgets.views import FilterLine, Prose, Views
-from tuap_tui.wording import count, number, whole, without_flags
 
 _MOST_RUNS_LISTED = 200
 
@@ -74,7 +74,7 @@ class InstancesPane(Pane):
     def show(self, case: Case | None) -> None:
         self._show_listing(case)
         self.trips.empty = "No trip matches the filter." if case else ""
-        if case is None and self.desk.is_doing("Opening", "Reading"):
+        if case is None and self.controller.is_doing("Opening", "Reading"):
             self.lead("Reading the timetable…")
             return
         if case is None:
@@ -93,16 +93,16 @@ class InstancesPane(Pane):
             f"See Notes for {' and '.join(notes)}." if notes else "",
         )
         if day and self.changed("day", day):
-            ink = Ink(self.desk.palette.plain)
+            ink = Ink(self.controller.palette.plain)
             self.chart.show(Plot([Series(day.seats, ink, form="area")], x="clock", y="count", from_zero=True))
         if day and self.changed("trips", day, self.filter.value):
             trips = self.filter.narrow(instance.trips, day.texts)
             self.trips.show(day.columns, trips)
             self._retitle("trips", f"Trips ({len(trips):,}{f' of {len(day.texts):,}' if self.filter.value else ''})")
         if self.changed("facts", case, instance):
-            self.units.show(_unit_columns(instance, self.desk), instance.unit_types)
+            self.units.show(_unit_columns(instance, self.controller), instance.unit_types)
             self.rules.show(_rules(case))
-            warnings = [Text(f"! {warning}", self.desk.palette.caution) for warning in case.warnings]
+            warnings = [Text(f"! {warning}", self.controller.palette.caution) for warning in case.warnings]
             told: list[str | Text] = [
                 *warnings,
                 *(f"• {without_flags(note)}" for note in instance.notes),
@@ -117,15 +117,15 @@ class InstancesPane(Pane):
             self.views.retitle(view, title)
 
     def _show_listing(self, case: Case | None) -> None:
-        folder, recent = self.desk.workspace.folder_instances, self.desk.preferences.recent
+        folder, recent = self.controller.opened.folder_instances, self.controller.preferences.recent
         if not self.changed("listing", case, case and case.location, *folder, *recent):
             return
-        titles = {known.location: known.instance.title for known in self.desk.workspace.cases}
+        titles = {known.location: known.instance.title for known in self.controller.opened.cases}
         own = [
             Listing(path, titles.get(path, Path(path).name), "folder" if path in folder else "recent")
             for path in dict.fromkeys([*folder, *recent])
         ]
-        here = next((known.location for known in self.desk.workspace.family if known.location), "")
+        here = next((known.location for known in self.controller.opened.family if known.location), "")
         if case and not here:
             own.insert(0, Listing("", case.instance.title, "in a run"))
         columns: list[Column[Listing]] = [
@@ -144,21 +144,21 @@ class InstancesPane(Pane):
     def _open(self) -> None:
         if (entry := self.listing.current) and entry.location:
             self._pointed = None
-            self.desk.start(opening.open_instance, opening.as_last_read(self.desk, entry.location))
+            self.controller.start(opening.open_instance, opening.as_last_read(self.controller, entry.location))
 
     def run_methods(self, *, every: bool) -> None:
         """Runs the instance that the cursor was moved to, so that one key is enough."""
         entry = self._pointed
 
-        async def open_and_run(desk: Desk) -> None:
-            await desk.wait_for("Opening", "Reading")
-            case = desk.workspace.case
+        async def open_and_run(controller: Controller) -> None:
+            await controller.wait_for("Opening", "Reading")
+            case = controller.opened.case
             other = entry.location if entry and not (case and case.location == entry.location) else ""
-            if other and not await opening.open_instance(desk, opening.as_last_read(desk, other)):
+            if other and not await opening.open_instance(controller, opening.as_last_read(controller, other)):
                 return
-            await (solving.run_all if every else solving.run_one)(desk)
+            await (solving.run_all if every else solving.run_one)(controller)
 
-        self.desk.start(open_and_run)
+        self.controller.start(open_and_run)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return action != "filter" or self.screen.focused is not self.filter
@@ -169,7 +169,7 @@ class InstancesPane(Pane):
             self.filter.open()
 
     def action_derive(self) -> None:
-        self.desk.start(trying.derive_empty_runs)
+        self.controller.start(what_ifs.derive_empty_runs)
 
 
 @dataclass(frozen=True)
@@ -211,8 +211,8 @@ def _trip_columns(instance: Instance) -> Columns:
     ]
 
 
-def _unit_columns(instance: Instance, desk: Desk) -> Columns:
-    inks = {unit.name: desk.palette.unit(n) for n, unit in enumerate(instance.unit_types)}
+def _unit_columns(instance: Instance, controller: Controller) -> Columns:
+    inks = {unit.name: controller.palette.unit(n) for n, unit in enumerate(instance.unit_types)}
     columns: Columns = [
         Column("Type", lambda unit: unit.name, lambda unit: inks[unit.name].label(unit.name)),
         figure("Cost a year", lambda unit: unit.cost),

@@ -11,21 +11,21 @@ from engine.errors import InputError
 from engine.plan import Stabling, TripLoad, stabling
 from engine.problem import clock
 from engine.results import Result, Run
-from tuap_tui.desk import Desk
+from tuap_tui.controller import Controller
 from tuap_tui.dialogs.fields import Field
 from tuap_tui.dialogs.form import Form, Values
-from tuap_tui.flows import studying
+from tuap_tui.flows import studies
+from tuap_tui.formatting import count, percent, run_label, signed
 from tuap_tui.panes.base import Pane, no_plan
 from tuap_tui.panes.columns import Columns, load_columns
-from tuap_tui.panes.trip_story import tell_trip
-from tuap_tui.state.day import Day, TripFilter
-from tuap_tui.state.workspace import Case, Planned
+from tuap_tui.panes.trip_details import tell_trip
+from tuap_tui.state.cases import Case, Planned
+from tuap_tui.state.timeline import Timeline, TripFilter
 from tuap_tui.theme import Ink
 from tuap_tui.widgets.chart import Chart, Plot, Series, busiest_by_period
 from tuap_tui.widgets.diagram import Diagram
 from tuap_tui.widgets.table import Column, Table, figure
 from tuap_tui.widgets.views import Prose, Views
-from tuap_tui.wording import count, percent, run_label, signed
 
 _ALL = ""
 _STORY_FRAME = 3
@@ -61,13 +61,13 @@ class PlanPane(Pane):
         return [self.views]
 
     def subject(self) -> Result | None:
-        case = self.desk.workspace.case
+        case = self.controller.opened.case
         return case.shown if case else None
 
     def show(self, case: Case | None) -> None:
         shown = case.shown if case else None
-        day = self.derived(Day, shown.instance, shown.plan) if shown else None
-        if self.changed("case", case) or self.desk.workspace.wanted_trip:
+        day = self.derived(Timeline, shown.instance, shown.plan) if shown else None
+        if self.changed("case", case) or self.controller.opened.wanted_trip:
             self.filter = TripFilter()
         if self.changed("day", day, str(self.filter)):
             once = day and not day.instance.rules.cyclic
@@ -80,8 +80,8 @@ class PlanPane(Pane):
             self.lead("Laying out the plan…" if shown else no_plan(case))
             self.story.show(())
             return
-        if trip := self.desk.workspace.wanted_trip:
-            self.desk.workspace.wanted_trip = None
+        if trip := self.controller.opened.wanted_trip:
+            self.controller.opened.wanted_trip = None
             self.diagram.select_trip(trip)
         self._lead(shown, day)
         if self.views and case:
@@ -95,9 +95,9 @@ class PlanPane(Pane):
         idle = [f"{unit.name} has no work today."] if unit else []
         self.story.styles.height = _STORY_FRAME + day.longest_train
         width = self.app.size.width - _STORY_MARGINS
-        self.story.show(tell_trip(day, span, unit, self.desk.palette, width) if span else idle)
+        self.story.show(tell_trip(day, span, unit, self.controller.palette, width) if span else idle)
 
-    def _lead(self, shown: Planned, day: Day) -> None:
+    def _lead(self, shown: Planned, day: Timeline) -> None:
         units, rotations = count(len(day.units), "unit"), self.rotations.rows
         only = f"Only {self.filter}; Esc shows all." if str(self.filter) else ""
         if self.view == "service" and day.all_in_service:
@@ -117,7 +117,7 @@ class PlanPane(Pane):
         elif isinstance(shown, Run):
             measures = day.measures
             empty = f", {count(measures.empty_runs, 'empty run')}" if measures.empty_runs else ""
-            case = self.desk.workspace.case
+            case = self.controller.opened.case
             foreign = f"{shown.instance.name}, " if case and case.instance.name != shown.instance.name else ""
             self.lead(
                 f"{foreign}{run_label(shown)}: {units} work {count(len(day.loads), 'trip')}.",
@@ -126,7 +126,7 @@ class PlanPane(Pane):
         else:
             self.lead(self.headline_of(shown), only or ("╳ marks a trip that runs short." if shown.shortage else ""))
 
-    def _fill(self, day: Day | None) -> None:
+    def _fill(self, day: Timeline | None) -> None:
         self.diagram.empty = self.trips.empty = "Nothing matches the filter. Press Esc to drop it." if day else ""
         self.diagram.show(day, self.filter)
         if day is None:
@@ -142,7 +142,7 @@ class PlanPane(Pane):
             if only.admits(instance.trip_by_name[load.trip]) and only.unit_type in ("", *load.composition)
         ]
         short = any(load.missing for load in loads)
-        self.trips.show(load_columns(instance, self.desk.palette, short=short), loads)
+        self.trips.show(load_columns(instance, self.controller.palette, short=short), loads)
         self._fill_service(day)
         stabled: Columns = [
             Column("Place", lambda row: row.place),
@@ -159,10 +159,10 @@ class PlanPane(Pane):
         ]
         self.rotations.show(turns, [r for r in day.plan.rotations() if any(only.keeps(day.units[n]) for n in r)])
 
-    def _ink(self, day: Day, unit_type: str) -> Ink:
-        return self.desk.palette.unit(list(day.instance.type_by_name).index(unit_type))
+    def _ink(self, day: Timeline, unit_type: str) -> Ink:
+        return self.controller.palette.unit(list(day.instance.type_by_name).index(unit_type))
 
-    def _fill_service(self, day: Day) -> None:
+    def _fill_service(self, day: Timeline) -> None:
         fleet = {_ALL: len(day.units)} | day.plan.fleet(day.instance)
         levels = {_ALL: day.all_in_service} | day.in_service
         peaks = {name: max(steps, key=lambda step: step[1]) for name, steps in levels.items() if steps}
@@ -176,7 +176,7 @@ class PlanPane(Pane):
         self.service.show(columns, list(peaks))
         self.service.select(self.filter.unit_type)
 
-    def _service_plot(self, day: Day, only: str) -> Plot:
+    def _service_plot(self, day: Timeline, only: str) -> Plot:
         """The types stacked, or one alone, under the line of its fleet."""
         fleet = day.plan.fleet(day.instance)
         names = [only] if only else [name for name in fleet if fleet[name]]
@@ -192,7 +192,7 @@ class PlanPane(Pane):
         ]
         units = sum(fleet[name] for name in names)
         line = Series(
-            [(day.start, units), (day.end, units)], Ink(self.desk.palette.strong), f"fleet of {units:,}", "dashes"
+            [(day.start, units), (day.end, units)], Ink(self.controller.palette.strong), f"fleet of {units:,}", "dashes"
         )
         return Plot([*layers, line], x="clock", y="count", title="Units in service", from_zero=True)
 
@@ -204,32 +204,32 @@ class PlanPane(Pane):
             self.diagram.point_at(next((n for n, unit in enumerate(self.diagram.units) if unit.duty in rotation), 0))
         else:
             return
-        self.desk.display.go("plan", "duties")
+        self.controller.display.go("plan", "duties")
 
     def action_break_down(self) -> None:
         unit, span = self.diagram.unit, self.diagram.span
-        self.desk.start(studying.break_down, *((unit.name, span.trip.departure) if unit and span else ()))
+        self.controller.start(studies.break_down, *((unit.name, span.trip.departure) if unit and span else ()))
 
     def action_unfilter(self) -> None:
-        if (case := self.desk.workspace.case) and not str(self.filter):
+        if (case := self.controller.opened.case) and not str(self.filter):
             case.shown = case.run or case.shown
         self.filter = TripFilter()
         self.redraw()
 
     def action_filter(self) -> None:
-        async def ask(desk: Desk, day: Day) -> None:
-            if answer := await desk.ask(_filter_form(day, self.filter)):
-                self.filter, desk.workspace.wanted_trip = answer
+        async def ask(controller: Controller, day: Timeline) -> None:
+            if answer := await controller.ask(_filter_form(day, self.filter)):
+                self.filter, controller.opened.wanted_trip = answer
 
         if self.diagram.day:
-            self.desk.start(ask, self.diagram.day)
+            self.controller.start(ask, self.diagram.day)
 
 
-def _rotation_text(day: Day, duties: list[int]) -> str:
+def _rotation_text(day: Timeline, duties: list[int]) -> str:
     return " → ".join(day.units[n].label for n in duties)
 
 
-def _filter_form(day: Day, now: TripFilter) -> Form[tuple[TripFilter, str | None]]:
+def _filter_form(day: Timeline, now: TripFilter) -> Form[tuple[TripFilter, str | None]]:
     trips = day.instance.trips
     known = {
         "line": sorted({trip.line for trip in trips} - {""}),

@@ -11,13 +11,13 @@ from textual.widget import Widget
 from engine.export import moment
 from engine.results import METHODS, relative_gap
 from engine.storage import Summary
-from tuap_tui.flows import filing
+from tuap_tui.flows import saving
+from tuap_tui.formatting import count, name_in_words, percent, whole
 from tuap_tui.panes.base import WIDE, Pane
-from tuap_tui.state.shelf import Item
-from tuap_tui.state.workspace import Case
+from tuap_tui.state.cases import Case
+from tuap_tui.state.saved_results import SavedItem
 from tuap_tui.widgets.table import Column, Table, figure
 from tuap_tui.widgets.views import FilterLine, Prose
-from tuap_tui.wording import count, name_in_words, percent, whole
 
 
 class RunsPane(Pane):
@@ -34,7 +34,7 @@ class RunsPane(Pane):
     ]
 
     def body(self) -> Iterable[Widget]:
-        self.table: Table[Item] = Table(key=lambda item: item.key, spells_out=False)
+        self.table: Table[SavedItem] = Table(key=lambda item: item.key, spells_out=False)
         self.filter = FilterLine("Filter by name, note, instance, method or date", self.table)
         self.details = Prose(title="Details")
         box = Vertical(self.table, self.filter, classes="box")
@@ -43,20 +43,20 @@ class RunsPane(Pane):
 
     def entered(self) -> None:
         # Another copy of the app may share the folder.
-        self.desk.start(filing.scan)
+        self.controller.start(saving.scan)
 
-    def subject(self) -> Item | None:
+    def subject(self) -> SavedItem | None:
         return self.table.current
 
     def show(self, case: Case | None) -> None:
-        items = self.desk.shelf.items
+        items = self.controller.saved.items
         if self.changed("items", items, self.filter.value, self.app.size.width):
             self.table.empty = "Nothing matches the filter." if items else "Every result appears here as it finishes."
             at_top = self.table.cursor == 0
             self.table.show(self._columns(), self.filter.narrow(items, [" ".join(_words(i)).casefold() for i in items]))
             if at_top:
                 self.table.point_at(0)
-        unsaved, damaged = len(self.desk.shelf.unsaved), sum(item.summary is None for item in items)
+        unsaved, damaged = len(self.controller.saved.unsaved), sum(item.summary is None for item in items)
         if not items:
             self.lead("Nothing is saved yet.", "Press r to make a plan.")
         else:
@@ -69,22 +69,30 @@ class RunsPane(Pane):
             )
         self.details.show(self._details(item) if (item := self.table.current) else ())
 
-    def _columns(self) -> list[Column[Item]]:
-        def mark(item: Item) -> str:
+    def _columns(self) -> list[Column[SavedItem]]:
+        def mark(item: SavedItem) -> str:
             return (
-                "✓" if item.key in self.desk.workspace.ticked else "!" if item.unsaved else "" if item.summary else "✗"
+                "✓"
+                if item.key in self.controller.opened.ticked
+                else "!"
+                if item.unsaved
+                else ""
+                if item.summary
+                else "✗"
             )
 
-        def what(item: Item) -> Text:
+        def what(item: SavedItem) -> Text:
             if (summary := item.summary) is None:
-                return Text("unreadable", self.desk.palette.bad)
+                return Text("unreadable", self.controller.palette.bad)
             method = next((method for method in METHODS if method == summary.method), None)
-            text = Text(summary.method or summary.kind, self.desk.palette.method(method).colour if method else "")
+            text = Text(summary.method or summary.kind, self.controller.palette.method(method).colour if method else "")
             # Without a name, only its answer tells a study from another.
             name = name_in_words(summary.name) or ("" if method else summary.headline)
             return Text.assemble(text, f" {name}" if name else "")
 
-        answer: Column[Item] = Column("Answer", lambda item: item.summary.headline if item.summary else item.problem)
+        answer: Column[SavedItem] = Column(
+            "Answer", lambda item: item.summary.headline if item.summary else item.problem
+        )
         return [
             Column("", mark, lambda item: mark(item) or " "),
             Column("Saved", lambda i: i.summary and i.summary.created, lambda i: _when(i.summary)[5:], whole=True),
@@ -95,7 +103,7 @@ class RunsPane(Pane):
             *([answer] if self.app.size.width >= WIDE else []),
         ]
 
-    def _details(self, item: Item) -> Iterator[str | Text]:
+    def _details(self, item: SavedItem) -> Iterator[str | Text]:
         if summary := item.summary:
             yield Text(
                 f"{name_in_words(summary.name)}: {summary.headline}" if summary.name else summary.headline, "bold"
@@ -103,38 +111,38 @@ class RunsPane(Pane):
             yield from filter(None, [summary.comment])
             yield Text(f"{summary.method or summary.kind} of {summary.instance}, {_when(summary)}", "dim")
         else:
-            yield Text(f"Left alone, since {item.problem}", self.desk.palette.bad)
+            yield Text(f"Left alone, since {item.problem}", self.controller.palette.bad)
         yield Text(str(item.path or "Only in memory: press s to save it, or e to export it."), "dim")
 
-    def _picked_items(self) -> list[Item]:
-        by_key = {item.key: item for item in self.desk.shelf.items} if self.desk.workspace.ticked else {}
-        return [by_key[key] for key in self.desk.workspace.ticked if key in by_key]
+    def _picked_items(self) -> list[SavedItem]:
+        by_key = {item.key: item for item in self.controller.saved.items} if self.controller.opened.ticked else {}
+        return [by_key[key] for key in self.controller.opened.ticked if key in by_key]
 
     def on_table_chosen(self) -> None:
         if item := self.table.current:
-            self.desk.start(filing.reopen, item)
+            self.controller.start(saving.reopen, item)
 
     def action_pick(self) -> None:
         if (item := self.table.current) is None:
             return
         if item.summary is None or item.summary.kind != "run":
-            self.desk.tell("Only runs can be compared.", warning=True)
+            self.controller.tell("Only runs can be compared.", warning=True)
             return
-        ticked = self.desk.workspace.ticked
+        ticked = self.controller.opened.ticked
         ticked[:] = [key for key in ticked if key != item.key] + [item.key] * (item.key not in ticked)
         self.table.action_step(1)
 
     def action_drop_picked(self) -> None:
-        self.desk.workspace.drop_picked()
+        self.controller.opened.drop_picked()
         self.table.refresh()
         self.redraw()
 
     def action_compare(self) -> None:
-        self.desk.start(filing.compare_saved, self._picked_items())
+        self.controller.start(saving.compare_saved, self._picked_items())
 
     def action_delete(self) -> None:
         if item := self.table.current:
-            self.desk.start(filing.delete, item)
+            self.controller.start(saving.delete, item)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return action != "filter" or self.screen.focused is not self.filter
@@ -151,7 +159,7 @@ def _gap(summary: Summary | None) -> float | None:
     return relative_gap(summary.cost, summary.lower_bound) if summary and summary.cost and summary.lower_bound else None
 
 
-def _words(item: Item) -> tuple[str, ...]:
+def _words(item: SavedItem) -> tuple[str, ...]:
     if (summary := item.summary) is None:
         return (item.path.name if item.path else "", "unreadable")
     return (

@@ -11,15 +11,15 @@ from textual.widget import Widget
 
 from engine.plan import Measures, describe_units
 from engine.results import METHODS, HistoryPoint, Method, Result, Run, relative_gap
-from tuap_tui.flows import filing, solving
+from tuap_tui.flows import saving, solving
+from tuap_tui.formatting import count, number, percent, remarks, seconds, whole
 from tuap_tui.panes.base import WIDE, Pane
-from tuap_tui.state.shelf import Item
-from tuap_tui.state.workspace import Case
+from tuap_tui.state.cases import Case
+from tuap_tui.state.saved_results import SavedItem
 from tuap_tui.theme import Ink
 from tuap_tui.widgets.chart import Chart, Plot, Series
 from tuap_tui.widgets.table import Column, Table, figure
 from tuap_tui.widgets.views import Prose
-from tuap_tui.wording import count, number, percent, remarks, seconds, whole
 
 _ROUGH = 1.5
 _WATCH_ALL = "Press a to watch all four methods."
@@ -81,12 +81,12 @@ class SolvePane(Pane):
         self.costs = Chart("Press r to run the method selected.", title="Cost and bound")
         return Horizontal(self.methods, self.details, classes="upper"), Horizontal(self.gaps, self.costs)
 
-    def subject(self) -> Result | Item | None:
+    def subject(self) -> Result | SavedItem | None:
         row = self.methods.current
         return row.run if row and row.run else super().subject()
 
     def show(self, case: Case | None) -> None:
-        palette, rows = self.desk.palette, [standing_of(case, method) for method in METHODS]
+        palette, rows = self.controller.palette, [standing_of(case, method) for method in METHODS]
         columns: list[Column[Standing]] = [
             Column(
                 "  Method",
@@ -127,9 +127,9 @@ class SolvePane(Pane):
             self.lead("Nothing has run yet.", "Press r to run the method selected, or a to run all four.")
 
     def _details(self, row: Standing, *, measured: bool) -> Iterator[str | Text]:
-        chosen, run = self.desk.preferences, row.run
+        chosen, run = self.controller.preferences, row.run
         if run:
-            yield from (Text(remark, self.desk.palette.caution) for remark in remarks(run))
+            yield from (Text(remark, self.controller.palette.caution) for remark in remarks(run))
             yield Text(self.briefly(describe_units(run.fleet)), "bold")
             yield _fact("Bound", whole(run.lower_bound) + " (proven)" * (run.status == "optimal"))
             yield _fact("PPLB", whole(run.pplb))
@@ -155,7 +155,7 @@ class SolvePane(Pane):
             if points and last and row.method == "optimal":
                 points = [(iteration, points[-1][1]) for iteration in range(1, last + 1)]
             if points:
-                series.append(Series(points, self.desk.palette.method(row.method), row.method))
+                series.append(Series(points, self.controller.palette.method(row.method), row.method))
         if not last and len({gap for line in series for _, gap in line.points}) < 2:
             return None
         return Plot(series, x="count", y="percent", from_zero=True) if series else None
@@ -163,7 +163,7 @@ class SolvePane(Pane):
     def _cost_plot(self, row: Standing) -> Plot | None:
         if not row.history:
             return None
-        palette, end = self.desk.palette, max(row.seconds or 0, row.history[-1].seconds)
+        palette, end = self.controller.palette, max(row.seconds or 0, row.history[-1].seconds)
         # The first plan and bound are so rough that they would flatten all that follows.
         history = [point for point in row.history if point.best <= _ROUGH * point.lower_bound] or row.history
         best = [(point.seconds, point.best) for point in history]
@@ -180,13 +180,13 @@ class SolvePane(Pane):
 
     def on_table_chosen(self) -> None:
         if (row := self.methods.current) and row.run:
-            self.desk.start(filing.show_plan, row.run)
+            self.controller.start(saving.show_plan, row.run)
         else:
             self.run_methods(every=False)
 
     def run_methods(self, *, every: bool) -> None:
         if (row := self.methods.current) and not every:
-            self.desk.start(solving.run_one, row.method)
+            self.controller.start(solving.run_one, row.method)
         else:
             super().run_methods(every=every)
 

@@ -19,24 +19,24 @@ from engine.studies import (
     TripChange,
     UnitChange,
 )
-from tuap_tui.flows import studying
-from tuap_tui.panes import basis
+from tuap_tui.flows import studies
+from tuap_tui.formatting import NOTHING, at_most, percent, remarks, whole
+from tuap_tui.panes import base_run
 from tuap_tui.panes.base import WIDE, Pane
 from tuap_tui.panes.columns import Columns, load_columns, named_trip_columns, units_column
 from tuap_tui.panes.spares_charts import expected_plot, service_plot, weighted_plot, worst_plot
 from tuap_tui.shortening import type_labels
-from tuap_tui.state.workspace import Case
+from tuap_tui.state.cases import Case
 from tuap_tui.widgets.chart import Chart
 from tuap_tui.widgets.table import Column, Table, figure
 from tuap_tui.widgets.views import Prose, Views
-from tuap_tui.wording import NOTHING, at_most, percent, remarks, whole
 
 _GUIDE = "Press v for the other studies: several units out at once, your own fleet, and a failure during the day."
 _STUDIES = {
-    "spares": ("How many spares?", "weigh their cost against the seats lost when a unit fails", studying.study_spares),
-    "availability": ("What if several units are out?", "simulate days of bad luck", studying.simulate_availability),
-    "shortage": ("What can my fleet carry?", "plan the day with the units you have", studying.try_fleet),
-    "breakdown": ("What if a unit fails during the day?", "pick a unit and a time", studying.break_down),
+    "spares": ("How many spares?", "weigh their cost against the seats lost when a unit fails", studies.study_spares),
+    "availability": ("What if several units are out?", "simulate days of bad luck", studies.simulate_availability),
+    "shortage": ("What can my fleet carry?", "plan the day with the units you have", studies.try_fleet),
+    "breakdown": ("What if a unit fails during the day?", "pick a unit and a time", studies.break_down),
 }
 
 
@@ -44,7 +44,7 @@ class SparesPane(Pane):
     TITLE = "Spares"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("r", "study", "Run", tooltip="Run the study in view"),
-        basis.CHOOSE_BASIS,
+        base_run.CHOOSE_BASE_RUN,
     ]
 
     def body(self) -> Iterable[Widget]:
@@ -69,7 +69,7 @@ class SparesPane(Pane):
         return [self.views]
 
     def subject(self) -> Result | None:
-        case = self.desk.workspace.case
+        case = self.controller.opened.case
         if case is None:
             return None
         results = (case.spares, case.availability, case.shortage, case.incident)
@@ -82,8 +82,8 @@ class SparesPane(Pane):
             other = "From another fleet" if result and self.view != "shortage" else ""
             source = f"From the {base.method} run" if base else other
             self.views.hint(" · ".join(filter(None, [source, _legend(result)])))
-        caution = basis.caution(case, base) if case and base else ""
-        running = bool(self.desk.job and self.desk.job.title == self.view)
+        caution = base_run.caution(case, base) if case and base else ""
+        running = bool(self.controller.job and self.controller.job.title == self.view)
         if result:
             self.lead(
                 f"{'So far: ' * running}{self.headline_of(result)}",
@@ -108,7 +108,7 @@ class SparesPane(Pane):
             if study and study.recommended and not running:
                 self.stocks.select(study.recommended.label)
         self.stocks.empty = "" if running else _GUIDE
-        chosen, palette = self.stocks.current, self.desk.palette
+        chosen, palette = self.stocks.current, self.controller.palette
         self.charts["weighted"].show(weighted_plot(study, chosen, palette) if study else None)
         self.charts["worst"].show(worst_plot(study, chosen, palette) if study else None)
         self.about_stock.show([self.briefly(" ".join(_about_stock(study, chosen)))] if study and chosen else ())
@@ -119,7 +119,7 @@ class SparesPane(Pane):
             self.outlooks.show(*((_outlook_columns(study, wide=wide), study.options) if study else ((), ())))
             if study and study.recommended and not running:
                 self.outlooks.select(study.recommended.label)
-        chosen, palette = self.outlooks.current, self.desk.palette
+        chosen, palette = self.outlooks.current, self.controller.palette
         self.charts["service"].show(service_plot(study, chosen, palette) if study else None)
         self.charts["expected"].show(expected_plot(study, chosen, palette) if study else None)
         self.about_outlook.show([self.briefly(" ".join(_about_outlook(study, chosen)))] if study and chosen else ())
@@ -127,7 +127,7 @@ class SparesPane(Pane):
     def _show_shortage(self, result: Shortage | None) -> None:
         if self.changed("shortage", result):
             self.short_trips.empty = "No trip runs short. Press Enter to see the plan." if result else ""
-            columns = load_columns(result.instance, self.desk.palette, short=True) if result else []
+            columns = load_columns(result.instance, self.controller.palette, short=True) if result else []
             self.short_trips.show(columns, result.short_trips if result else ())
 
     def _show_incident(self, incident: Incident | None) -> None:
@@ -153,14 +153,14 @@ class SparesPane(Pane):
             self.unit_changes.clear()
 
     def on_table_chosen(self) -> None:
-        result, workspace = self.subject(), self.desk.workspace
-        if isinstance(result, Shortage | Incident) and workspace.case:
+        result, opened = self.subject(), self.controller.opened
+        if isinstance(result, Shortage | Incident) and opened.case:
             row = self.short_trips.current if isinstance(result, Shortage) else self.trip_changes.current
-            workspace.case.shown, workspace.wanted_trip = result, row.trip if row else None
-            self.desk.display.go("plan", "duties")
+            opened.case.shown, opened.wanted_trip = result, row.trip if row else None
+            self.controller.display.go("plan", "duties")
 
     def action_study(self) -> None:
-        self.desk.start(_STUDIES[self.view][2])
+        self.controller.start(_STUDIES[self.view][2])
 
 
 def _base_of(result: Result | None, case: Case) -> Run | None:

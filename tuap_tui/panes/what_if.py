@@ -11,16 +11,16 @@ from textual.widget import Widget
 from engine.export import amount_of, changes_in_words, sweep_headline, value_name, value_text, value_title
 from engine.plan import Measures
 from engine.results import Result, Run
-from tuap_tui.flows import filing, sweeping
+from tuap_tui.flows import saving, sweeps
+from tuap_tui.formatting import at_most, count, percent, remarks, signed, whole
 from tuap_tui.panes.base import Pane
 from tuap_tui.panes.columns import Columns, units_column
 from tuap_tui.shortening import cut_middle
-from tuap_tui.state.workspace import Case
+from tuap_tui.state.cases import Case
 from tuap_tui.theme import Ink
 from tuap_tui.widgets.chart import Chart, Plot, Series
 from tuap_tui.widgets.table import Column, Table, figure
 from tuap_tui.widgets.views import Prose, Views
-from tuap_tui.wording import at_most, count, percent, remarks, signed, whole
 
 if TYPE_CHECKING:
     from engine.studies import Sweep, SweepPoint
@@ -60,14 +60,14 @@ class WhatIfPane(Pane):
         return self.variants.current.best if self.variants.current else None
 
     def exportable(self) -> "Result | Sweep | None":
-        case = self.desk.workspace.case
+        case = self.controller.opened.case
         return case.sweep if case and self.view == "sweep" else self.subject()
 
     def show(self, case: Case | None) -> None:
         if self.view == "sweep":
             self._show_sweep(case.sweep if case else None)
             return
-        family = self.desk.workspace.family
+        family = self.controller.opened.family
         self.variants.show(self._variant_columns(family), family)
         if self.changed("family", *family) and family:
             self.variants.select(id(family[-1]))
@@ -82,7 +82,7 @@ class WhatIfPane(Pane):
 
     def _variant_columns(self, family: list[Case]) -> Columns:
         def label(case: Case) -> str:
-            return f"{'●' if case is self.desk.workspace.case else ' '} {case.variant or _ORIGINAL}"
+            return f"{'●' if case is self.controller.opened.case else ' '} {case.variant or _ORIGINAL}"
 
         def cost(case: Case) -> str:
             if case.live:
@@ -111,14 +111,14 @@ class WhatIfPane(Pane):
         if run := case.best:
             yield from filter(None, (run.headline, *remarks(run), case.news))
         elif case.refusals:
-            yield Text(list(case.refusals.values())[-1].reason, self.desk.palette.bad)
-        in_hand = case is self.desk.workspace.case
+            yield Text(list(case.refusals.values())[-1].reason, self.controller.palette.bad)
+        in_hand = case is self.controller.opened.case
         yield Text(
             "● The other panes show this one." if in_hand else "Press Enter to show it in the other panes.", "dim"
         )
 
     def _show_sweep(self, sweep: "Sweep | None") -> None:
-        running = bool(self.desk.job and self.desk.job.title == "sweep")
+        running = bool(self.controller.job and self.controller.job.title == "sweep")
         if self.changed("sweep", sweep):
             self.points.styles.height = min(8, len(sweep.points) + 2) if sweep else 1
             self.points.show(*((_point_columns(sweep), sweep.points) if sweep else ((), ())))
@@ -131,14 +131,16 @@ class WhatIfPane(Pane):
         self.chart.show(self._sweep_plot(sweep, point) if sweep else None)
 
     def _sweep_plot(self, sweep: "Sweep", chosen: "SweepPoint | None") -> Plot:
-        ink = self.desk.palette.method("optimal")
+        ink = self.controller.palette.method("optimal")
         solved = sorted(
             ((x, p.run) for p in sweep.points if p.run and (x := amount_of(p.value)) is not None), key=lambda p: p[0]
         )
         costs = [(x, run.cost) for x, run in solved]
         series = [Series(costs, Ink(ink.colour)), Series(costs, ink, form="points")]
         if bounds := [(x, run.lower_bound) for x, run in solved if 0 < run.lower_bound < run.cost]:
-            series.insert(0, Series(bounds, Ink(self.desk.palette.muted, "○"), "bound, where not proven", "points"))
+            series.insert(
+                0, Series(bounds, Ink(self.controller.palette.muted, "○"), "bound, where not proven", "points")
+            )
         marked = (((x, run.cost), whole(run.cost)) for x, run in solved if chosen and run is chosen.run)
         return Plot(
             series,
@@ -149,17 +151,17 @@ class WhatIfPane(Pane):
 
     def on_table_chosen(self) -> None:
         if self.view == "variants" and (case := self.variants.current):
-            self.desk.workspace.switch_to(case)
-            self.desk.display.redraw()
+            self.controller.opened.switch_to(case)
+            self.controller.display.redraw()
         elif (point := self.points.current) and point.run:
-            self.desk.start(filing.show_plan, point.run)
+            self.controller.start(saving.show_plan, point.run)
 
     def run_methods(self, *, every: bool) -> None:
         if self.view == "sweep" and not every:
-            self.desk.start(sweeping.sweep_value)
+            self.controller.start(sweeps.sweep_value)
             return
         if self.view == "variants" and (case := self.variants.current):
-            self.desk.workspace.switch_to(case)
+            self.controller.opened.switch_to(case)
         super().run_methods(every=every)
 
 

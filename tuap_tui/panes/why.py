@@ -12,16 +12,16 @@ from textual.widget import Widget
 import engine
 from engine.problem import Instance
 from engine.results import Result, Run
-from tuap_tui.flows import filing, trying
-from tuap_tui.panes import basis
+from tuap_tui.flows import saving, what_ifs
+from tuap_tui.formatting import count, whole
+from tuap_tui.panes import base_run
 from tuap_tui.panes.base import Pane, no_plan
 from tuap_tui.panes.columns import Columns, named_trip_columns, units_column
-from tuap_tui.state.day import seats_under_way
-from tuap_tui.state.shelf import Item
-from tuap_tui.state.workspace import Case
+from tuap_tui.state.cases import Case
+from tuap_tui.state.saved_results import SavedItem
+from tuap_tui.state.timeline import seats_under_way
 from tuap_tui.widgets.table import Column, Table, figure
 from tuap_tui.widgets.views import Prose, Views
-from tuap_tui.wording import count, whole
 
 if TYPE_CHECKING:
     from engine.studies import Explanation, Suggestion, Suggestions
@@ -34,7 +34,7 @@ class WhyPane(Pane):
     TITLE = "Why"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("r", "suggest", "Find savings", tooltip="Try small changes, and rank those that save"),
-        basis.CHOOSE_BASIS,
+        base_run.CHOOSE_BASE_RUN,
     ]
 
     def body(self) -> Iterable[Widget]:
@@ -49,12 +49,12 @@ class WhyPane(Pane):
         )
         return [self.views]
 
-    def subject(self) -> Result | Item | None:
+    def subject(self) -> Result | SavedItem | None:
         item = self.suggestions.current
         return item.run if item and self.view == "suggestions" else super().subject()
 
-    def exportable(self) -> "Result | Item | Suggestions | None":
-        case = self.desk.workspace.case
+    def exportable(self) -> "Result | SavedItem | Suggestions | None":
+        case = self.controller.opened.case
         return case.suggestions if case and self.view == "suggestions" else self.subject()
 
     def show(self, case: Case | None) -> None:
@@ -66,20 +66,20 @@ class WhyPane(Pane):
             self._show_suggestions(case)
         if self.views:
             base = case.suggestions.base if case and case.suggestions and self.view == "suggestions" else run
-            self.views.hint(basis.named(base) if base else "")
+            self.views.hint(base_run.named(base) if base else "")
         if case is None or run is None:
             self.lead(no_plan(case))
         elif self.view == "peak":
             at_once = self.derived(_most_under_way, run.instance)
             differs = found and at_once and run.peak_demand and run.peak_demand > at_once
             aside = f"Only {at_once:,} seats are under way at once, but units also turn and wait." if differs else ""
-            self.lead(found.headline if found else "Looking for the peak…", aside, basis.caution(case, run))
+            self.lead(found.headline if found else "Looking for the peak…", aside, base_run.caution(case, run))
         elif self.view == "marginal" and found:
             in_peak = sum(trip.in_peak for trip in found.marginal)
             self.lead(
                 f"{count(len(found.marginal), 'trip')} with a unit for only a few passengers, {in_peak} in the peak.",
                 "Press r to see what letting them stand would save.",
-                basis.caution(case, run),
+                base_run.caution(case, run),
             )
 
     def _fill(self, run: Run | None, found: "Explanation | None") -> None:
@@ -103,13 +103,13 @@ class WhyPane(Pane):
 
     def _show_suggestions(self, case: Case | None) -> None:
         found = case.suggestions if case else None
-        running = bool(self.desk.job and self.desk.job.title == "suggestions")
+        running = bool(self.controller.job and self.controller.job.title == "suggestions")
         if case is None or found is None:
             how = "Press r to try letting a few stand, shortening a turn and moving a departure."
             self.lead("What would save a unit?", "Working on it…" if running else how)
         else:
             unproven = "" if found.base.status == "optimal" else "A run that is proven cheapest may reveal more."
-            self.lead(f"{'So far: ' * running}{found.headline}", basis.caution(case, found.base) or unproven)
+            self.lead(f"{'So far: ' * running}{found.headline}", base_run.caution(case, found.base) or unproven)
         if self.changed("suggestions", found, running):
             columns: Columns = [
                 figure("Saves a year", lambda item: item.saving, whole),
@@ -127,15 +127,15 @@ class WhyPane(Pane):
             return
         if self.view == "suggestions":
             if self.suggestions.current:
-                self.desk.start(trying.keep_suggestion, run)
+                self.controller.start(what_ifs.keep_suggestion, run)
         elif row := (self.peak if self.view == "peak" else self.marginal).current:
-            self.desk.start(filing.show_plan, run, row.trip)
+            self.controller.start(saving.show_plan, run, row.trip)
 
     def action_suggest(self) -> None:
         if self.subject() is None:
             self.run_methods(every=False)
         else:
-            self.desk.start(trying.find_suggestions)
+            self.controller.start(what_ifs.find_suggestions)
 
 
 def _explain(run: Run) -> "Explanation":

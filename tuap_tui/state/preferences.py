@@ -31,7 +31,7 @@ class Preferences:
     options: dict[str, dict[str, str]] = field(default_factory=dict)
     """For a recent file, the units table, encoding and length limit that it was read with."""
     sweeps: dict[str, dict[str, str]] = field(default_factory=dict)
-    """Only read, where `Lineage` has no sweep for an instance."""
+    """Only read, where `VariantIndex` has no sweep for an instance."""
 
     @property
     def settings(self) -> Settings:

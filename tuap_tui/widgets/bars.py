@@ -1,4 +1,4 @@
-"""The three lines round the panes: their names, what is going on, and the keys that apply."""
+"""The lines above and below the panes: their names, and the keys that apply."""
 
 from collections.abc import Sequence
 
@@ -6,14 +6,10 @@ from rich.text import Text
 from textual import events
 from textual.widget import Widget
 
-from tuap_tui.desk import Desk
-from tuap_tui.wording import one_line, seconds
-
 _ALWAYS_SHOWN = ("question_mark", "q")
 _FIRST = ("x", "r")
 _STARTING = ("r", "a", "w", "p")
 """Of no use while there is something to stop."""
-_PROGRESS_CELLS = 10
 
 
 class _KeyStrip(Widget):
@@ -77,34 +73,3 @@ class KeyBar(_KeyStrip):
                 kept.append((key, label))
                 room -= label.cell_len
         return self.joined([*kept, *last])
-
-
-class StatusLine(Widget):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__()
-        self._desk = desk
-
-    def render(self) -> Text:
-        case, width = self._desk.workspace.case, self.size.width - 2
-        title = Text(one_line(case.title) if case else "No instance is open", "bold")
-        if case and not self._desk.workspace.original:
-            title.append("  as saved, not from its files", "not bold dim")
-        activity = self._activity(width - min(title.cell_len, width // 2) - 2)
-        title.truncate(max(1, width - activity.cell_len - 1), overflow="ellipsis", pad=True)
-        return Text.assemble(" ", title, " ", activity, no_wrap=True)
-
-    def _activity(self, room: int) -> Text:
-        desk, palette = self._desk, self._desk.palette
-        if job := desk.job:
-            done = round(_PROGRESS_CELLS * min(1, max(0, job.progress.fraction)))
-            meter = Text.assemble(" ", ("━" * done, palette.good), ("─" * (_PROGRESS_CELLS - done), palette.muted))
-            meter.append(f" {seconds(job.progress.seconds)}")
-            phase = "Stopping" if job.stop.is_set() else job.progress.phase
-            words = Text(one_line(f"▶ {job.progress.method or job.title}: {phase}"))
-            words.truncate(max(1, room - meter.cell_len), overflow="ellipsis")
-            return words + meter
-        if desk.chores:
-            return Text(one_line(f"{desk.chores[-1]}…"))
-        if desk.shelf.unsaved:
-            return Text(f"! {len(desk.shelf.unsaved)} not saved", palette.caution)
-        return Text()

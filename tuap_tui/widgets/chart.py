@@ -10,11 +10,11 @@ from rich.text import Text
 from textual.color import Color
 from textual.widget import Widget
 
+from tuap_tui.formatting import one_line
 from tuap_tui.state.jobs import in_thread
 from tuap_tui.theme import Ink, Palette
 from tuap_tui.widgets.axes import Scale, rounded_top, ticks
 from tuap_tui.widgets.callout import MARK, with_callout
-from tuap_tui.wording import one_line
 
 Point = tuple[float, float]
 _GLYPHS_ON_A_LINE = 4

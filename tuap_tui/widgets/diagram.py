@@ -9,12 +9,12 @@ from rich.text import Text
 from textual import events
 from textual.binding import Binding, BindingType
 
+from tuap_tui.formatting import one_line
 from tuap_tui.shortening import cut_middle
-from tuap_tui.state.day import Day, Span, TripFilter, UnitDay
+from tuap_tui.state.timeline import Span, Timeline, TripFilter, UnitRow
 from tuap_tui.theme import Palette
 from tuap_tui.widgets.axes import ticks
 from tuap_tui.widgets.rows import RowView
-from tuap_tui.wording import one_line
 
 _WIDEST_NAME = 17
 _FINEST_SECONDS = 20
@@ -34,8 +34,8 @@ class Diagram(RowView):
 
     def __init__(self, empty: str) -> None:
         super().__init__(empty)
-        self.day: Day | None = None
-        self.units: list[UnitDay] = []
+        self.day: Timeline | None = None
+        self.units: list[UnitRow] = []
         self.zoom = 0
         self._filter = TripFilter()
         self._time = 0.0
@@ -44,7 +44,7 @@ class Diagram(RowView):
         self._left = 0.0
         self._names = 0
 
-    def show(self, day: Day | None, only: TripFilter) -> None:
+    def show(self, day: Timeline | None, only: TripFilter) -> None:
         if day and day is not self.day:
             self.cursor, self._time, self._chosen = 0, day.start, None
         self.day, self._filter = day, only
@@ -54,7 +54,7 @@ class Diagram(RowView):
         self.reflow()
 
     @property
-    def unit(self) -> UnitDay | None:
+    def unit(self) -> UnitRow | None:
         return self.units[self.cursor] if self.units else None
 
     @property

@@ -7,9 +7,9 @@ from rich.text import Text
 from textual.widget import Widget
 
 from engine.results import Run, relative_gap
+from tuap_tui.formatting import count, one_line, percent
 from tuap_tui.shortening import type_labels
 from tuap_tui.theme import Palette
-from tuap_tui.wording import count, one_line, percent
 
 _LABEL_CELLS = 11
 _FIGURE_CELLS = 12

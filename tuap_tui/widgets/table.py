@@ -10,9 +10,9 @@ from rich.text import Text
 from textual import events
 from textual.binding import Binding, BindingType
 
+from tuap_tui.formatting import NOTHING, number, one_line
 from tuap_tui.shortening import cut_middle
 from tuap_tui.widgets.rows import RowMessage, RowView
-from tuap_tui.wording import NOTHING, number, one_line
 
 R = TypeVar("R")
 _MEASURED_ROWS = 1200

@@ -12,7 +12,7 @@ from textual.message import Message
 from textual.widget import Widget
 from textual.widgets import Input, Static
 
-from tuap_tui.wording import printable
+from tuap_tui.formatting import printable
 
 T = TypeVar("T")
 

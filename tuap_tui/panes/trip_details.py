@@ -8,14 +8,14 @@ from rich.text import Text
 from engine.plan import describe_units
 from engine.problem import clock
 from tuap_tui.shortening import cut_middle, with_type_labels
-from tuap_tui.state.day import Day, Span, UnitDay
+from tuap_tui.state.timeline import Span, Timeline, UnitRow
 from tuap_tui.theme import Palette
 
 _LEAST_STATION = 8
 _TRIP_CELLS = 14
 
 
-def tell_trip(day: Day, span: Span, selected: UnitDay | None, palette: Palette, width: int) -> Iterator[Text]:
+def tell_trip(day: Timeline, span: Span, selected: UnitRow | None, palette: Palette, width: int) -> Iterator[Text]:
     """Each part keeps to one line, giving up stations if it must, so that every unit of the train stays in view."""
     trip, load = span.trip, day.loads[span.trip.name]
     room = width - len("   00:00 →  00:00")
@@ -46,11 +46,11 @@ def _fitting(width: int, full: Text, short: Text) -> Text:
     return line
 
 
-def _empty_run(unit: UnitDay, after: Span) -> Span | None:
+def _empty_run(unit: UnitRow, after: Span) -> Span | None:
     return next((span for span in unit.empty_runs if span.trip is after.trip), None)
 
 
-def _comes(unit: UnitDay, span: Span, *, places: bool) -> str:
+def _comes(unit: UnitRow, span: Span, *, places: bool) -> str:
     if not (position := unit.trips.index(span)):
         return "starts its day here"
     before = unit.trips[position - 1]
@@ -59,7 +59,7 @@ def _comes(unit: UnitDay, span: Span, *, places: bool) -> str:
     return f"off {_trip(before, f'from {before.trip.origin}', places=places)} at {clock(before.end)}"
 
 
-def _goes(day: Day, unit: UnitDay, span: Span, *, places: bool) -> str:
+def _goes(day: Timeline, unit: UnitRow, span: Span, *, places: bool) -> str:
     run = _empty_run(unit, span)
     empty = f"empty{f' to {run.empty_run.destination}' * places}, " if run and run.empty_run else ""
     if following := next(iter(unit.trips[unit.trips.index(span) + 1 :]), None):

@@ -8,14 +8,14 @@ from engine.export import RULE_NAMES, UNIT_NAMES
 from engine.problem import Instance
 from engine.reading import UNIT_KEYS, effective_key
 from engine.results import Progress, Run
-from tuap_tui.desk import Desk
+from tuap_tui.controller import Controller
 from tuap_tui.dialogs.fields import YES_NO, Field, station_names, with_percent_signs
 from tuap_tui.dialogs.form import Form, Values
 from tuap_tui.dialogs.messages import Confirm
 from tuap_tui.flows.rereading import fresh_case, require_plan
 from tuap_tui.flows.solving import solve_case
-from tuap_tui.state.workspace import Case
-from tuap_tui.wording import count, editable
+from tuap_tui.formatting import count, editable
+from tuap_tui.state.cases import Case
 
 _NOT_CHANGES = ("name", "station", "station_turn")
 
@@ -51,8 +51,8 @@ def _what_if_fields(instance: Instance) -> list[Field]:
     return fields
 
 
-async def what_if(desk: Desk) -> None:
-    case = await fresh_case(desk)
+async def what_if(controller: Controller) -> None:
+    case = await fresh_case(controller)
     fields = _what_if_fields(case.instance)
 
     def read(values: Values) -> Case:
@@ -81,49 +81,49 @@ async def what_if(desk: Desk) -> None:
         blank="named after its changes",
     )
     intro = f"Change any values of {case.title}."
-    if variant := await desk.ask(Form("What if", intro, [name, *fields], read, "Solve")):
-        desk.require_idle()
-        variant = desk.workspace.adopt(variant)
-        desk.display.go("what_if", "variants")
-        await solve_case(desk, variant, "optimal", case.best.plan if case.best else None)
+    if variant := await controller.ask(Form("What if", intro, [name, *fields], read, "Solve")):
+        controller.require_idle()
+        variant = controller.opened.adopt(variant)
+        controller.display.go("what_if", "variants")
+        await solve_case(controller, variant, "optimal", case.best.plan if case.best else None)
 
 
-async def derive_empty_runs(desk: Desk) -> None:
-    case = desk.require_case()
+async def derive_empty_runs(controller: Controller) -> None:
+    case = controller.require_case()
     text = (
         "Units may then run empty between connected stations, in the timetable's own quickest running times. "
         "This makes a variant; your files stay as they are."
     )
-    if await desk.ask(Confirm("Derive empty runs?", text, "Derive")):
-        variant = await desk.chore("Deriving empty runs", lambda: case.varied({"empty_runs": "derive"}))
-        desk.workspace.switch_to(variant)
-        desk.display.go("instances", "rules")
-        desk.tell(f"Derived {count(len(variant.instance.empty_runs), 'empty run')}. Press r to plan with them.")
+    if await controller.ask(Confirm("Derive empty runs?", text, "Derive")):
+        variant = await controller.in_background("Deriving empty runs", lambda: case.varied({"empty_runs": "derive"}))
+        controller.opened.switch_to(variant)
+        controller.display.go("instances", "rules")
+        controller.tell(f"Derived {count(len(variant.instance.empty_runs), 'empty run')}. Press r to plan with them.")
 
 
-async def find_suggestions(desk: Desk) -> None:
-    case, chosen = await fresh_case(desk), desk.preferences
+async def find_suggestions(controller: Controller) -> None:
+    case, chosen = await fresh_case(controller), controller.preferences
     run = require_plan(case, "Suggestions need a plan.")
 
     def follow(progress: Progress) -> None:
         case.suggestions = progress.partial or case.suggestions
 
     case.suggestions = None
-    desk.display.go("why", "suggestions")
-    case.suggestions = await desk.engine(
+    controller.display.go("why", "suggestions")
+    case.suggestions = await controller.engine(
         "suggestions",
         lambda stop, report: engine.suggest(run, stop, report, time_limit=chosen.time_limit, seed=chosen.seed),
         follow,
     )
 
 
-async def keep_suggestion(desk: Desk, run: Run) -> None:
+async def keep_suggestion(controller: Controller, run: Run) -> None:
     """Saves a suggestion's plan, and lists it among the variants."""
     run = replace(run, name=run.changes[-1])
-    origin = desk.require_case().origin
-    variant = await desk.chore("Opening", lambda: Case.of(run.instance, run.changes, run.name, origin))
-    variant = desk.workspace.adopt(variant)
+    origin = controller.require_case().origin
+    variant = await controller.in_background("Opening", lambda: Case.of(run.instance, run.changes, run.name, origin))
+    variant = controller.opened.adopt(variant)
     if variant.best is None or run.cost < variant.best.cost:
         variant.add(run)
-        desk.keep_run(variant, run)
-    desk.display.go("what_if", "variants")
+        controller.keep_run(variant, run)
+    controller.display.go("what_if", "variants")

@@ -20,7 +20,7 @@ class Span:
 
 
 @dataclass(frozen=True, slots=True)
-class UnitDay:
+class UnitRow:
     duty: int
     name: str
     label: str
@@ -45,13 +45,13 @@ class TripFilter:
     def admits(self, trip: Trip) -> bool:
         return self.line in ("", trip.line) and self.station in ("", trip.origin, trip.destination)
 
-    def keeps(self, unit: UnitDay) -> bool:
+    def keeps(self, unit: UnitRow) -> bool:
         if self.unit_type not in ("", unit.unit_type):
             return False
         return not (self.line or self.station) or any(self.admits(span.trip) for span in unit.trips)
 
 
-class Day:
+class Timeline:
     def __init__(self, instance: Instance, plan: Plan) -> None:
         self.instance, self.plan = instance, plan
         self.loads: dict[str, TripLoad] = {load.trip: load for load in trip_loads(instance, plan)}
@@ -59,7 +59,7 @@ class Day:
         self.longest_train = max(map(len, plan.duties_of_trip.values()), default=0)
         spans, labels = _trip_spans(instance), type_labels(instance.type_by_name)
         self.units = [
-            UnitDay(
+            UnitRow(
                 index,
                 name,
                 labels[duty.unit_type] + name.removeprefix(duty.unit_type),

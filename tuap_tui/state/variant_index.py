@@ -12,7 +12,7 @@ from engine.errors import StorageError
 from engine.files import write_atomically
 
 
-class Lineage:
+class VariantIndex:
     def __init__(self, folder: Path) -> None:
         self._variants, self._sweeps = folder / "variants", folder / "sweeps"
 

@@ -12,15 +12,15 @@ from engine.problem import clock
 from engine.reading import parse_time
 from engine.results import OnProgress, Progress, Result, Run
 from engine.studies import RECOVERIES, checked_fleet, parse_fleet
-from tuap_tui.desk import Desk
+from tuap_tui.controller import Controller
 from tuap_tui.dialogs.fields import Field, read_count, read_share
 from tuap_tui.dialogs.form import Form, Values
-from tuap_tui.flows.filing import take_up
 from tuap_tui.flows.rereading import fresh_case, require_plan
 from tuap_tui.flows.restoring import restore_results
+from tuap_tui.flows.saving import take_up
 from tuap_tui.flows.solving import read_time_limit, time_limit_field
-from tuap_tui.state.workspace import Case
-from tuap_tui.wording import whole
+from tuap_tui.formatting import whole
+from tuap_tui.state.cases import Case
 
 Study = Callable[[threading.Event, OnProgress], Result]
 _RECOVERIES = {
@@ -30,13 +30,13 @@ _RECOVERIES = {
 }
 
 
-async def _conduct(desk: Desk, case: Case, view: str, form: Form[Study]) -> None:
-    await desk.ask_until_accepted(form, lambda study: _run(desk, case, view, study))
+async def _conduct(controller: Controller, case: Case, view: str, form: Form[Study]) -> None:
+    await controller.ask_until_accepted(form, lambda study: _run(controller, case, view, study))
 
 
-async def _run(desk: Desk, case: Case, view: str, study: Study) -> None:
-    desk.require_idle()
-    desk.remember()
+async def _run(controller: Controller, case: Case, view: str, study: Study) -> None:
+    controller.require_idle()
+    controller.remember()
     slot = "incident" if view == "breakdown" else view
     earlier = getattr(case, slot)
 
@@ -45,10 +45,10 @@ async def _run(desk: Desk, case: Case, view: str, study: Study) -> None:
             case.add(progress.partial)
 
     setattr(case, slot, None)
-    desk.display.go("spares", view)
+    controller.display.go("spares", view)
     result = None
     try:
-        result = await desk.engine(view, study, follow)
+        result = await controller.engine(view, study, follow)
     finally:
         setattr(case, slot, earlier)
     if result:
@@ -57,7 +57,7 @@ async def _run(desk: Desk, case: Case, view: str, study: Study) -> None:
             result, name=", ".join(filter(None, [study_question(result), case.variant, cut_short(result)]))
         )
         case.add(result)
-        desk.keep(result)
+        controller.keep(result)
 
 
 def _base_fields(case: Case, exception: str = "") -> list[Field]:
@@ -77,14 +77,14 @@ def _base(case: Case, values: Values, usual: Run | None) -> Run | Mapping[str, i
     return next((run for run in case.ordered_runs if run.method == values["run"]), usual)
 
 
-async def study_spares(desk: Desk) -> None:
-    case, preferences = await fresh_case(desk), desk.preferences
+async def study_spares(controller: Controller) -> None:
+    case, preferences = await fresh_case(controller), controller.preferences
 
     def read(values: Values) -> Study:
         recovery = next(name for name in RECOVERIES if name == values["recovery"])
         # With empty runs, the engine finds the fleet that the cost version needs without them.
         by_cost = None if case.instance.empty_runs else case.runs.get("cost")
-        base = _base(case, values, (case.basis or by_cost) if recovery == "thesis" else case.run)
+        base = _base(case, values, (case.chosen_run or by_cost) if recovery == "thesis" else case.run)
         most = parse_fleet(values["most"]) if "=" in values["most"] else read_count(values["most"], "Most spares")
         limit, preferences.recovery = read_time_limit(values), recovery
         return lambda stop, report: engine.spares(
@@ -101,15 +101,15 @@ async def study_spares(desk: Desk) -> None:
     fields = [
         Field("recovery", "Recovery", preferences.recovery, "How the day is mended.", options=_RECOVERIES),
         Field("most", "Most spares", "2", "Of each type, or by type as TYPE=N,TYPE=N."),
-        *_base_fields(case, "" if case.basis else "; for thesis, cost's"),
-        time_limit_field(desk),
+        *_base_fields(case, "" if case.chosen_run else "; for thesis, cost's"),
+        time_limit_field(controller),
     ]
     intro = "For each stock of spares: the seats lost when one unit fails before the day begins."
-    await _conduct(desk, case, "spares", Form("How many spares?", intro, fields, read))
+    await _conduct(controller, case, "spares", Form("How many spares?", intro, fields, read))
 
 
-async def simulate_availability(desk: Desk) -> None:
-    case = await fresh_case(desk)
+async def simulate_availability(controller: Controller) -> None:
+    case = await fresh_case(controller)
     names = list(case.instance.type_by_name)
 
     def read(values: Values) -> Study:
@@ -119,7 +119,7 @@ async def simulate_availability(desk: Desk) -> None:
             "target": read_share(values["target"], "The target"),
             "days": read_count(values["days"], "The number of days", 1),
             "time_limit": read_time_limit(values),
-            "seed": desk.preferences.seed,
+            "seed": controller.preferences.seed,
         }
         return lambda stop, report: engine.availability(case.instance, base, stop, report, **settings)
 
@@ -128,20 +128,20 @@ async def simulate_availability(desk: Desk) -> None:
         *(Field(f"rate.{n}", f"{n} available (%)", "95", "The chance that a unit can run on a day.") for n in names),
         Field("days", "Days", "500", "More days give narrower intervals."),
         *_base_fields(case),
-        time_limit_field(desk),
+        time_limit_field(controller),
     ]
     intro = "Simulates days on which several units are out at once, and finds the cheapest stock that meets the target."
-    await _conduct(desk, case, "availability", Form("Simulate availability", intro, fields, read))
+    await _conduct(controller, case, "availability", Form("Simulate availability", intro, fields, read))
 
 
-async def try_fleet(desk: Desk) -> None:
-    case = await fresh_case(desk)
+async def try_fleet(controller: Controller) -> None:
+    case = await fresh_case(controller)
     units = case.instance.unit_types
 
     def read(values: Values) -> Study:
         counts = {unit.name: read_count(values[f"count.{unit.name}"] or "0", unit.name) for unit in units}
         fleet, limit = checked_fleet(case.instance, counts), read_time_limit(values)
-        seed = desk.preferences.seed
+        seed = controller.preferences.seed
         return lambda stop, report: engine.shortage(case.instance, fleet, stop, report, time_limit=limit, seed=seed)
 
     known = case.shortage or case.run
@@ -156,31 +156,31 @@ async def try_fleet(desk: Desk) -> None:
         for u in units
     ]
     intro = "Plans the day with the units you have, so that the fewest seats are missing."
-    form = Form("What can my fleet carry?", intro, [*fields, time_limit_field(desk)], read)
-    await _conduct(desk, case, "shortage", form)
+    form = Form("What can my fleet carry?", intro, [*fields, time_limit_field(controller)], read)
+    await _conduct(controller, case, "shortage", form)
 
 
-async def break_down(desk: Desk, unit: str = "", time: int = 8 * 3600) -> None:
-    case = await fresh_case(desk)
+async def break_down(controller: Controller, unit: str = "", time: int = 8 * 3600) -> None:
+    case = await fresh_case(controller)
     # A unit is picked in the plan in view, which may be of another run or even of another instance.
     run = case.shown if unit and isinstance(case.shown, Run) else require_plan(case, "A breakdown needs a plan.")
     if not case.uses(run):
-        case = await take_up(desk, run)
+        case = await take_up(controller, run)
         case.shown = run
-        await restore_results(desk, case)
+        await restore_results(controller, case)
     names = run.plan.unit_names
 
     def read(values: Values) -> Study:
         failed = next((name for name in names if name.casefold() == values["unit"].casefold()), None)
         if failed is None:
             raise InputError(f"The plan has no unit '{values['unit']}'. They run from {names[0]} to {names[-1]}.")
-        when, limit, seed = parse_time(values["time"]), read_time_limit(values), desk.preferences.seed
+        when, limit, seed = parse_time(values["time"]), read_time_limit(values), controller.preferences.seed
         return lambda stop, report: engine.breakdown(run, failed, when, stop, report, time_limit=limit, seed=seed)
 
     fields = [
         Field("unit", "Unit", unit if unit in names else names[0], "As named in the Plan pane.", suggestions=names),
         Field("time", "Fails at", clock(time), "It finishes the train that it is on."),
-        time_limit_field(desk),
+        time_limit_field(controller),
     ]
     intro = f"What has run stands. The rest of the {run.method} plan is replanned with few changes."
-    await _conduct(desk, case, "breakdown", Form("A breakdown during the day", intro, fields, read))
+    await _conduct(controller, case, "breakdown", Form("A breakdown during the day", intro, fields, read))

@@ -15,7 +15,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
-class Item:
+class SavedItem:
     """A file, or with `unsaved` a result that has none."""
 
     summary: Summary | None
@@ -28,12 +28,12 @@ class Item:
         return self.path or id(self.unsaved)
 
 
-class Shelf:
+class SavedResults:
     def __init__(self, store: Store) -> None:
         self.store = store
-        self.items: list[Item] = []
-        self.unsaved: list[Item] = []
-        self._files: list[Item] = []
+        self.items: list[SavedItem] = []
+        self.unsaved: list[SavedItem] = []
+        self._files: list[SavedItem] = []
         self._known: list[tuple[Result, Path]] = []
         # One thread keeps the writes in order, and Python waits for it before exiting.
         self._writer = ThreadPoolExecutor(1)
@@ -50,7 +50,7 @@ class Shelf:
     async def scan(self) -> None:
         async with self._turn:
             entries = await in_thread(self.store.entries)
-            self._files = [Item(entry.summary, entry.path, entry.problem) for entry in entries]
+            self._files = [SavedItem(entry.summary, entry.path, entry.problem) for entry in entries]
             self._list()
 
     async def keep(self, result: Result, path: Path | None = None) -> None:
@@ -65,13 +65,13 @@ class Shelf:
                     await self.write(lambda: save(result, path))
             finally:
                 if path is None:
-                    self.unsaved.insert(0, Item(summary, unsaved=result))
+                    self.unsaved.insert(0, SavedItem(summary, unsaved=result))
                     self._list()
             self._known.append((result, path))
-            self._files = [Item(summary, path), *(item for item in self._files if item.path != path)]
+            self._files = [SavedItem(summary, path), *(item for item in self._files if item.path != path)]
             self._list()
 
-    async def open(self, item: Item) -> Result:
+    async def open(self, item: SavedItem) -> Result:
         if item.unsaved:
             return item.unsaved
         path = Path(item.path or "")
@@ -92,7 +92,7 @@ class Shelf:
         for copy in outdated:
             swap(copy, labelled)
 
-    async def delete(self, item: Item) -> None:
+    async def delete(self, item: SavedItem) -> None:
         async with self._turn:
             if path := item.path:
                 await self.write(lambda: self.store.delete(path))
@@ -101,11 +101,11 @@ class Shelf:
             self.unsaved = [other for other in self.unsaved if other.key != item.key]
             self._list()
 
-    def runs_of(self, instance_id: str) -> list[tuple[Item, Summary]]:
+    def runs_of(self, instance_id: str) -> list[tuple[SavedItem, Summary]]:
         """Newest first."""
         return [(i, s) for i in self.items if (s := i.summary) and s.kind == "run" and s.instance_id == instance_id]
 
-    def results_of(self, instance_id: str, title: str) -> list[tuple[Item, Summary]]:
+    def results_of(self, instance_id: str, title: str) -> list[tuple[SavedItem, Summary]]:
         """Runs and studies, newest first."""
         return [(i, s) for i in self.items if (s := i.summary) and (s.instance_id, s.instance) == (instance_id, title)]
 
@@ -113,7 +113,7 @@ class Shelf:
         self.items = [*self.unsaved, *sorted(self._files, key=_created, reverse=True)]
 
 
-def _created(item: Item) -> tuple[str, int]:
+def _created(item: SavedItem) -> tuple[str, int]:
     """Methods that end within one second keep the order in which they ran."""
     if (summary := item.summary) is None:
         return "", 0

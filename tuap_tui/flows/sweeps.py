@@ -2,27 +2,26 @@
 
 from dataclasses import replace
 from functools import partial
-from importlib import import_module
 
-import engine
+import engine.studies
 from engine.errors import InputError
 from engine.export import RULE_NAMES, changes_in_words, value_title
 from engine.problem import Instance, instance_id
 from engine.reading import UNIT_KEYS, apply_changes, effective_key
 from engine.results import Progress
-from tuap_tui.desk import Desk
+from tuap_tui.controller import Controller
 from tuap_tui.dialogs.fields import Field, station_names, with_percent_signs
 from tuap_tui.dialogs.form import Form, Values
 from tuap_tui.flows.rereading import fresh_case
 from tuap_tui.flows.solving import read_time_limit, time_limit_field
-from tuap_tui.state.workspace import Case
-from tuap_tui.wording import editable
+from tuap_tui.formatting import editable
+from tuap_tui.state.cases import Case
 
 _DEMAND_COVERED = "100%, 95%, 90%"
 
 
-async def sweep_value(desk: Desk) -> None:
-    case = await fresh_case(desk)
+async def sweep_value(controller: Controller) -> None:
+    case = await fresh_case(controller)
     instance = case.instance
     keys = [*RULE_NAMES, *(f"{key}.{unit.name}" for unit in instance.unit_types for key in UNIT_KEYS)]
 
@@ -32,7 +31,7 @@ async def sweep_value(desk: Desk) -> None:
             typed = with_percent_signs(typed)
         elif "%" in typed:
             raise InputError("Only demand goes in percent. Give plain values, as in 5,10,15 or 5:20:5.")
-        steps: list[str] = import_module("engine.studies.sweeps").parse_values(typed)
+        steps: list[str] = engine.studies.parse_values(typed)
         if not steps:
             raise InputError("Give the values to try.")
         key = effective_key(instance, key)
@@ -48,11 +47,11 @@ async def sweep_value(desk: Desk) -> None:
         Field(
             "station", "Or turn time at", hint="Varies one station's turn instead.", suggestions=station_names(instance)
         ),
-        time_limit_field(desk),
+        time_limit_field(controller),
     ]
     intro = f"Finds the cheapest fleet for {case.title} at each value, and charts cost against it."
     form = Form("Sweep", intro, fields, read, defaults=defaults)
-    await desk.ask_until_accepted(form, lambda answer: _sweep(desk, case, *answer))
+    await controller.ask_until_accepted(form, lambda answer: _sweep(controller, case, *answer))
 
 
 def _usual_values(case: Case, key: str) -> str:
@@ -84,16 +83,16 @@ def _highest_limit(instance: Instance, kind: str) -> float:
     return limit
 
 
-async def _sweep(desk: Desk, case: Case, key: str, steps: list[str], limit: float) -> None:
-    desk.require_idle()
+async def _sweep(controller: Controller, case: Case, key: str, steps: list[str], limit: float) -> None:
+    controller.require_idle()
 
     def follow(progress: Progress) -> None:
         case.sweep = progress.partial or case.sweep
 
-    earlier, case.sweep, seed = case.sweep, None, desk.preferences.seed
-    desk.display.go("what_if", "sweep")
+    earlier, case.sweep, seed = case.sweep, None, controller.preferences.seed
+    controller.display.go("what_if", "sweep")
     try:
-        sweep = await desk.engine(
+        sweep = await controller.engine(
             "sweep",
             lambda stop, report: engine.sweep(case.instance, key, steps, stop, report, time_limit=limit, seed=seed),
             follow,
@@ -111,6 +110,8 @@ async def _sweep(desk: Desk, case: Case, key: str, steps: list[str], limit: floa
     case.sweep = replace(sweep, points=tuple(points))
     if runs := [point.run for point in points if point.run]:
         for run in runs:
-            desk.keep(run)
-        saved = await desk.chore("Saving", lambda: {run.changes[-1]: instance_id(run.instance) for run in runs})
-        desk.write_soon(partial(desk.lineage.note_sweep, case.identity, saved))
+            controller.keep(run)
+        saved = await controller.in_background(
+            "Saving", lambda: {run.changes[-1]: instance_id(run.instance) for run in runs}
+        )
+        controller.write_soon(partial(controller.variant_index.note_sweep, case.identity, saved))

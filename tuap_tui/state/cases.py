@@ -10,8 +10,8 @@ from engine.problem import Instance, find_warnings, instance_id
 from engine.reading import apply_changes, describe_changes
 from engine.results import METHODS, Comparison, Method, Progress, Refusal, Result, Run
 from engine.studies import AvailabilityStudy, Incident, Shortage, SparesStudy
+from tuap_tui.formatting import name_in_words
 from tuap_tui.state.source import Source, Stamp
-from tuap_tui.wording import name_in_words
 
 if TYPE_CHECKING:
     from engine.studies import Suggestions, Sweep
@@ -47,7 +47,7 @@ class Case:
     queued: tuple[Method, ...] = ()
     live: Progress | None = None
     """The last report of the method that is running."""
-    basis: Run | None = None
+    chosen_run: Run | None = None
     """A run that the planner chose to start from, instead of the cheapest."""
     shown: Planned | None = None
     """What the Plan pane draws."""
@@ -108,7 +108,7 @@ class Case:
     @property
     def run(self) -> Run | None:
         """The run that Why, the suggestions and the studies start from."""
-        return self.basis or self.best
+        return self.chosen_run or self.best
 
     def uses(self, run: Run) -> bool:
         return self.runs.get(run.method) is run
@@ -119,7 +119,7 @@ class Case:
                 held = self.runs.get(result.method)
                 if held is None or merit(result) <= merit(held):
                     self.runs[result.method] = result
-                    self.basis = result if held and self.basis is held else self.basis
+                    self.chosen_run = result if held and self.chosen_run is held else self.chosen_run
                 self.refusals.pop(result.method, None)
                 self.shown = self.run
             case Comparison():
@@ -137,7 +137,7 @@ class Case:
 
 
 @dataclass
-class Workspace:
+class OpenCases:
     case: Case | None = None
     cases: list[Case] = field(default_factory=list)
     last_asked: object = None

@@ -5,16 +5,16 @@ from functools import partial
 
 from textual.app import SystemCommand
 
-from tuap_tui.flows import opening, studying, trying
+from tuap_tui.flows import opening, studies, what_ifs
 from tuap_tui.screen import PANES, MainScreen
 
 _TASKS = (
-    ("How many spares?", "Spares", studying.study_spares),
-    ("Simulate availability", "Spares", studying.simulate_availability),
-    ("What can my fleet carry?", "Spares", studying.try_fleet),
-    ("Replan after a breakdown during the day", "Spares", studying.break_down),
-    ("Suggest savings", "Why", trying.find_suggestions),
-    ("Derive empty runs from the timetable's running times", "Instances", trying.derive_empty_runs),
+    ("How many spares?", "Spares", studies.study_spares),
+    ("Simulate availability", "Spares", studies.simulate_availability),
+    ("What can my fleet carry?", "Spares", studies.try_fleet),
+    ("Replan after a breakdown during the day", "Spares", studies.break_down),
+    ("Suggest savings", "Why", what_ifs.find_suggestions),
+    ("Derive empty runs from the timetable's running times", "Instances", what_ifs.derive_empty_runs),
     ("Write a template instance to fill in", "Instances", opening.new_template),
 )
 
@@ -27,7 +27,7 @@ def commands_of(screen: MainScreen) -> Iterator[SystemCommand]:
                 action = partial(app.run_action, binding.action, owner)
                 found[binding.tooltip] = SystemCommand(binding.tooltip, f"Key: {app.get_key_display(binding)}", action)
     for title, pane, flow in _TASKS:
-        found.setdefault(title, SystemCommand(title, f"In the {pane} pane", partial(screen.desk.start, flow)))
+        found.setdefault(title, SystemCommand(title, f"In the {pane} pane", partial(screen.controller.start, flow)))
     yield from found.values()
     for number, (name, kind) in enumerate(PANES.items(), 1):
         yield SystemCommand(f"Go to {kind.TITLE}", f"Key: {number}", partial(screen.go, name))

@@ -10,9 +10,9 @@ from rich.text import Text
 from engine.export import moment, value_text, value_title
 from engine.results import Run
 from engine.studies import Difference, difference
+from tuap_tui.formatting import NOTHING, count, remarks, run_label, signed, whole
 from tuap_tui.panes.columns import Columns
 from tuap_tui.widgets.table import Column, figure
-from tuap_tui.wording import NOTHING, count, remarks, run_label, signed, whole
 
 NONE_SHARED = "The two timetables have no trip in common."
 

@@ -3,10 +3,10 @@
 from textual.binding import Binding
 
 from engine.results import Run
-from tuap_tui.state.workspace import Case
-from tuap_tui.wording import whole
+from tuap_tui.formatting import whole
+from tuap_tui.state.cases import Case
 
-CHOOSE_BASIS = Binding("b", "screen.choose_basis", "Base run", tooltip="Choose the run to start from")
+CHOOSE_BASE_RUN = Binding("b", "screen.choose_base_run", "Base run", tooltip="Choose the run to start from")
 
 
 def named(run: Run) -> str:

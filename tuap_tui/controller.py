@@ -16,13 +16,13 @@ from engine.results import OnProgress, Result, Run
 from engine.storage import Store, data_folder
 from tuap_tui.dialogs.form import Form, problem_of
 from tuap_tui.dialogs.messages import Notice
+from tuap_tui.formatting import printable
+from tuap_tui.state.cases import Case, OpenCases
 from tuap_tui.state.jobs import Job, in_thread
-from tuap_tui.state.lineage import Lineage
 from tuap_tui.state.preferences import Preferences
-from tuap_tui.state.shelf import Shelf
-from tuap_tui.state.workspace import Case, Workspace
+from tuap_tui.state.saved_results import SavedResults
+from tuap_tui.state.variant_index import VariantIndex
 from tuap_tui.theme import Palette
-from tuap_tui.wording import printable
 
 T = TypeVar("T")
 
@@ -48,7 +48,7 @@ class Display(Protocol):
     def go(self, pane: str, view: str | None = None) -> None: ...
 
 
-class Desk:
+class Controller:
     display: Display
 
     def __init__(self, app: App[None]) -> None:
@@ -56,11 +56,11 @@ class Desk:
         self._settings_file = data_folder() / "settings.json"
         self.preferences = Preferences.read(self._settings_file)
         self._remembered = copy.deepcopy(self.preferences)
-        self.lineage = Lineage(data_folder())
-        self.workspace = Workspace()
-        self.shelf = Shelf(Store())
+        self.variant_index = VariantIndex(data_folder())
+        self.opened = OpenCases()
+        self.saved = SavedResults(Store())
         self.job: Job | None = None
-        self.chores: list[str] = []
+        self.activities: list[str] = []
         """Short work that is under way, for the status line."""
         self.leaving = False
         self.defects: list[Exception] = []
@@ -73,7 +73,7 @@ class Desk:
         return Palette(self.app.current_theme.dark)
 
     def start(self, flow: Callable[..., Awaitable[object]], *arguments: object) -> None:
-        """Runs `flow(desk, *arguments)` beside the UI. Whatever it raises becomes a dialog."""
+        """Runs `flow(controller, *arguments)` beside the UI. Whatever it raises becomes a dialog."""
         # A coroutine made now would go unawaited if the app closed first. Textual's annotation wants one all the same.
         work: Any = partial(self._attempt, flow, arguments)
         self.app.run_worker(work, name="flow", description="flow")
@@ -107,9 +107,9 @@ class Desk:
         return await self.app.push_screen_wait(dialog)
 
     def require_case(self) -> Case:
-        if self.workspace.case is None:
+        if self.opened.case is None:
             raise NotNowError("No instance is open. Press 1 to choose one, or o to open a file.")
-        return self.workspace.case
+        return self.opened.case
 
     def require_idle(self) -> Case:
         """The open case, provided that the engine is free to work on it."""
@@ -119,22 +119,22 @@ class Desk:
 
     @contextlib.contextmanager
     def doing(self, title: str) -> Iterator[None]:
-        self.chores.append(title)
+        self.activities.append(title)
         self.display.redraw()
         try:
             yield
         finally:
-            self.chores.remove(title)
+            self.activities.remove(title)
             self.display.redraw()
 
     def is_doing(self, *titles: str) -> bool:
-        return any(title in self.chores for title in titles)
+        return any(title in self.activities for title in titles)
 
     async def wait_for(self, *titles: str) -> None:
         while self.is_doing(*titles):
             await asyncio.sleep(0.02)
 
-    async def chore(self, title: str, work: Callable[[], T]) -> T:
+    async def in_background(self, title: str, work: Callable[[], T]) -> T:
         with self.doing(title):
             return await in_thread(work)
 
@@ -162,18 +162,18 @@ class Desk:
 
     def keep(self, result: Result) -> None:
         """Saves a finished result without being asked."""
-        self.chores.append("Saving")
-        self.start(Desk._keep, result)
+        self.activities.append("Saving")
+        self.start(Controller._keep, result)
 
     def keep_run(self, case: Case, run: Run) -> None:
         """As `keep`. If `case` is a variant, it is listed again after a restart."""
         if case.is_variant:
-            self.write_soon(partial(self.lineage.note_variant, case.origin, case.identity, case.changes))
+            self.write_soon(partial(self.variant_index.note_variant, case.origin, case.identity, case.changes))
         self.keep(run)
 
     async def _keep(self, result: Result) -> None:
         try:
-            await self.shelf.keep(result)
+            await self.saved.keep(result)
             self._told_of_disk = False
         except StorageError as error:
             advice = "The result is kept in memory until you quit. Press s to try again, or e to export it elsewhere."
@@ -181,7 +181,7 @@ class Desk:
                 self.complain(StorageError(f"{error}\n\n{advice}"), "Not saved")
             self._told_of_disk = True
         finally:
-            self.chores.remove("Saving")
+            self.activities.remove("Saving")
 
     async def ask_until_accepted(self, form: Form[T], act: Callable[[T], Awaitable[None]]) -> None:
         """Acts on the answer. If that refuses it, the form comes back with the reason and all that was typed."""
@@ -197,4 +197,4 @@ class Desk:
         self.write_soon(partial(self._remembered.write, self._settings_file, before))
 
     def write_soon(self, write: Callable[[], None]) -> None:
-        self.start(lambda desk: desk.shelf.write(write))
+        self.start(lambda controller: controller.saved.write(write))
