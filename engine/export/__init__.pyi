@@ -1,25 +1,38 @@
-from .contents import gather as gather
-from .related import related_results as related_results, saved_runs as saved_runs, saved_studies as saved_studies
-from .summary import (
+from .charts.corridors import Corridor as Corridor, corridor_between as corridor_between, corridors as corridors
+from .gathering import gather as gather
+from .phrases.provenance import (
+    cut_short as cut_short,
     ending_sentence as ending_sentence,
-    facts_table as facts_table,
-    instance_facts as instance_facts,
-    key_figures as key_figures,
+    moment as moment,
+    study_question as study_question,
 )
-from .table import Cell as Cell, Column as Column, Table as Table, numbers as numbers, texts as texts, yes_no as yes_no
-from .wording import (
+from .phrases.what_ifs import (
     RULE_NAMES as RULE_NAMES,
     UNIT_NAMES as UNIT_NAMES,
     amount_of as amount_of,
     changes_in_words as changes_in_words,
-    cut_short as cut_short,
-    moment as moment,
-    study_question as study_question,
     sweep_headline as sweep_headline,
     value_name as value_name,
     value_text as value_text,
     value_title as value_title,
 )
+from .saved_results import related_results as related_results, saved_runs as saved_runs, saved_studies as saved_studies
+from .tables.cells import (
+    Cell as Cell,
+    Column as Column,
+    Figure as Figure,
+    Table as Table,
+    numbers as numbers,
+    texts as texts,
+    yes_no as yes_no,
+)
+from .tables.changes import trip_changes_table as trip_changes_table, unit_changes_table as unit_changes_table
+from .tables.costs import fleet_table as fleet_table
+from .tables.duties import legs_of as legs_of
+from .tables.methods import comparison_table as comparison_table
+from .tables.spares import availability_table as availability_table, spares_table as spares_table
+from .tables.summary import facts_table as facts_table, instance_facts as instance_facts, key_figures as key_figures
+from .tables.trains import short_trips_table as short_trips_table
 from .writing import (
     FORMATS as FORMATS,
     ExistsError as ExistsError,

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from engine.errors import InputError, Problem
-from engine.export.contents import Contents, gather
-from engine.export.csv_file import csv_bytes
-from engine.export.tables import all_tables, main_table_name
+from engine.export.formats.csv_file import csv_bytes
+from engine.export.gathering import Contents, gather
+from engine.export.tables.selection import all_tables, main_table_name
 from engine.files import write_atomically
 from engine.results import Result
 from engine.storage.saved import save
@@ -51,11 +51,11 @@ def export(
         files = _csv_files(contents, out, table)
         _require_free(list(files), overwrite)
     elif suffix == ".xlsx":
-        from engine.export.workbook import workbook_bytes
+        from engine.export.formats.workbook import workbook_bytes
 
         files = {out: workbook_bytes(all_tables(contents), result.instance.title)}
     else:
-        from engine.export.report import report_html
+        from engine.export.pages.report import report_html
 
         files = {out: report_html(contents).encode(errors="replace")}
     for path, content in files.items():
@@ -68,8 +68,8 @@ def export_alternatives(found: "Sweep | Suggestions", out: Path, *, overwrite: b
 
     `.json` gets what the command prints with `--json`. Raises InputError, ExistsError or StorageError.
     """
-    from engine.export.alternatives import Alternatives
-    from engine.export.workbook import workbook_bytes
+    from engine.export.formats.workbook import workbook_bytes
+    from engine.export.pages.alternatives import Alternatives
 
     out = Path(out)
     suffix = format_of(out)

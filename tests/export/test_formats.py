@@ -11,8 +11,8 @@ import pytest
 
 import engine
 from engine.export import ExistsError, export, export_alternatives
-from engine.export.svg import Axis, Chart, Point, Series, chart_html
-from engine.export.wording import changes_in_words
+from engine.export.charts.svg import Axis, Chart, Point, Series, chart_html
+from engine.export.phrases.what_ifs import changes_in_words
 from engine.studies.suggestions.study import Suggestion, Suggestions
 
 KINDS = ["run", "comparison", "shortage", "spares", "availability", "breakdown", "cyclic"]

@@ -1,13 +1,8 @@
-"""Changes, sweeps and studies in a planner's words."""
+"""What-if changes and sweeps in a planner's words."""
 
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
-
-from engine.plan.plan import describe_units
-from engine.problem.times import clock
-from engine.results import Result
-from engine.studies import AvailabilityStudy, Incident, Shortage, SparesStudy
 
 if TYPE_CHECKING:
     from engine.studies import Sweep
@@ -45,7 +40,6 @@ _CHANGE_FORMS = {
     "types": "only {value}",
 }
 _LIFTED_FORMS = {"max_units": "any number of units", "max_length": "any length", "available": "any number of {subject}"}
-_CUT_SHORT = {"stopped": "stopped early", "crashed": "cut short by a solver failure"}
 
 
 def value_name(key: str) -> str:
@@ -95,26 +89,3 @@ def _change_in_words(change: str) -> str:
 def sweep_headline(sweep: "Sweep") -> str:
     points = tuple(replace(point, value=value_text(sweep.key, point.value)) for point in sweep.points)
     return replace(sweep, key=value_name(sweep.key), points=points).headline
-
-
-def moment(created: str) -> str:
-    return created[:16].replace("T", " ")
-
-
-def cut_short(result: Result) -> str:
-    """Empty unless the work was broken off. Using up a time limit is an ordinary end."""
-    return _CUT_SHORT.get(result.ending, "")
-
-
-def study_question(study: Result) -> str:
-    """A few words that tell a study from others of its kind."""
-    match study:
-        case SparesStudy():
-            return f"{study.recovery}, up to {study.max_spares}"
-        case AvailabilityStudy():
-            return f"{study.target * 100:g}% of {study.days:,} days"
-        case Shortage():
-            return describe_units(study.fleet)
-        case Incident():
-            return f"{study.unit} at {clock(study.time)}"
-    return ""

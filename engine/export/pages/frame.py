@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from html import escape
 from importlib.resources import files
 
-from engine.export.study_tables import RECOMMENDED
-from engine.export.summary import Fact, facts_table
-from engine.export.svg import Chart, chart_html
-from engine.export.table import Figure, Table
+from engine.export.charts.svg import Chart, chart_html
+from engine.export.tables.cells import Figure, Table
+from engine.export.tables.spares import RECOMMENDED
+from engine.export.tables.summary import Fact, facts_table
 from engine.problem.instance import Instance
 
 _COLOPHON = "Made with tuap-tui. Every plan here has passed a check that is independent of the solvers."
@@ -21,7 +21,7 @@ def page(
     """`header` and `sections` are HTML; the rest is text."""
     label = f' <span class="badge">{escape(instance.label)}</span>' if instance.label else ""
     subtitle = " · ".join(filter(None, [title, *about]))
-    style = files("engine.export").joinpath("report.css").read_text(encoding="utf-8")
+    style = files("engine.export.pages").joinpath("style.css").read_text(encoding="utf-8")
     # A printed page may be passed on alone, so each one carries the name and its label.
     page_foot = "".join(f"\\{ord(letter):06x}" for letter in instance.title)
     style += f'@page {{ @bottom-left {{ content: "{page_foot}"; font: 8pt sans-serif; color: #5b6773; }} }}'

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from engine.export.wording import cut_short
+from engine.export.phrases.provenance import cut_short
 from engine.plan.measures import short_trips
 from engine.plan.plan import Plan
 from engine.problem.identity import instance_id

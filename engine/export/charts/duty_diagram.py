@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from html import escape
 
-from engine.export.plan_tables import legs_of
-from engine.export.svg import colour, legend
+from engine.export.charts.svg import colour, legend
+from engine.export.tables.duties import legs_of
 from engine.plan.measures import short_trips
 from engine.plan.plan import EmptyLeg, Plan
 from engine.problem.instance import Instance

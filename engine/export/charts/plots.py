@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from engine.export.svg import Axis, Chart, Point, Series
-from engine.export.wording import amount_of, value_name, value_text, value_title
+from engine.export.charts.svg import Axis, Chart, Point, Series
+from engine.export.phrases.what_ifs import amount_of, value_name, value_text, value_title
 from engine.plan.measures import units_in_service
 from engine.plan.plan import Plan
 from engine.problem.instance import Instance

@@ -3,13 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from engine.export import charts
-from engine.export.contents import Contents
-from engine.export.duty_diagram import duty_diagram
-from engine.export.page import assumptions, chart_row, page, paragraph, section, table_html, tiles
-from engine.export.summary import (
+from engine.export.charts import plots
+from engine.export.charts.duty_diagram import duty_diagram
+from engine.export.gathering import Contents
+from engine.export.pages.frame import assumptions, chart_row, page, paragraph, section, table_html, tiles
+from engine.export.phrases.provenance import cut_short, ending_sentence
+from engine.export.phrases.what_ifs import changes_in_words
+from engine.export.tables.cells import Cell, Figure, Table, sentences, texts
+from engine.export.tables.selection import all_tables
+from engine.export.tables.summary import (
     about,
-    ending_sentence,
     instance_facts,
     key_figures,
     notes,
@@ -17,9 +20,6 @@ from engine.export.summary import (
     purpose,
     why_stocks_differ,
 )
-from engine.export.table import Cell, Figure, Table, sentences, texts
-from engine.export.tables import all_tables
-from engine.export.wording import changes_in_words, cut_short
 from engine.plan.measures import stabling
 from engine.plan.plan import Plan, describe_units
 from engine.problem.costs import fleet_cost
@@ -81,24 +81,24 @@ def _sections(contents: Contents) -> Iterator[str]:
         "Fleet",
         paragraph(explain(contents.run).headline if contents.run and contents.run.peak_trips else ""),
         table_html(tables["fleet"]),
-        chart_row(charts.service_chart(instance, plan)) if plan else "",
+        chart_row(plots.service_chart(instance, plan)) if plan else "",
     )
     if contents.runs:
-        exact = [charts.convergence_chart(run) for run in contents.runs if run.method == "optimal"]
+        exact = [plots.convergence_chart(run) for run in contents.runs if run.method == "optimal"]
         several = len(tables["comparison"].rows) > 1
         sections["comparison"] = section(
             "Methods compared" if several else "How close to the cheapest",
-            chart_row(*exact, charts.gap_chart(contents.runs)),
+            chart_row(*exact, plots.gap_chart(contents.runs)),
             table_html(tables["comparison"]) if several else "",
         )
     if study := contents.spares:
-        plots = chart_row(charts.trade_off_chart(study), charts.worst_case_chart(study))
+        drawn = chart_row(plots.trade_off_chart(study), plots.worst_case_chart(study))
         lead = paragraph(study.headline * (study is not result)) + paragraph(provenance(study, contents))
-        sections["spares"] = section("Spares", lead, plots, table_html(tables["spares"]))
+        sections["spares"] = section("Spares", lead, drawn, table_html(tables["spares"]))
     if outlook := contents.availability:
-        plots = chart_row(charts.availability_chart(outlook))
+        drawn = chart_row(plots.availability_chart(outlook))
         lead = paragraph(outlook.headline * (outlook is not result)) + paragraph(provenance(outlook, contents))
-        sections["availability"] = section("Availability", lead, plots, table_html(tables["availability"]))
+        sections["availability"] = section("Availability", lead, drawn, table_html(tables["availability"]))
     yield sections.pop(result.kind, "")
     yield from sections.values()
     if plan and plan.duties:

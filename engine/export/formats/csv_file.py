@@ -3,7 +3,7 @@
 import csv
 import io
 
-from engine.export.table import Figure, Table
+from engine.export.tables.cells import Figure, Table
 from engine.reading.values.cells import guard_formula
 
 

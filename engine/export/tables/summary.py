@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import asdict
 
-from engine.export.contents import Contents
-from engine.export.table import Cell, Figure, Table, sentences, texts
-from engine.export.wording import cut_short, moment
+from engine.export.gathering import Contents
+from engine.export.phrases.provenance import cut_short, ending_sentence, moment
+from engine.export.tables.cells import Cell, Figure, Table, sentences, texts
 from engine.plan.measures import measure
 from engine.plan.plan import describe_units
 from engine.problem.costs import fleet_cost
@@ -14,17 +14,6 @@ from engine.results import Result, Run
 from engine.studies import AvailabilityStudy, Incident, Shortage, SparesStudy
 
 Fact = tuple[str, Cell]
-_EARLY_ENDINGS = {
-    "gap": "It ended on reaching the gap asked for.",
-    "time": "It ended at the time limit; more time may improve the result or prove it.",
-    "stopped": "It was stopped; this is the best result found by then.",
-    "crashed": "The solver failed; this is the best result found before that.",
-}
-
-
-def ending_sentence(result: Result) -> str:
-    """Empty where the work ran to its end."""
-    return _EARLY_ENDINGS.get(result.ending, "")
 
 
 def summary_table(contents: Contents) -> Table:

@@ -4,7 +4,7 @@ import contextlib
 from pathlib import Path
 
 from engine.errors import InputError
-from engine.export.contents import best_by_method, gather, runs_in, suitability
+from engine.export.gathering import best_by_method, gather, runs_in, suitability
 from engine.problem.identity import instance_id
 from engine.results import Comparison, Result, Run
 from engine.storage.saved import Summary, load

@@ -8,7 +8,7 @@ from typing import Any
 import xlsxwriter
 
 from engine.errors import InputError
-from engine.export.table import Figure, Table
+from engine.export.tables.cells import Figure, Table
 from engine.problem.times import DAY
 
 _HEADER_ROW = 3

@@ -1,0 +1,1 @@
+"""The report and the printable sheets, each one HTML file."""

@@ -1,0 +1,1 @@
+"""Figures and results in a planner's words, for exports and screens alike."""

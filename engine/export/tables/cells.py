@@ -1,0 +1,87 @@
+"""The one table model behind the workbook, the CSV files, the report and the commands' output."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
+
+from engine.problem.times import clock
+
+Kind = Literal["text", "number", "decimal", "share", "gap", "time"]
+"""`share` and `gap` are fractions, shown in percent to one and two decimals. `time` is seconds after midnight."""
+Value = str | float | None
+
+
+class Figure(NamedTuple):
+    """A value with its kind, for a column that mixes kinds."""
+
+    value: Value
+    kind: Kind = "number"
+
+    def __str__(self) -> str:
+        value = self.value
+        if value is None or isinstance(value, str):
+            return value or ""
+        if self.kind == "time":
+            return clock(int(value))
+        whole = ",.0f" if value == int(value) else ",.2f"
+        return format(value, {"decimal": ",.1f", "share": ".1%", "gap": ".2%"}.get(self.kind, whole))
+
+
+Cell = Value | Figure
+
+
+class Column(NamedTuple):
+    header: str
+    kind: Kind = "text"
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    """In file names, and for `--table`."""
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]]
+    note: str = ""
+    """How to read it or, if it has no rows, how to get some."""
+
+    def figures(self) -> Iterator[list[Figure]]:
+        for row in self.rows:
+            yield [
+                cell if isinstance(cell, Figure) else Figure(cell, column.kind)
+                for cell, column in zip(row, self.columns, strict=True)
+            ]
+
+    def without(self, *headers: str) -> "Table":
+        return self._keeping([n for n, column in enumerate(self.columns) if column.header not in headers])
+
+    def without_blank_columns(self) -> "Table":
+        if not self.rows:
+            return self
+        return self._keeping([n for n in range(len(self.columns)) if any(r[n] not in (None, "") for r in self.rows)])
+
+    def first(self, count: int, rest: str) -> "Table":
+        """At most `count` rows. `rest` says where the others are."""
+        if len(self.rows) <= count:
+            return self
+        note = f"{self.note} These are the first {count:,} of {len(self.rows):,} rows; {rest}."
+        return replace(self, rows=self.rows[:count], note=note.strip())
+
+    def _keeping(self, kept: Sequence[int]) -> "Table":
+        return replace(self, columns=[self.columns[n] for n in kept], rows=[[r[n] for n in kept] for r in self.rows])
+
+
+def texts(*headers: str) -> list[Column]:
+    return [Column(header) for header in headers]
+
+
+def numbers(*headers: str) -> list[Column]:
+    return [Column(header, "number") for header in headers]
+
+
+def yes_no(truth: bool) -> str:
+    return "yes" if truth else "no"
+
+
+def sentences(parts: Iterable[str | bool | None]) -> str:
+    return " ".join(part for part in parts if isinstance(part, str) and part)
