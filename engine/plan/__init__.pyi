@@ -1,9 +1,34 @@
+from .costs import cost_parts as cost_parts, plan_cost as plan_cost
+from .couplings import (
+    QUICK_MINUTES as QUICK_MINUTES,
+    Coupling as Coupling,
+    EmptyTrain as EmptyTrain,
+    Part as Part,
+    couplings_within_duties as couplings_within_duties,
+    empty_trains as empty_trains,
+    list_couplings as list_couplings,
+    quick_changes as quick_changes,
+)
+from .layout import Step as Step, lay_out as lay_out
 from .measures import (
     Measures as Measures,
     Stabling as Stabling,
     TripLoad as TripLoad,
+    end_places as end_places,
     measure as measure,
+    short_trips as short_trips,
     stabling as stabling,
+    start_places as start_places,
     trip_loads as trip_loads,
+    units_in_service as units_in_service,
+    units_out_of_place as units_out_of_place,
 )
-from .plan import EmptyLeg as EmptyLeg, Plan as Plan, describe_units as describe_units
+from .plan import Duty as Duty, EmptyLeg as EmptyLeg, Plan as Plan, Service as Service, describe_units as describe_units
+from .services import (
+    ServiceIntervals as ServiceIntervals,
+    Stretch as Stretch,
+    service_intervals as service_intervals,
+    with_services_listed as with_services_listed,
+)
+from .standing import Level as Level, Standing as Standing, standing_lengths as standing_lengths
+from .weekdays import DayNeed as DayNeed, day_of as day_of, units_by_day as units_by_day

@@ -1,9 +1,11 @@
 """What a plan amounts to, for screens and reports."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 
+from engine.plan.couplings import count_couplings
+from engine.plan.movements import Movements
 from engine.plan.plan import EmptyLeg, Plan
 from engine.problem.instance import Instance
 from engine.problem.records import Trip
@@ -17,23 +19,32 @@ class Measures:
     seat_use: float
     """The share of the seats hauled that are taken, weighted by km where there are km, else by minutes."""
     couplings: int
-    """Times in a day that units which came separately are joined."""
+    """In a day, or a week: each part of a departing train beyond its first."""
     uncouplings: int
     empty_runs: int
     """Counted per unit, like the two figures below."""
     empty_minutes: float
     empty_km: float | None
+    empty_trains: int = 0
+    """Units that leave together on one run are one train."""
 
 
 @dataclass(frozen=True)
 class TripLoad:
-    """A trip's seats against its demand, over both classes."""
+    """A trip's seats against its demand, over both classes. Standing places are seats where they count.
+
+    A fixed composition may seat fewer than the demand. That is allowed, so those are `over`, not `missing`.
+    """
 
     trip: str
     composition: dict[str, int]
     seats: int
     demand: int
     missing: int
+
+    @property
+    def over(self) -> int:
+        return max(0, self.demand - self.missing - self.seats)
 
     @property
     def cancelled(self) -> bool:
@@ -51,14 +62,17 @@ class Stabling:
 
 
 def trip_loads(instance: Instance, plan: Plan) -> list[TripLoad]:
-    loads = []
+    instance, loads = instance.dated, []
     for trip in instance.trips:
         composition = plan.composition(trip.name)
-        seats = sum(instance.type_by_name[name].seats * n for name, n in composition.items())
-        first = sum(instance.type_by_name[name].seats_first * n for name, n in composition.items())
+        seats = first = 0
+        for name, count in composition.items():
+            each, each_first = instance.seats(instance.type_by_name[name], trip)
+            seats, first = seats + each * count, first + each_first * count
         demand, demand_first = instance.demand(trip)
         missing = max(0, demand - seats) + max(0, demand_first - first)
-        loads.append(TripLoad(trip.name, composition, seats + first, demand + demand_first, missing))
+        passengers = sum(instance.passengers(trip)) if trip.composition else demand + demand_first
+        loads.append(TripLoad(trip.name, composition, seats + first, passengers, missing))
     return loads
 
 
@@ -69,6 +83,7 @@ def short_trips(instance: Instance, plan: Plan) -> list[TripLoad]:
 
 
 def measure(instance: Instance, plan: Plan) -> Measures:
+    instance = instance.dated
     in_km = all(trip.km is not None for trip in instance.trips)
     unit_km = unit_minutes = taken = hauled = 0.0
     for trip, load in zip(instance.trips, trip_loads(instance, plan), strict=True):
@@ -76,32 +91,32 @@ def measure(instance: Instance, plan: Plan) -> Measures:
         unit_km += units * (trip.km or 0)
         unit_minutes += units * minutes
         weight = (trip.km or 0) if in_km else minutes
-        taken += weight * (load.demand - load.missing)
+        taken += weight * (load.demand - load.missing - load.over)
         hauled += weight * load.seats
-    sources: dict[str, set[str | None]] = defaultdict(set)
-    onward: dict[str, set[str | None]] = defaultdict(set)
-    for duty in plan.duties:
-        for before, after in pairwise([None, *duty.trips, None]):
-            if after is not None:
-                sources[after].add(before)
-            if before is not None:
-                onward[before].add(after)
+    movements = Movements(instance, plan)
+    couplings, uncouplings = count_couplings(movements)
     legs = [leg for duty in plan.duties for leg in duty.empty_runs]
     return Measures(
         unit_km=round(unit_km, 1) if in_km else None,
         unit_minutes=round(unit_minutes, 1),
         seat_use=taken / hauled if hauled else 0.0,
-        couplings=sum(len(trips) - 1 for trips in sources.values()),
-        uncouplings=sum(len(trips) - 1 for trips in onward.values()),
+        couplings=couplings,
+        uncouplings=uncouplings,
         empty_runs=len(legs),
         empty_minutes=round(sum(leg.minutes for leg in legs), 1),
         empty_km=None if any(leg.km is None for leg in legs) else round(sum(leg.km or 0 for leg in legs), 1),
+        empty_trains=len({movement.train for duty in movements.of_duty for movement in duty if movement.leg}),
     )
 
 
 def start_places(instance: Instance, plan: Plan) -> list[str | None]:
     """For each duty, where its unit stands, or is bound, as the day begins. None for a unit with no work."""
-    places = [instance.place(instance.trip_by_name[d.trips[0]].origin) if d.trips else None for d in plan.duties]
+    instance = instance.dated
+    places: list[str | None] = []
+    for duty in plan.duties:
+        origins = [leg.origin for leg in duty.empty_runs if leg.after is None]
+        origins += [instance.trip_by_name[name].origin for name in duty.trips[:1]]
+        places.append(instance.place(origins[0]) if origins else None)
     for rotation in plan.rotations():
         # Twice round, since a rotation's last duties may take their place from its first.
         for index, following in reversed(list(pairwise(rotation * 2))):
@@ -111,7 +126,7 @@ def start_places(instance: Instance, plan: Plan) -> list[str | None]:
 
 def end_places(instance: Instance, plan: Plan) -> list[str | None]:
     """For each duty, where its unit spends the night, after any empty run."""
-    places = start_places(instance, plan)
+    instance, places = instance.dated, start_places(instance, plan)
     for index, duty in enumerate(plan.duties):
         if duty.trips:
             ends = {leg.after: leg.destination for leg in duty.empty_runs}
@@ -133,8 +148,14 @@ def stabling(instance: Instance, plan: Plan) -> list[Stabling]:
     ]
 
 
+def units_out_of_place(instance: Instance, plan: Plan) -> int:
+    """How many units would have to be moved before the same day could be run again."""
+    return sum(max(0, row.evening - row.morning) for row in stabling(instance, plan))
+
+
 def units_in_service(instance: Instance, plan: Plan) -> dict[str, list[tuple[int, int]]]:
     """Per type: each time at which the number of units on trips or empty runs changes, and the new number."""
+    instance = instance.dated
     changes: dict[str, Counter[int]] = {unit.name: Counter() for unit in instance.unit_types}
     for duty in plan.duties:
         spans: list[Trip | EmptyLeg] = [

@@ -35,7 +35,7 @@ class EmptyLeg:
 
 @dataclass(frozen=True, slots=True)
 class Service:
-    """A stand that counts as a service, on the clock of the duty in which it begins."""
+    """A whole stand that counts as a service. It is listed in the duty that brings the unit there, on its clock."""
 
     station: str
     start: int
@@ -92,11 +92,11 @@ class Plan:
     def rotations(self) -> list[list[int]]:
         """The cycles of duties that a unit works on consecutive days. Empty unless the plan is cyclic."""
         seen: set[int] = set()
-        rotations = []
+        rotations, positions = [], set(range(len(self.duties)))
         for first in range(len(self.duties)):
             rotation: list[int] = []
             index: int | None = first
-            while index is not None and index not in seen and self.duties[index].next_duty is not None:
+            while index is not None and index not in seen and self.duties[index].next_duty in positions:
                 seen.add(index)
                 rotation.append(index)
                 index = self.duties[index].next_duty

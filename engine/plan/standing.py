@@ -1,0 +1,58 @@
+"""The length that stands at each place through the period."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from engine.plan.movements import Movements
+from engine.plan.plan import Plan
+from engine.problem.instance import Instance
+
+
+class Level(NamedTuple):
+    """What stands from `time` until the next level."""
+
+    time: int
+    length: float
+    units: int
+
+
+@dataclass(frozen=True)
+class Standing:
+    place: str
+    limit: float | None
+    """Its `stabling_length`."""
+    levels: tuple[Level, ...]
+    """The first is at the start of the period."""
+    end: int
+
+    @property
+    def peak(self) -> Level:
+        """The first moment with the most length."""
+        return max(self.levels, key=lambda level: level.length)
+
+
+def standing_lengths(instance: Instance, plan: Plan) -> list[Standing]:
+    """Every place where a unit stands, the one with the most length first."""
+    return standing_of(Movements(instance, plan))
+
+
+def standing_of(movements: Movements) -> list[Standing]:
+    instance, (first, last) = movements.instance, movements.span
+    changes: dict[str, list[tuple[int, float, int]]] = defaultdict(list)
+    for wait in movements.waits:
+        station, start, end = movements.stand(wait)
+        length = instance.type_by_name[movements.plan.duties[wait.duty].unit_type].length
+        if movements.repeats:
+            start, end = movements.in_period(start), movements.in_period(start) + end - start
+        while start < end:
+            changes[instance.place(station)] += [(start, length, 1), (min(end, last), -length, -1)]
+            start, end = first, first + end - last
+    places = []
+    for place, events in changes.items():
+        levels, length, units = {first: Level(first, 0, 0)}, 0.0, 0
+        for time, more, step in sorted(event for event in events if event[0] < last):
+            length, units = length + more, units + step
+            levels[time] = Level(time, abs(round(length, 6)), units)
+        places.append(Standing(place, instance.at(place).stabling_length, tuple(levels.values()), last))
+    return sorted(places, key=lambda found: (-found.peak.length, found.place))
