@@ -13,6 +13,8 @@ from engine.problem.trains import Train
 from engine.solver.matrix import Floats
 
 Goal = Literal["fleet", "shortage", "diagnosis"]
+OFF_NETWORK = ""
+"""Where trains without trips come from, or go to."""
 
 
 class Deadline(NamedTuple):
@@ -39,8 +41,8 @@ class Task:
     """Compositions that empty runs may turn into a first plan."""
     deadlines: tuple[Deadline, ...] = ()
     """Only in a cyclic timetable."""
-    near: Ints | None = None
-    """The compositions of a given plan. A train that differs from them is a change for each of its trips."""
+    near: Mapping[str, tuple[int, ...]] | None = None
+    """Each trip's composition in a given plan. A trip that gets another is a change."""
     max_changes: int | None = None
     max_couplings: int | None = None
     """Couplings and uncouplings together."""
