@@ -36,6 +36,18 @@ class InputError(TuapError):
         return "\n".join(map(str, self.problems))
 
 
+class EncodingError(InputError):
+    """A file's code page is unclear or wrong. Read it again with `encoding`."""
+
+
+class NoTrainLimitError(InputError):
+    """All that is wrong is that trips have no limit on their train. Read again with the rule `max_length`."""
+
+
+class OutputExistsError(InputError):
+    """Something stands where a file or folder would be written. Write again with `overwrite`."""
+
+
 class UnsupportedRuleError(InputError):
     """A method was asked to plan under a rule that it cannot honour."""
 
@@ -53,6 +65,10 @@ class NoPlanError(TuapError):
 
 class NoPlanExistsError(NoPlanError):
     """It is proven that no plan exists. The message says why, and what would mend it."""
+
+
+class NeedsEmptyRunsError(NoPlanExistsError):
+    """No plan exists because units cannot get back to where they are needed. `empty_runs=derive` may mend it."""
 
 
 class NoPlanFoundError(NoPlanError):

@@ -24,7 +24,9 @@ MAX_SERVICE = 7 * 24 * 60
 """Minutes."""
 MAX_INTERVAL = 1_000_000
 """Hours or km between two services."""
-MAX_CLOCK_HOURS = 72
+MAX_CLOCK_HOURS = 14 * 24
+"""The longest scheduled trains take about nine days."""
+MAX_UNITS_IN_TRAIN = 100
 
 # Files.
 MAX_TABLE_BYTES = 64 * 2**20

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, fields, replace
-from functools import cache
 from numbers import Integral, Real
 from typing import Any, Literal
 
@@ -61,13 +60,17 @@ class Field:
         return None
 
 
+_FIELDS: dict[type, tuple[Field, ...]] = {}
+
+
 def declare(kind: Kind, help: str, aliases: str = "", *, default: Any = REQUIRED, **more: Any) -> Any:
     """A dataclass field that is also a column or key. `more` is as in `Field`."""
     metadata = {"declared": Field(kind, help, aliases, default=default, **more)}
     return field(metadata=metadata) if default is REQUIRED else field(default=default, metadata=metadata)
 
 
-@cache
 def fields_of(record: type) -> tuple[Field, ...]:
-    declared = ((entry.name, entry.metadata["declared"]) for entry in fields(record))
-    return tuple(replace(entry, name=entry.name or attribute, attribute=attribute) for attribute, entry in declared)
+    if record not in _FIELDS:
+        declared = ((entry.name, entry.metadata["declared"]) for entry in fields(record))
+        _FIELDS[record] = tuple(replace(entry, name=entry.name or key, attribute=key) for key, entry in declared)
+    return _FIELDS[record]

@@ -1,13 +1,15 @@
 from .bundled import bundled_folders as bundled_folders, bundled_instances as bundled_instances
 from .loading import load_instance as load_instance
-from .rules import apply_overrides as apply_overrides
+from .rule_values import apply_overrides as apply_overrides
 from .sources import is_instance as is_instance
 from .tables.headers import UnmatchedColumnsError as UnmatchedColumnsError
 from .tables.schema import INSTANCE_TABLES as INSTANCE_TABLES
 from .values.times import parse_time as parse_time
 from .what_ifs import (
     UNIT_KEYS as UNIT_KEYS,
+    ChangeableKey as ChangeableKey,
     apply_changes as apply_changes,
+    changeable_keys as changeable_keys,
     describe_changes as describe_changes,
     effective_key as effective_key,
     is_rule_change as is_rule_change,

@@ -4,14 +4,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from engine.errors import InputError, Problem
+from engine.errors import EncodingError, InputError, NoTrainLimitError, Problem
 from engine.problem.faults import Fault
 from engine.problem.instance import THESIS_UNIT_TYPES, Instance
-from engine.problem.records import Rules, UnitType
+from engine.problem.records import EmptyRun, Rules, Station, UnitType
+from engine.problem.rules.train_limits import lacks_a_limit
 from engine.problem.validation import find_faults, unit_faults
-from engine.reading import records
+from engine.reading import building
 from engine.reading.bundled import bundled_folders
-from engine.reading.rules import Setting, apply_settings
+from engine.reading.rule_values import Setting, apply_settings
 from engine.reading.sources import WORKBOOK_SUFFIXES, Source, find_sources, tables_beside
 from engine.reading.tables.headers import UnmatchedColumnsError, check_column_choices, choices_for
 from engine.reading.tables.schema import ABOUT, EMPTY_RUNS, INSTANCE_TABLES, RULES, STATIONS, TRIPS, UNITS, Schema
@@ -57,7 +58,7 @@ def load_unit_types(
 ) -> tuple[UnitType, ...]:
     """A units table on its own."""
     table = Source(path).table(UNITS, choices_for(UNITS, columns, [UNITS]), encoding, notes)
-    unit_types = records.build_unit_types(table)
+    unit_types = building.build_unit_types(table)
     if problems := table.problems + _place(unit_faults(unit_types), {UNITS.name: table}):
         raise InputError(problems)
     return unit_types
@@ -107,16 +108,16 @@ class _Reading:
         rules, override_problems = apply_settings(rules, (Setting(k, v, "--set") for k, v in overrides.items()))
         about = self._about(self._settings(sources, ABOUT))
 
-        records.unify_station_names(tables, self.notes)
+        building.unify_station_names(tables, self.notes)
         absent = Table("")
-        unit_types = records.build_unit_types(tables[UNITS.name]) if UNITS.name in tables else THESIS_UNIT_TYPES
+        unit_types = building.build_unit_types(tables[UNITS.name]) if UNITS.name in tables else THESIS_UNIT_TYPES
         instance = Instance(
             name,
-            records.build_trips(tables.get(TRIPS.name, absent), unit_types, self.notes),
+            building.build_trips(tables.get(TRIPS.name, absent), unit_types, self.notes),
             unit_types,
             rules,
-            records.build_stations(tables.get(STATIONS.name, absent)),
-            records.build_empty_runs(tables.get(EMPTY_RUNS.name, absent)),
+            building.build_records(Station, tables.get(STATIONS.name, absent)),
+            building.build_records(EmptyRun, tables.get(EMPTY_RUNS.name, absent)),
             about.get("label", ""),
             about.get("description", ""),
         )
@@ -167,7 +168,7 @@ class _Reading:
         failed = self._failures
         return (
             fault.table in failed
-            or (UNITS.name in failed and fault.column == "types")
+            or (UNITS.name in failed and fault.column in ("types", "composition"))
             or (RULES.name in failed and fault.column == "next_trip")
             or (STATIONS.name in failed and fault.column in ("next_trip", "from", "to"))
         )
@@ -178,5 +179,7 @@ class _Reading:
         for error in failures:
             if isinstance(error, UnmatchedColumnsError):
                 raise error.among(problems)
+        if any(isinstance(error, EncodingError) for error in failures):
+            raise EncodingError(problems)
         if problems:
-            raise InputError(problems)
+            raise (NoTrainLimitError if all(lacks_a_limit(p.cause) for p in problems) else InputError)(problems)

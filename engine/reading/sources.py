@@ -9,8 +9,8 @@ from engine.errors import InputError, Problem
 from engine.reading.files.decoding import decode, read_bytes
 from engine.reading.files.grids import Grid, Row, split_text
 from engine.reading.files.workbooks import Workbook
-from engine.reading.rules import Setting, is_rule
-from engine.reading.settings import settings_from_grid, settings_from_toml
+from engine.reading.key_values import settings_from_grid, settings_from_toml
+from engine.reading.rule_values import Setting, is_rule
 from engine.reading.tables.header_rows import find_header
 from engine.reading.tables.headers import count_recognised
 from engine.reading.tables.schema import ABOUT, INSTANCE_TABLES, RULES, TRIPS, Schema, simplify

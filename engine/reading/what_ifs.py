@@ -1,29 +1,68 @@
 """What-ifs: an instance with some values changed. The planner's files are never touched."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from engine.errors import InputError
+from engine.problem.fields import Field, fields_of
 from engine.problem.instance import Instance
-from engine.problem.records import Station
+from engine.problem.records import Station, UnitType
 from engine.problem.rules.empty_runs import derive_empty_runs
 from engine.problem.validation import validate
-from engine.reading import apply_overrides
-from engine.reading.tables.schema import MINUTES, UNITS
-from engine.reading.values.cells import CellError, NumberCell
-from engine.reading.values.durations import read_duration
-from engine.reading.values.numbers import NumberReader
+from engine.reading.rule_values import apply_overrides
+from engine.reading.values.cells import CellError
+from engine.reading.values.names import known_name
+from engine.reading.values.typed import read_value, write_value
 
 UNIT_KEYS = ("cost", "seats", "seats_first", "length", "available")
 TRIP_KEYS = ("trips.max_length", "trips.max_units")
-_OFF = ("", "none")
-_UNIT_COLUMNS = {column.name: column for column in UNITS.columns}
+_OF_UNITS = {field.name: field for field in fields_of(UnitType) if field.attribute != "name"}
+_OF_STATIONS = {field.name: field for field in fields_of(Station) if field.attribute != "name"}
+_FIELDS = _OF_UNITS | _OF_STATIONS | {"turn": _OF_STATIONS["turn_minutes"]}
+
+
+@dataclass(frozen=True)
+class ChangeableKey:
+    key: str
+    """As `apply_changes` takes it."""
+    table: str
+    """rules, units or stations."""
+    subject: str
+    """The unit type or the station; empty for a rule."""
+    field: Field
+    value: str
+    """What holds now, as text that `apply_changes` reads back."""
+
+    @property
+    def help(self) -> str:
+        return self.field.help
+
+    @property
+    def is_default(self) -> bool:
+        return not self.field.required and self.value == write_value(self.field.default)
+
+
+def changeable_keys(instance: Instance) -> list[ChangeableKey]:
+    """Every rule, then each value of each unit type, then of each station."""
+    listed = {station.name: station for station in instance.stations}
+    rows: list[tuple[str, str, Any]] = [("rules", "", instance.rules)]
+    rows += [("units", unit.name, unit) for unit in instance.unit_types]
+    rows += [("stations", name, listed.get(name, Station(name))) for name in sorted(_station_names(instance))]
+    keys = []
+    for table, subject, record in rows:
+        for field in fields_of(type(record)):
+            if field.attribute != "name":
+                key = f"{'turn' if field.name == 'turn_minutes' else field.name}.{subject}" if subject else field.name
+                keys.append(ChangeableKey(key, table, subject, field, write_value(getattr(record, field.attribute))))
+    return keys
 
 
 def is_rule_change(key: str) -> bool:
     """Whether `key` belongs in `rules.toml`, rather than to the unit types, stations or empty runs."""
-    return key not in ("types", "empty_runs", *TRIP_KEYS) and key.partition(".")[0] not in (*UNIT_KEYS, "turn")
+    name, dot, _ = key.partition(".")
+    of_a_row = name in _FIELDS and (dot or name in _OF_UNITS)
+    return key not in ("types", "empty_runs", *TRIP_KEYS) and not of_a_row
 
 
 def effective_key(instance: Instance, key: str) -> str:
@@ -35,10 +74,11 @@ def effective_key(instance: Instance, key: str) -> str:
 def apply_changes(instance: Instance, changes: Mapping[str, str], *, allow_unservable: bool = False) -> Instance:
     """The instance with each `KEY: VALUE` applied, and validated.
 
-    A key is a rule (`turn_minutes`, `demand_factor`, ...), `cost.TYPE`, `seats.TYPE`, `seats_first.TYPE`,
-    `length.TYPE`, `available.TYPE`, `turn.STATION`, `types` (those on offer, as `A|B`), `empty_runs`
-    (`derive` or `none`), or `trips.max_length` or `trips.max_units`, which replace every trip's own.
+    A key is a rule (`turn_minutes`, `day`, ...), `COLUMN.TYPE` for a column of the units table, `COLUMN.STATION`
+    for one of the stations table (or `turn.STATION`), `types` (those on offer, as `A|B`), `empty_runs` (`derive` or
+    `none`), or `trips.max_length` or `trips.max_units`, which replace every trip's own. `none` lifts a value.
     """
+    was_dated, instance = instance.week, instance.as_written
     rules = apply_overrides(instance.rules, {key: value for key, value in changes.items() if is_rule_change(key)})
     instance = replace(instance, rules=rules)
     # Types go last, so that a change to a type that is also withdrawn is no error.
@@ -54,38 +94,41 @@ def apply_changes(instance: Instance, changes: Mapping[str, str], *, allow_unser
             cleared: dict[str, Any] = {name: None}
             trips = tuple(replace(trip, **cleared) for trip in instance.trips)
             instance = replace(instance, trips=trips, rules=apply_overrides(instance.rules, {name: value}))
-        elif field == "turn":
-            instance = with_turn(instance, name, read_number(key, value))
-        elif field in UNIT_KEYS:
+        elif field in _OF_UNITS:
+            name = known_name(name, instance.type_by_name)
             _require_types(instance, [name])
-            lifted = field == "available" and value.strip().lower() in _OFF
-            change: dict[str, Any] = {field: None if lifted else read_number(key, value)}
+            change: dict[str, Any] = {field: _read(key, value)}
             units = tuple(replace(unit, **change) if unit.name == name else unit for unit in instance.unit_types)
             instance = replace(instance, unit_types=units)
+        elif not is_rule_change(key):
+            instance = _with_station_value(instance, name, _FIELDS[field], _read(key, value))
     validate(instance, allow_unservable=allow_unservable)
-    return instance
+    return instance.dated if was_dated else instance
 
 
 def takes_number(key: str) -> bool:
-    """Whether `key` is a unit type's value or a station's turn, which `read_number` reads."""
-    return key.partition(".")[0] in (*UNIT_KEYS, "turn")
+    """Whether `key` is a number of a unit type or a station, which `read_number` reads."""
+    name = key.partition(".")[0]
+    return name in _FIELDS and not is_rule_change(key) and _FIELDS[name].is_numeric
 
 
 def read_number(key: str, text: str) -> float:
     """The value as its table would read it, so that a cost of 230.000 is not 230."""
-    field = key.partition(".")[0]
-    cell = text if isinstance(text, NumberCell) else text.replace("_", "")
+    number: float | None = _read(key, text)
+    if number is None:
+        raise InputError(f"{key}: '{text}' is not a number.")
+    return number
+
+
+def _read(key: str, text: str) -> Any:
+    field = _FIELDS[key.partition(".")[0]]
     try:
-        if field == "turn":
-            minutes = read_duration(cell, "turn_minutes")
-            return NumberReader(units=MINUTES, comma_separated=True).read(cell) if minutes is None else minutes
-        column = _UNIT_COLUMNS[field]
-        number = NumberReader([cell], units=column.units, whole=column.kind == "count").read(cell)
+        value = read_value(field, text)
     except CellError as error:
         raise InputError(f"{key}: {error}") from None
-    if column.kind == "count" and not isinstance(number, int):
+    if field.kind == "count" and isinstance(value, float):
         raise InputError(f"{key} must be a whole number, not '{text}'.")
-    return number
+    return value
 
 
 def describe_changes(changes: Mapping[str, str]) -> tuple[str, ...]:
@@ -93,14 +136,31 @@ def describe_changes(changes: Mapping[str, str]) -> tuple[str, ...]:
 
 
 def with_turn(instance: Instance, station: str, minutes: float) -> Instance:
-    if not any(station in (trip.origin, trip.destination) for trip in instance.trips):
+    return _with_station_value(instance, station, _FIELDS["turn"], minutes)
+
+
+def _station_names(instance: Instance) -> set[str]:
+    served = {name for trip in instance.trips for name in (trip.origin, trip.destination)}
+    return served | {station.name for station in instance.stations}
+
+
+def _with_station_value(instance: Instance, station: str, field: Field, value: Any) -> Instance:
+    names = _station_names(instance)
+    station = known_name(station, names)
+    if station not in names:
         raise InputError(f"No trip starts or ends at a station named '{station}'.")
     listed = {entry.name: entry for entry in instance.stations}
-    # Other names of the place would inherit the new time, so each keeps the one it has now.
-    for other in {name for trip in instance.trips for name in (trip.origin, trip.destination)} - {station}:
-        if instance.place(other) == instance.place(station):
-            listed[other] = replace(listed.get(other, Station(other)), turn_minutes=instance.turn_seconds(other) / 60)
-    listed[station] = replace(listed.get(station, Station(station)), turn_minutes=minutes)
+    values = {station: value}
+    for other in (name for name in names - {station} if instance.place(name) == instance.place(station)):
+        if field.name == "turn_minutes":
+            # Other names of the place would inherit the new time, so each keeps the one it has now.
+            values[other] = instance.turn_seconds(other) / 60
+        elif field.name != "same_as" and other in listed:
+            values[other] = field.default
+    if field.name == "same_as" and value:
+        values[station] = known_name(value, names)
+    for name, new in values.items():
+        listed[name] = replace(listed.get(name, Station(name)), **{field.attribute: new})
     return replace(instance, stations=tuple(sorted(listed.values(), key=lambda entry: entry.name)))
 
 
@@ -111,6 +171,8 @@ def _offering(instance: Instance, names: list[str]) -> Instance:
         allowed = tuple(name for name in trip.types if name in names)
         if trip.types and not allowed:
             raise InputError(f"Trip {trip.name} allows only {', '.join(trip.types)}, which would not be on offer.")
+        if withdrawn := [name for name in trip.composition if name not in names]:
+            raise InputError(f"Trip {trip.name} has {withdrawn[0]} in its composition, which would not be on offer.")
         trips.append(replace(trip, types=allowed) if allowed != trip.types else trip)
     return replace(instance, trips=tuple(trips), unit_types=tuple(u for u in instance.unit_types if u.name in names))
 

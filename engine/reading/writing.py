@@ -4,21 +4,24 @@ import csv
 import io
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
-from engine.errors import InputError, Problem, StorageError
-from engine.files import write_atomically
+from engine.errors import InputError, OutputExistsError, Problem, StorageError
+from engine.files import write_atomically, write_together
+from engine.problem.fields import Field, fields_of
 from engine.problem.instance import Instance
-from engine.problem.records import EmptyRun, Trip
+from engine.problem.records import RECORDS, EmptyRun, Rules, Trip
 from engine.problem.times import clock
 from engine.reading.sources import is_feed, table_of
 from engine.reading.tables.schema import ABOUT, EMPTY_RUNS, RULES, STATIONS, TRIPS, UNITS, Schema
 from engine.reading.values.cells import guard_formula
+from engine.reading.values.formations import write_composition
 
 Value = str | float | None
 Rows = list[list[Value]]
 
+_ALWAYS_WRITTEN = ("turn_minutes", "cyclic", "demand_factor")
 _TEMPLATE = Instance(
     "template",
     (
@@ -46,13 +49,18 @@ def write_template(out: Path, overwrite: bool = False) -> None:
 def write_empty_runs(runs: Iterable[EmptyRun], path: Path, overwrite: bool = False) -> None:
     path = Path(path)
     _check_file(path, overwrite)
-    rows = _table(EMPTY_RUNS, _run_records(runs), every_column=False)
+    rows = _table(EMPTY_RUNS, list(runs), every_column=False)
     write_atomically(path, _workbook({EMPTY_RUNS.name: rows}) if _is_workbook(path) else _csv(rows))
 
 
 def _write(instance: Instance, out: Path, overwrite: bool, *, every_column: bool) -> None:
-    tables = _tables(instance, every_column)
-    rules = {key: value for key, value in asdict(instance.rules).items() if value not in (None, "")}
+    tables = _tables(instance.as_written, every_column)
+    rules = {
+        rule.name: value
+        for rule in fields_of(Rules)
+        if (value := getattr(instance.rules, rule.attribute)) not in (None, "")
+        and (every_column or value != rule.default or rule.name in _ALWAYS_WRITTEN)
+    }
     about = {"label": instance.label, "description": instance.description}
     settings = {RULES.name: rules, ABOUT.name: {key: text for key, text in about.items() if text}}
     settings = {name: pairs for name, pairs in settings.items() if pairs}
@@ -77,7 +85,7 @@ def _check_file(path: Path, overwrite: bool) -> None:
         if path.is_dir():
             raise InputError(Problem("This is a folder, not a file.", str(path)))
         if path.exists() and not overwrite:
-            raise InputError(Problem("The file exists already. Choose another, or overwrite it.", str(path)))
+            raise OutputExistsError(Problem("The file exists already. Choose another, or overwrite it.", str(path)))
     except OSError as error:
         raise StorageError(f"Could not write {path}: {error.strerror or error}.") from error
 
@@ -90,28 +98,20 @@ def _write_folder(folder: Path, files: dict[str, bytes], overwrite: bool) -> Non
         if is_feed(present):
             raise InputError(Problem("The folder holds a GTFS feed. Choose another.", str(folder)))
         if present and not overwrite:
-            raise InputError(Problem("The folder is not empty. Choose another, or overwrite it.", str(folder)))
+            raise OutputExistsError(Problem("The folder is not empty. Choose another, or overwrite it.", str(folder)))
+        stale = [old for old in present if table_of(old) and old.is_file() and old.name not in files]
         # Trips go last, so that a new folder is not an instance until it is whole.
-        for name, content in reversed(files.items()):
-            write_atomically(folder / name, content)
-        for old in present:
-            # Where file names ignore case, Trips.CSV is the file that was just written.
-            fresh = folder / old.name.lower()
-            if table_of(old) and old.is_file() and not (fresh.name in files and fresh.samefile(old)):
-                old.unlink()
+        write_together({folder / name: content for name, content in reversed(files.items())}, stale)
     except OSError as error:
         raise StorageError(f"Could not write {folder}: {error.strerror or error}.") from error
 
 
 def _tables(instance: Instance, every_column: bool) -> dict[str, Rows]:
-    records: list[tuple[Schema, list[dict[str, Value]]]] = [
-        (TRIPS, [_trip_record(trip) for trip in instance.trips]),
-        (
-            UNITS,
-            [asdict(u) | {"type": u.name, "seats_first": u.seats_first or None} for u in instance.unit_types],
-        ),
-        (STATIONS, [asdict(station) | {"station": station.name} for station in instance.stations]),
-        (EMPTY_RUNS, _run_records(instance.empty_runs)),
+    records: list[tuple[Schema, Sequence[object]]] = [
+        (TRIPS, instance.trips),
+        (UNITS, instance.unit_types),
+        (STATIONS, instance.stations),
+        (EMPTY_RUNS, instance.empty_runs),
     ]
     return {
         schema.name: _table(schema, rows, every_column=every_column)
@@ -120,35 +120,25 @@ def _tables(instance: Instance, every_column: bool) -> dict[str, Rows]:
     }
 
 
-def _trip_record(trip: Trip) -> dict[str, Value]:
-    return {
-        "trip": trip.name,
-        "line": trip.line,
-        "from": trip.origin,
-        "departure": clock(trip.departure),
-        "to": trip.destination,
-        "arrival": clock(trip.arrival),
-        "demand": trip.demand,
-        "demand_first": trip.demand_first or None,
-        "max_length": trip.max_length,
-        "max_units": trip.max_units,
-        "km": trip.km,
-        "types": "|".join(trip.types),
-        "next_trip": trip.next_trip,
-    }
+def _table(schema: Schema, records: Sequence[object], *, every_column: bool) -> Rows:
+    declared = {field.name: field for field in fields_of(RECORDS[schema.name])}
+    columns: Rows = []
+    for field in (declared[column.name] for column in schema.columns):
+        cells = [_cell(field, getattr(record, field.attribute)) for record in records]
+        # Even an empty days column would make the template a week.
+        if field.required or (every_column and field.kind != "days") or any(cell is not None for cell in cells):
+            columns.append([field.name, *cells])
+    return [list(row) for row in zip(*columns, strict=True)]
 
 
-def _run_records(runs: Iterable[EmptyRun]) -> list[dict[str, Value]]:
-    return [{"from": run.origin, "to": run.destination, "minutes": run.minutes, "km": run.km} for run in runs]
-
-
-def _table(schema: Schema, records: Sequence[dict[str, Value]], *, every_column: bool) -> Rows:
-    names = [
-        column.name
-        for column in schema.columns
-        if every_column or column.required or any(record[column.name] not in (None, "") for record in records)
-    ]
-    return [[*names], *([record[name] for name in names] for record in records)]
+def _cell(field: Field, value: Any) -> Value:
+    if value == field.default:
+        return None
+    if field.kind in ("types", "days"):
+        return "|".join(value)
+    if field.kind == "flag":
+        return "yes" if value else "no"
+    return clock(value) if field.kind == "time" else write_composition(value) if field.kind == "composition" else value
 
 
 def _number(value: float) -> str:
@@ -180,7 +170,7 @@ def _workbook(sheets: dict[str, Rows]) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         bold, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
-        text_columns = {c.name for s in (TRIPS, UNITS, STATIONS) for c in s.columns if c.kind in ("text", "time")}
+        text_columns = {c.name for s in (TRIPS, UNITS, STATIONS) for c in s.columns if not c.is_numeric}
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
             sheet.freeze_panes(1, 0)

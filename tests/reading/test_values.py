@@ -23,7 +23,7 @@ def test_times(expected, forms):
     assert {clock(parse_time(form)) for form in forms} == {expected}
 
 
-@pytest.mark.parametrize("text", ["", "7", "7.5", "7:60", "13:00 pm", "-7:05", "noon", "99:00", "7,05"])
+@pytest.mark.parametrize("text", ["", "7", "7.5", "7:60", "13:00 pm", "-7:05", "noon", "337:00", "7,05"])
 def test_unreadable_times(text):
     with pytest.raises(InputError):
         parse_time(text)

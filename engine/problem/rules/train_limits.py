@@ -7,6 +7,12 @@ from engine.problem.faults import Fault
 from engine.problem.instance import Instance
 from engine.problem.records import Trip
 
+_ADVICE = "Give a max_length column, or set the rule max_length or max_units (--set max_length=300)."
+
+
+def lacks_a_limit(cause: str) -> bool:
+    return cause.endswith(_ADVICE)
+
 
 def faults(
     instance: Instance, chains: Sequence[list[int]], unsound: Collection[int], *, allow_unservable: bool
@@ -23,11 +29,10 @@ def _is_limited(instance: Instance, trip: Trip) -> bool:
 def _unlimited_trips(instance: Instance, unsound: Collection[int]) -> list[Fault]:
     trips = instance.trips
     found = [i for i, trip in enumerate(trips) if not _is_limited(instance, trip) and i not in unsound]
-    advice = "Give a max_length column, or set the rule max_length or max_units (--set max_length=300)."
     if len(found) > 1 and not any(_is_limited(instance, trip) for trip in trips):
-        return [Fault(f"No trip has a max_length or max_units. {advice}", "trips", column="max_length")]
+        return [Fault(f"No trip has a max_length or max_units. {_ADVICE}", "trips", column="max_length")]
     return [
-        Fault(f"Trip {trips[i].name} has neither max_length nor max_units. {advice}", "trips", i, "max_length")
+        Fault(f"Trip {trips[i].name} has neither max_length nor max_units. {_ADVICE}", "trips", i, "max_length")
         for i in found
     ]
 

@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from engine.errors import InputError, Problem
+from engine.errors import EncodingError, InputError, Problem
 from engine.limits import MAX_TABLE_BYTES
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
@@ -80,7 +80,7 @@ def _decode_as(data: bytes, encoding: str, file: str) -> str:
     except UnicodeError as error:
         row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         cause = f"The text is not valid {encoding}. Save it as UTF-8, or name its --encoding."
-        raise InputError(Problem(cause, file, row)) from error
+        raise EncodingError(Problem(cause, file, row)) from error
     except (LookupError, ValueError) as error:
         raise InputError(f"Unknown encoding '{encoding}'. Usual ones are utf-8, cp1252 and cp1250.") from error
 
@@ -94,7 +94,7 @@ def _guess_code_page(data: bytes, file: str, notes: list[str]) -> str:
         if mixed.count("\ufffd") < 20 * len(re.findall(r"[À-ÿ]", mixed)):
             row = mixed.count("\n", 0, mixed.index("\ufffd")) + 1
             cause = "The file mixes UTF-8 with another encoding. Save it as UTF-8, or name its --encoding."
-            raise InputError(Problem(cause, file, row))
+            raise EncodingError(Problem(cause, file, row))
     page = "cp1252"
     # Detectors often mistake a few Western accents for another page, so they only get the doubtful cases.
     if _NOT_WESTERN.search(data.decode(page, "replace")):
@@ -103,7 +103,7 @@ def _guess_code_page(data: bytes, file: str, notes: list[str]) -> str:
         best = from_bytes(data, cp_isolation=_CODE_PAGES + _OLD_WESTERN_PAGES).best()
         if best is None:
             cause = "The file is not UTF-8, and its code page is unclear. Name it, as in --encoding cp1250."
-            raise InputError(Problem(cause, file))
+            raise EncodingError(Problem(cause, file))
         page = best.encoding
     text = _decode_as(data, page, file)
     word = re.search(r"\w{0,12}[^\x00-\x7f]\w{0,12}", text)

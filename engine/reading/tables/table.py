@@ -14,7 +14,9 @@ from engine.reading.tables.header_rows import find_header
 from engine.reading.tables.headers import HeaderMatch, UnmatchedColumnsError
 from engine.reading.tables.schema import Column, Schema
 from engine.reading.values.cells import NOTHING, CellError, ErrorCell, quoted, read_text, stored, tidy
-from engine.reading.values.durations import DURATION_COLUMNS, read_duration
+from engine.reading.values.days import DayReader
+from engine.reading.values.durations import read_duration
+from engine.reading.values.flags import read_flag
 from engine.reading.values.numbers import NumberReader, decimal_marks
 from engine.reading.values.times import TimeReader
 
@@ -107,7 +109,7 @@ def _read_values(
         notes.append(f"{grid.file}: times with a date count from midnight on {table.times.first_date}.")
     for column in columns:
         if not column.is_numeric:
-            _read_column(table, column, cells[column.name], table.times.read if column.kind == "time" else read_text)
+            _read_column(table, column, cells[column.name], _reader(table, column, cells[column.name], notes))
             continue
         numbers = NumberReader(
             distinct[column.name],
@@ -115,14 +117,24 @@ def _read_values(
             whole=column.kind != "number",
             table_marks=marks,
             comma_separated=grid.separator == ",",
+            rate=column.name == "cost_per_km",
         )
         _read_numbers(table, column, numeric[column.name], numbers, notes)
+
+
+def _reader(table: Table, column: Column, cells: Sequence[str], notes: list[str]) -> Callable[[str], object]:
+    if column.kind == "days":
+        days = DayReader(cells)
+        if days.numbered:
+            notes.append(f"{table.file}, column {table.headers[column.name]}: read 1 as Monday and 7 as Sunday.")
+        return days.read
+    return table.times.read if column.kind == "time" else read_flag if column.kind == "flag" else read_text
 
 
 def _read_numbers(table: Table, column: Column, cells: Sequence[str], numbers: NumberReader, notes: list[str]) -> None:
     header = table.headers[column.name]
     where = f"{table.file}, column {header}"
-    takes_durations = column.name in DURATION_COLUMNS and not _MINUTES_AND_SECONDS.search(header)
+    takes_durations = column.measure == "minutes" and not _MINUTES_AND_SECONDS.search(header)
     durations: list[str] = []
 
     def read(cell: str) -> float:
@@ -153,7 +165,7 @@ def _read_column(table: Table, column: Column, cells: Sequence[str], read: Calla
             return CellError(f"The cell holds {cell} instead of a value.")
         if not cell:
             return None if may_be_blank else CellError("The cell is empty.")
-        if may_be_blank and column.kind != "text" and cell.lower() in NOTHING:
+        if may_be_blank and column.kind not in ("text", "types") and cell.lower() in NOTHING:
             return None
         try:
             return read(cell)

@@ -5,9 +5,8 @@ import re
 from engine.reading.values.cells import CellError, TimeCell, fold, quoted
 
 _DURATION = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
-_DOUBTFUL_HOURS = {"turn_minutes": 1, "minutes": 5}
-"""From this many hours on, a value such as 5:00 may as well be minutes and seconds."""
-DURATION_COLUMNS = frozenset(_DOUBTFUL_HOURS)
+_DOUBTFUL_HOURS = {"minutes": 5, "service_minutes": 24, "standing_minutes": 2}
+"""From this many hours on, or else from one, a value such as 5:00 may as well be minutes and seconds."""
 
 
 def read_duration(cell: str, column: str) -> int | float | None:
@@ -18,7 +17,7 @@ def read_duration(cell: str, column: str) -> int | float | None:
     hours, minutes, seconds = (int(part or 0) for part in match.groups())
     # Excel stores a typed 5:00 as five hours, whatever was meant.
     two_parts = match[3] is None or (isinstance(cell, TimeCell) and not seconds)
-    if two_parts and hours >= _DOUBTFUL_HOURS[column]:
+    if two_parts and hours >= _DOUBTFUL_HOURS.get(column, 1):
         raise CellError(
             f"{quoted(f'{hours}:{minutes:02}')} could be hours and minutes, or minutes and seconds. "
             f"Write {hours * 60 + minutes} or {hours + minutes / 60:.3g}, in minutes."

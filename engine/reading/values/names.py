@@ -25,3 +25,9 @@ def choose_spellings(names: Iterable[str]) -> dict[str, str]:
         if key not in best or merit(name) > merit(best[key]):
             best[key] = name
     return {name: best[name_key(name)] for name in counts}
+
+
+def known_name(name: str, known: Iterable[str]) -> str:
+    """The one of `known` that is `name` but for case or spaces, else `name`."""
+    alike = [other for other in known if name_key(other) == name_key(name)]
+    return alike[0] if len(alike) == 1 else name

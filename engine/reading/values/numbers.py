@@ -74,13 +74,15 @@ class NumberReader:
         whole: bool = False,
         table_marks: Collection[str] = (),
         comma_separated: bool = False,
+        rate: bool = False,
     ) -> None:
+        """A `rate` is money that may well have three decimals."""
         self._units = units
         self._whole = whole
         self._marks = decimal_marks(cells)
         self._table_marks = set(table_marks)
         self._comma_separated = comma_separated
-        doubtful = (_split(c) for c in cells if "€" in units and not isinstance(c, NumberCell))
+        doubtful = (_split(c) for c in cells if "€" in units and not rate and not isinstance(c, NumberCell))
         # Nobody writes money with three decimals, least of all three zeros.
         self._money_in_thousands = any(
             number and _EITHER_WAY.fullmatch(number.digits) and (number.units or number.digits.endswith("000"))

@@ -10,14 +10,15 @@ from engine.reading.values.cells import CellError, FormattedCell, NumberCell, fo
 from engine.reading.values.dates import Dates, split_date
 
 _CLOCK = re.compile(
-    r"(?P<hours>\d{1,2})(?: ?[:.hu] ?(?P<minutes>\d\d)(?:[:.](?P<seconds>\d\d)(?P<part>[.,]\d+)?)?)?"
-    r" ?(?:(?P<half>[ap])\.? ?m?\.?|(?P<word>h|hrs?|u|uur|uhr))?(?: ?\(?\+(?P<days>[12])d?\)?)?",
+    r"(?P<hours>\d{1,2}|[1-9]\d\d(?=:))(?: ?[:.hu] ?(?P<minutes>\d\d)(?:[:.](?P<seconds>\d\d)(?P<part>[.,]\d+)?)?)?"
+    r" ?(?:(?P<half>[ap])\.? ?m?\.?|(?P<word>h|hrs?|u|uur|uhr))?(?: ?\(?\+(?P<days>[1-9])d?\)?)?",
     re.ASCII,
 )
 _DIGITS = re.compile(r"(\d{1,2})(\d\d)", re.ASCII)
 _DAY_FRACTION = re.compile(r"[012](?:[.,]\d+)?", re.ASCII)
 _LONG_FRACTION = re.compile(r"[012][.,]\d{4,}", re.ASCII)
 _SHOWN_AS_CLOCK = re.compile(r"\d{3,4}|\d\d\.\d\d|\d\d?[:hu]\d\d(:\d\d)?", re.ASCII)
+_MOST_DATES = 3
 _AM_OR_PM = re.compile("[ap]")
 
 
@@ -96,7 +97,7 @@ class TimeReader:
         if written:
             if (days := self._dates.days.get(written)) is None:
                 raise CellError(f"{quoted(written)} is not a date, or not in the order of the other dates.")
-            if days * 24 >= MAX_CLOCK_HOURS:
+            if days >= _MOST_DATES:
                 raise CellError(f"{quoted(cell)} is {days} days after the start. Give one day's timetable.")
             return days * DAY + read_clock(time)
         if isinstance(cell, NumberCell) and "." in cell:

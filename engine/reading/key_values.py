@@ -7,7 +7,7 @@ from itertools import islice
 
 from engine.errors import InputError, Problem
 from engine.reading.files.grids import Grid, filled_rows
-from engine.reading.rules import Setting, is_rule
+from engine.reading.rule_values import Setting, is_rule
 from engine.reading.tables.schema import simplify
 from engine.reading.values.cells import CoveredCell, NumberCell, TimeCell, quoted, read_text, stored, tidy_cells
 
