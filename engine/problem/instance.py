@@ -58,6 +58,10 @@ class Instance:
     def clock(self, seconds: int) -> str:
         return week_clock(seconds) if self.week else clock(seconds)
 
+    def money(self, amount: float) -> str:
+        """`1,200`, or `1,200 EUR`."""
+        return f"{amount:,.0f} {self.rules.currency}".rstrip()
+
     @property
     def title(self) -> str:
         return f"{self.name} ({self.label})" if self.label else self.name

@@ -46,6 +46,8 @@ class Task:
     max_changes: int | None = None
     max_couplings: int | None = None
     """Couplings and uncouplings together."""
+    not_before: int | None = None
+    """No empty run leaves a depot before this."""
     must_split: frozenset[int] = frozenset()
     """Trains without trips that stand for one part of a train which has, or had, other parts."""
 
