@@ -4,7 +4,7 @@ Field names are therefore part of the file format and of `--json`: add fields wi
 """
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import MISSING, Field, fields, is_dataclass
 from functools import cache
 from types import NoneType, UnionType
@@ -15,31 +15,41 @@ from engine.problem.instance import Instance
 from engine.problem.records import Trip
 
 _KEYS = {"unit_type": "type", "origin": "from", "destination": "to", "plan": "duties"}
-_TERSE = (Trip, Duty)
-"""There are many of these, so they leave out what has its default value."""
+_ONLY_WHERE_SET = ((Duty, "next_duty"), (Duty, "unit"))
+
+Keep = Callable[[type, Field[Any], Any], bool]
+"""Whether a field of this class is written when it has this value."""
 
 
 class ShapeError(ValueError):
     """A JSON value is not what the format has there."""
 
 
-def encode(value: Any, *, without: Collection[str] = (), within: Instance | None = None) -> Any:
+def has_default_value(field: Field[Any], value: Any) -> bool:
+    return bool(value == (field.default if field.default_factory is MISSING else field.default_factory()))
+
+
+def _is_shown(kind: type, field: Field[Any], value: Any) -> bool:
+    return not ((kind is Trip or (kind, field.name) in _ONLY_WHERE_SET) and value == field.default)
+
+
+def encode(value: Any, *, without: Collection[str] = (), within: Instance | None = None, keep: Keep = _is_shown) -> Any:
     """A result inside another leaves out the instance that they share."""
     if value is None or isinstance(value, str | int | float):
         return value
     if isinstance(value, Plan):
-        return encode(value.duties)
+        return encode(value.duties, keep=keep)
     if isinstance(value, dict):
-        return {key: encode(item, within=within) for key, item in value.items()}
+        return {key: encode(item, within=within, keep=keep) for key, item in value.items()}
     if not is_dataclass(value):
-        return [encode(item, within=within) for item in value]
+        return [encode(item, within=within, keep=keep) for item in value]
     own = getattr(value, "instance", within)
-    terse = isinstance(value, _TERSE)
+    kind: type = value.__class__
     return {
-        key: encode(item, within=own)
-        for field, key, _ in _layout(value.__class__)
+        key: encode(item, within=own, keep=keep)
+        for field, key, _ in _layout(kind)
         if field.name not in without
-        and not ((item := getattr(value, field.name)) == field.default and terse)
+        and keep(kind, field, item := getattr(value, field.name))
         and not (field.name == "instance" and item == within)
     }
 
@@ -57,7 +67,9 @@ def decode(shape: Any, value: Any, where: str = "", within: Instance | None = No
     if origin is Literal and value in arguments:
         return value
     if origin is tuple and isinstance(value, list):
-        return tuple(decode(arguments[0], item, f"{where}[{n}]", within) for n, item in enumerate(value))
+        shapes = [arguments[0]] * len(value) if arguments[-1] is ... else arguments
+        if len(shapes) == len(value):
+            return tuple(decode(shapes[n], item, f"{where}[{n}]", within) for n, item in enumerate(value))
     if origin is dict and isinstance(value, dict):
         return {key: decode(arguments[1], item, f"{where}.{key}", within) for key, item in value.items()}
     if isinstance(shape, type) and is_dataclass(shape) and isinstance(value, dict):

@@ -1,2 +1,9 @@
-from .saved import Summary as Summary, load as load, save as save, summarise as summarise, verify_file as verify_file
+from .saved import (
+    Summary as Summary,
+    load as load,
+    save as save,
+    summarise as summarise,
+    verify_file as verify_file,
+    write_atomically as write_atomically,
+)
 from .store import Store as Store, data_folder as data_folder

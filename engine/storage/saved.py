@@ -8,14 +8,18 @@ from typing import Any
 
 from engine.codec import ShapeError, decode, encode
 from engine.errors import InputError, Problem
-from engine.files import write_atomically
+from engine.files import write_atomically as write_atomically
 from engine.problem.identity import instance_id, timetable_id
 from engine.problem.validation import validate
 from engine.results import Comparison, Result, Run
+from engine.storage.format_1 import own_figures, stored
 from engine.studies import AvailabilityStudy, Incident, Shortage, SparesStudy
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""The newest. A result is saved in the oldest format that holds it."""
 _KINDS = {kind.kind: kind for kind in (Run, Comparison, Shortage, SparesStudy, AvailabilityStudy, Incident)}
+_SENTENCES = ("recommendation", "headline", "assumption")
+"""Their wording may change from one release to the next."""
 _MAX_BYTES = 2**30
 _END = b"\n}\n"
 
@@ -49,8 +53,9 @@ def summarise(result: Result) -> Summary:
 
 def save(result: Result, path: Path | str) -> None:
     """Write `result` atomically. Raises StorageError."""
-    head = {"format_version": FORMAT_VERSION, "kind": result.kind, "summary": encode(summarise(result))}
-    body = encode(result) | result.derived()
+    version, body = stored(result)
+    head = {"format_version": version, "kind": result.kind, "summary": encode(summarise(result))}
+    body |= _derived(result, version)
     lines = [
         json.dumps(head)[:-1],
         *(f"{json.dumps(key)}: {json.dumps(value)}" for key, value in body.items()),
@@ -71,16 +76,26 @@ def verify_file(path: Path) -> tuple[Result, list[str]]:
     result, document = _read(path)
     if faults := result.faults():
         return result, faults
-    # Sentences are left out, since their wording may change from one release to the next.
-    derived = {key: value for key, value in result.derived().items() if key in document and key != "recommendation"}
-    wrong = [key for key, value in json.loads(json.dumps(derived)).items() if not _agrees(document[key], value)]
+    derived = json.loads(json.dumps(_derived(result, document["format_version"])))
+    wrong = [key for key in derived if key in document and not _agrees(key, document[key], derived[key])]
     return result, [f"Its '{key}' does not follow from the rest of the file." for key in wrong]
 
 
-def _agrees(stated: Any, true: Any) -> bool:
-    if isinstance(stated, float) and isinstance(true, float):
-        return math.isclose(stated, true)
+def _derived(result: Result, version: int) -> dict[str, Any]:
+    return result.derived() | (own_figures(result) if version == 1 else {})
+
+
+def _agrees(key: str, stated: Any, true: Any) -> bool:
+    if key in _SENTENCES:
+        return True
+    if isinstance(stated, int | float) and isinstance(true, int | float):
+        # To claim less than the prices prove is no fault.
+        return (key == "certified_bound" and stated <= true) or stated == true or _close(stated, true)
     return bool(stated == true)
+
+
+def _close(stated: float, true: float) -> bool:
+    return isinstance(stated, float) and isinstance(true, float) and math.isclose(stated, true)
 
 
 def _read(path: Path) -> tuple[Result, dict[str, Any]]:

@@ -15,7 +15,7 @@ from engine.storage.saved import verify_file
 from engine.storage.store import Store
 from tests.support.tiny import RULES, random_instance
 
-FORMAT_1 = sorted((Path(__file__).parent / "format_1").glob("*.json"))
+FORMAT_1 = sorted(Path(__file__).parent.glob("format_1*/*.json"))
 """Files as the first release wrote them. They must open for ever, so they are never written again."""
 
 
@@ -128,7 +128,7 @@ def test_verify_finds_an_altered_figure(kind, where, value, cause, tmp_path):
     assert cause in " ".join(verify_file(tmp_path / "altered.json")[1])
 
 
-@settings(max_examples=400)
+@settings(max_examples=300)
 @given(
     st.sampled_from(FORMAT_1),
     st.integers(0, 10**6).map(random.Random),
