@@ -17,21 +17,20 @@ from .problem.records import (
     Trip as Trip,
     UnitType as UnitType,
 )
-from .reading import load_instance as load_instance, write_instance as write_instance
-from .reading.what_ifs import apply_changes as apply_changes
+from .reading import apply_changes as apply_changes, load_instance as load_instance, write_instance as write_instance
 from .results import Comparison as Comparison, Progress as Progress, Result as Result, Run as Run
-from .storage.saved import load as load, save as save
-from .studies.availability.study import availability as availability
-from .studies.differences import difference as difference
-from .studies.failure.study import breakdown as breakdown
-from .studies.results import (
+from .storage import load as load, save as save
+from .studies import (
     AvailabilityStudy as AvailabilityStudy,
     Incident as Incident,
     Shortage as Shortage,
     SparesStudy as SparesStudy,
+    difference as difference,
+    explain as explain,
 )
+from .studies.availability.study import availability as availability
+from .studies.failure.study import breakdown as breakdown
 from .studies.shortage.study import shortage as shortage
 from .studies.spares.study import spares as spares
 from .studies.suggestions.study import suggest as suggest
 from .studies.sweeps import sweep as sweep
-from .studies.why import explain as explain

@@ -8,10 +8,10 @@ from types import SimpleNamespace
 import pytest
 
 import engine
-from engine.export.table import Column, Table, numbers
+from engine.export import Column, Table, numbers
 from tuap_tui.cli import terminal
 from tuap_tui.cli.dispatch import COMMANDS
-from tuap_tui.cli.layout import show_table
+from tuap_tui.cli.text_tables import show_table
 
 
 @pytest.mark.parametrize("flag", ["--help", "--version"])

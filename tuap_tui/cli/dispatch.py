@@ -11,21 +11,21 @@ import typer
 from engine.errors import InputError
 from engine.reading import bundled_folders
 from tuap_tui.cli import terminal
-from tuap_tui.cli.commands import app, gtfs, insight, instances, planning, saved, studies
-from tuap_tui.cli.failures import INTERRUPTED, report_failure
+from tuap_tui.cli.commands import alternatives, app, breakdowns, gtfs, instances, saved, solving
+from tuap_tui.cli.exit_status import INTERRUPTED, report_failure
 from tuap_tui.cli.options import with_option_groups
 
 COMMANDS: dict[str, Callable[..., int | None]] = {
     "app": app.app,
-    "solve": planning.solve,
-    "compare": planning.compare,
-    "shortage": studies.shortage,
-    "spares": studies.spares,
-    "availability": studies.availability,
-    "breakdown": studies.breakdown,
-    "why": insight.why,
-    "suggest": insight.suggest,
-    "sweep": insight.sweep,
+    "solve": solving.solve,
+    "compare": solving.compare,
+    "shortage": breakdowns.shortage,
+    "spares": breakdowns.spares,
+    "availability": breakdowns.availability,
+    "breakdown": breakdowns.breakdown,
+    "why": alternatives.why,
+    "suggest": alternatives.suggest,
+    "sweep": alternatives.sweep,
     "instances": instances.instances,
     "check": instances.check,
     "template": instances.template,

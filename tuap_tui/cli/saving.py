@@ -13,7 +13,7 @@ import engine
 from engine.errors import InputError, Problem, StorageError
 from engine.results import Result
 from tuap_tui.cli import terminal
-from tuap_tui.cli.failures import BAD_INPUT, problems_json
+from tuap_tui.cli.exit_status import BAD_INPUT, problems_json
 from tuap_tui.cli.inputs import refuse_overwriting
 
 if TYPE_CHECKING:

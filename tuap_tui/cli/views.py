@@ -6,13 +6,19 @@ from engine.export import (
     Cell,
     Column,
     Table,
+    availability_table,
+    comparison_table,
     facts_table,
+    fleet_table,
     gather,
     key_figures,
+    legs_of,
     numbers,
-    plan_tables,
-    study_tables,
+    short_trips_table,
+    spares_table,
     texts,
+    trip_changes_table,
+    unit_changes_table,
     yes_no,
 )
 from engine.plan import describe_units
@@ -20,7 +26,7 @@ from engine.problem import Instance, Trip
 from engine.results import Comparison, Result, Run
 from engine.studies import AvailabilityStudy, Explanation, Incident, Shortage, SparesStudy, Suggestions, Sweep
 from tuap_tui.cli import terminal
-from tuap_tui.cli.layout import show_table
+from tuap_tui.cli.text_tables import show_table
 
 _MOST_ROWS = 40
 _REST = "--json has all"
@@ -36,7 +42,7 @@ def show_result(result: Result) -> None:
     instance = result.instance
     show_answer(instance, result.headline, result.seconds)
     if isinstance(result, Run):
-        show_table(plan_tables.fleet_table(instance, result.fleet))
+        show_table(fleet_table(instance, result.fleet))
         facts = [fact for fact in key_figures(gather(result)) if fact[0] not in ("Fleet", "Cost a year")]
         show_table(facts_table(facts), header=False)
     if isinstance(result, Comparison):
@@ -46,24 +52,24 @@ def show_result(result: Result) -> None:
     if isinstance(result, AvailabilityStudy):
         _show_availability(result)
     if isinstance(result, Incident):
-        show_table(study_tables.trip_changes_table(result))
-        show_table(study_tables.unit_changes_table(result))
+        show_table(trip_changes_table(result))
+        show_table(unit_changes_table(result))
     if isinstance(result, Shortage) and result.short_trips:
-        show_table(plan_tables.short_trips_table(instance, result.plan).without("To").first(_MOST_ROWS, _REST))
+        show_table(short_trips_table(instance, result.plan).without("To").first(_MOST_ROWS, _REST))
 
 
 def show_duties(run: Run) -> None:
     rows: list[list[Cell]] = []
     names = run.plan.unit_names
     for unit, duty in zip(names, run.plan.duties, strict=True):
-        legs = plan_tables.legs_of(run.instance, duty)
+        legs = legs_of(run.instance, duty)
         work = ", ".join(leg.name if isinstance(leg, Trip) else f"(empty to {leg.destination})" for leg in legs)
         rows.append([unit, work or "no departure", None if duty.next_duty is None else names[duty.next_duty]])
     show_table(Table("duties", "Duties", texts("Unit", "Trips", "Next day"), rows))
 
 
 def _show_comparison(comparison: Comparison) -> None:
-    table = study_tables.comparison_table(comparison.instance, comparison.runs).without("Lower bound", "Result")
+    table = comparison_table(comparison.instance, comparison.runs).without("Lower bound", "Result")
     note = "PPLB is the peak period lower bound. Gap is cost above the PPLB, or for optimal above its own bound."
     show_table(replace(table, note=note))
     rows = [[refusal.method, refusal.reason] for refusal in comparison.refusals]
@@ -74,7 +80,7 @@ def _show_comparison(comparison: Comparison) -> None:
 
 def _show_spares(study: SparesStudy) -> None:
     """Bounds and the mark of proof join their figures, so that the table fits 80 columns."""
-    table = study_tables.spares_table(study).without("Worst", "Worst at least", "Worst type", "Proven")
+    table = spares_table(study).without("Worst", "Worst at least", "Worst type", "Proven")
     options = {option.label: option for option in study.options}
     rows = []
     for label, cost, *_, verdict, placement in table.rows:
@@ -90,7 +96,7 @@ def _show_spares(study: SparesStudy) -> None:
 
 def _show_availability(study: AvailabilityStudy) -> None:
     """Each interval joins its figure, so that the table fits 80 columns."""
-    table = study_tables.availability_table(study)
+    table = availability_table(study)
     rows: list[list[Cell]] = [
         [
             option.label,

@@ -9,12 +9,12 @@ import typer
 import engine
 from engine.errors import InputError, Problem
 from tuap_tui.cli import terminal
-from tuap_tui.cli.commands.planning import base_run
-from tuap_tui.cli.delivery import Saving, check_export, export_found
-from tuap_tui.cli.failures import NO_PLAN, problems_json
+from tuap_tui.cli.commands.solving import base_run
+from tuap_tui.cli.exit_status import NO_PLAN, problems_json
 from tuap_tui.cli.inputs import Basis, Reading
 from tuap_tui.cli.job import Job
 from tuap_tui.cli.options import InstanceName
+from tuap_tui.cli.saving import Saving, check_export, export_found
 
 Out = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Also write an .xlsx, .html, .csv or .json file. It is replaced.")

@@ -9,11 +9,11 @@ from engine.errors import InputError
 from engine.problem import Instance
 from engine.results import Run
 from engine.studies import Recovery, parse_fleet
-from tuap_tui.cli.commands.planning import base_run
-from tuap_tui.cli.delivery import Saving
+from tuap_tui.cli.commands.solving import base_run
 from tuap_tui.cli.inputs import Basis, Reading
 from tuap_tui.cli.job import Job
 from tuap_tui.cli.options import InstanceName, listed, pairs, percent
+from tuap_tui.cli.saving import Saving
 
 BaseFleet = Annotated[
     str | None, typer.Option(metavar="TYPE=N,...", help="Study this fleet rather than a run's or the cheapest.")

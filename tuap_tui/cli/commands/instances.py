@@ -8,7 +8,6 @@ from typing import Annotated, Any
 import typer
 
 import engine
-from engine.codec import encode
 from engine.problem import Instance, find_warnings
 from engine.reading import bundled_instances
 from tuap_tui.cli import terminal
@@ -19,7 +18,7 @@ from tuap_tui.cli.options import AsJson, Changes, Force, InstanceName, OutInstan
 def instances(as_json: AsJson = False) -> None:
     """List the bundled instances."""
     from engine.export import Cell, Column, Table, numbers, texts
-    from tuap_tui.cli.layout import show_table
+    from tuap_tui.cli.text_tables import show_table
 
     bundled = bundled_instances()
     if as_json:
@@ -33,12 +32,16 @@ def instances(as_json: AsJson = False) -> None:
 def check(source: InstanceName, reading: Reading, as_json: AsJson = False) -> None:
     """Read an instance, and say what is wrong with it."""
     from engine.export import Cell, Column, Table, facts_table, instance_facts, numbers
-    from tuap_tui.cli.layout import show_table
+    from tuap_tui.cli.text_tables import show_table
 
     instance = reading.load(source)
     warnings = [str(warning) for warning in find_warnings(instance)]
     if as_json:
-        details = {"unit_types": encode(instance.unit_types), "rules": encode(instance.rules), "warnings": warnings}
+        details = {
+            "unit_types": list(map(asdict, instance.unit_types)),
+            "rules": asdict(instance.rules),
+            "warnings": warnings,
+        }
         terminal.say_json({"status": "valid", **describe(instance), **details})
         return
     count = f"{len(warnings) or 'no'} warning{'s' * (len(warnings) != 1)}"

@@ -9,7 +9,7 @@ import typer
 import engine
 from engine.errors import InputError, Problem
 from tuap_tui.cli import terminal
-from tuap_tui.cli.failures import FAULT, problems_json
+from tuap_tui.cli.exit_status import FAULT, problems_json
 from tuap_tui.cli.inputs import RUN_ID, refuse_overwriting, result_path
 from tuap_tui.cli.options import AsJson
 
@@ -20,7 +20,7 @@ def runs(as_json: AsJson = False) -> None:
     """List the runs that the app has saved."""
     from engine.export import Table, texts
     from engine.storage import Store
-    from tuap_tui.cli.layout import show_table
+    from tuap_tui.cli.text_tables import show_table
 
     store = Store()
     entries = store.entries()

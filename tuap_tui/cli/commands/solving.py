@@ -9,10 +9,10 @@ import typer
 import engine
 from engine.errors import InputError
 from engine.results import METHODS, Method, Run
-from tuap_tui.cli.delivery import Saving
 from tuap_tui.cli.inputs import Basis, Reading
 from tuap_tui.cli.job import Job
 from tuap_tui.cli.options import InstanceName, listed
+from tuap_tui.cli.saving import Saving
 
 
 @dataclass
