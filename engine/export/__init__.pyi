@@ -6,6 +6,7 @@ from .phrases.provenance import (
     moment as moment,
     study_question as study_question,
 )
+from .phrases.short_names import station_codes as station_codes, train_numbers as train_numbers
 from .phrases.what_ifs import (
     RULE_NAMES as RULE_NAMES,
     UNIT_NAMES as UNIT_NAMES,
@@ -31,6 +32,7 @@ from .tables.costs import fleet_table as fleet_table
 from .tables.duties import legs_of as legs_of
 from .tables.methods import comparison_table as comparison_table
 from .tables.spares import availability_table as availability_table, spares_table as spares_table
+from .tables.steps import working_steps as working_steps
 from .tables.summary import facts_table as facts_table, instance_facts as instance_facts, key_figures as key_figures
 from .tables.trains import short_trips_table as short_trips_table
 from .writing import (

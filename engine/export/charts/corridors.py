@@ -82,7 +82,7 @@ def _links(instance: Instance, trips: Sequence[Trip], measure: str) -> "nx.Graph
 
 def _in_line(instance: Instance, trips: Sequence[Trip], links: "nx.Graph[str]", places: list[str]) -> dict[str, float]:
     """From the longest trip outwards, each place goes where it agrees best with those before it."""
-    edges = list(links.edges(places, data="length"))
+    edges = [(one, other, links[one][other]["length"]) for one, other in links.edges(places)]
     if not edges:
         return {places[0]: 0}
     first, second, length = max(edges, key=lambda edge: edge[2])
