@@ -1,5 +1,6 @@
 from .saved import (
     Summary as Summary,
+    check_writable as check_writable,
     load as load,
     save as save,
     summarise as summarise,

@@ -8,7 +8,7 @@ from typing import Any
 
 from engine.codec import ShapeError, decode, encode
 from engine.errors import InputError, Problem
-from engine.files import write_atomically as write_atomically
+from engine.files import check_writable as check_writable, write_atomically as write_atomically
 from engine.problem.identity import instance_id, timetable_id
 from engine.problem.validation import validate
 from engine.results import Comparison, Result, Run

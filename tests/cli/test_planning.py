@@ -1,11 +1,17 @@
 import json
 import shutil
+import threading
 from pathlib import Path
 
 import pytest
+import typer
 
 import engine
 from engine.errors import NoPlanFoundError, SolverError, StorageError
+from tuap_tui.cli import job
+from tuap_tui.cli.dispatch import build
+
+COMMAND_LINE = typer.main.get_command(build()).commands
 
 
 def test_solve_prints_the_contracts_keys(cli):
@@ -59,6 +65,17 @@ def test_start_up_counts_towards_the_time_limit(cli, monkeypatch):
     assert 0 < limits[0] < 30
 
 
+@pytest.mark.parametrize("line", ["solve", "compare", "shortage --fleet L=1", "spares", "why", "sweep"])
+def test_the_time_limit_covers_reading(cli, monkeypatch, line):
+    released = threading.Event()
+    monkeypatch.setattr(engine, "load_instance", lambda *_, **__: released.wait())
+    monkeypatch.setattr(job, "_LEAST_READING_SECONDS", 0)
+    outcome = cli(f"{line} tiny --time-limit 0 --json")
+    released.set()
+    assert (outcome.status, outcome.json["status"]) == (1, "unknown")
+    assert "while the input was being read" in outcome.err
+
+
 def test_every_problem_is_listed_with_its_place(cli):
     trips = Path("tiny/trips.csv")
     trips.write_text(trips.read_text().replace("07:00", "soon").replace("240", "-5"))
@@ -96,6 +113,24 @@ def test_other_failures_end_in_one_object(cli, monkeypatch, error, status, code)
 def test_a_hopeless_save_is_refused_before_the_solve(cli, monkeypatch, target):
     monkeypatch.setattr(engine, "solve", lambda *_, **__: pytest.fail("It solved first."))
     assert cli("solve tiny --save", target).status == 2
+
+
+@pytest.mark.parametrize("line", ["solve tiny --save", "suggest tiny --out", "sweep tiny --out"])
+def test_a_read_only_file_is_never_replaced(cli, monkeypatch, line):
+    monkeypatch.setattr(engine, "load_instance", lambda *_, **__: pytest.fail("It began the work."))
+    Path("bid.json").write_text("signed")
+    Path("bid.json").chmod(0o444)
+    outcome = cli(f"{line} bid.json")
+    assert (outcome.status, "read-only" in outcome.err, Path("bid.json").read_text()) == (2, True, "signed")
+
+
+@pytest.mark.parametrize("out", ["x.json", "./x.json", "tiny/../X.json"])
+def test_one_file_cannot_take_both_save_and_out(cli, out):
+    both = [name for name, c in COMMAND_LINE.items() if {"save", "out"} <= {option.name for option in c.params}]
+    assert "suggest" in both
+    for name in both:
+        outcome = cli(f"{name} tiny --save x.json --out {out}")
+        assert (outcome.status, "same file" in outcome.err) == (2, True)
 
 
 def test_a_save_that_fails_late_loses_nothing(cli, monkeypatch):

@@ -34,8 +34,12 @@ class Reading:
     def column_choices(self) -> dict[str, str]:
         return pairs("--column", self.columns)
 
-    def load(self, source: str, *, allow_unservable: bool = False, quiet: bool = False) -> Instance:
-        """Unless `quiet`, what the reader assumed and what looks suspect go to standard error."""
+    def files(self, *names: str | None) -> list[str]:
+        """What the command reads: `names`, and the files that the options name."""
+        return [str(name) for name in (*names, self.units) if name]
+
+    def load(self, source: str, *, allow_unservable: bool = False) -> Instance:
+        """What the reader assumed and what looks suspect go to standard error."""
         from engine.reading import effective_key, is_rule_change
 
         later = self.changes
@@ -57,10 +61,9 @@ class Reading:
                 allow_unservable=allow_unservable or bool(later),
             )
             instance = changed(instance, later, allow_unservable=allow_unservable)
-        if not quiet:
-            for note in instance.notes:
-                terminal.tell(f"Note: {note}")
-            tell_warnings(instance)
+        for note in instance.notes:
+            terminal.tell(f"Note: {note}")
+        tell_warnings(instance)
         for key in self.changes:
             if (other := effective_key(instance, key)) != key:
                 terminal.tell(f"Warning: --set {key} changes nothing, since every trip states its own. Set {other}.")
@@ -76,9 +79,8 @@ class Basis(Reading):
     ] = None
     run: Annotated[str | None, typer.Option("--run", metavar="FILE", help="Build on this saved run.")] = None
 
-    @property
-    def files(self) -> list[str]:
-        return [name for name in (self.source, self.run) if name]
+    def files(self, *names: str | None) -> list[str]:
+        return super().files(self.source, self.run, *names)
 
     def resolve(self, *, allow_unservable: bool = False) -> tuple[Instance, Run | None]:
         from engine.problem import instance_id

@@ -6,17 +6,21 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from dataclasses import dataclass
-from typing import Annotated, TypedDict
+from typing import Annotated, TypedDict, TypeVar
 
 import typer
 
-from engine.errors import InputError
+from engine.errors import InputError, NoPlanFoundError
 from engine.results import OnProgress, Progress, relative_gap
 from tuap_tui.cli import terminal
 from tuap_tui.cli.options import AsJson, Seed
 
+T = TypeVar("T")
+_LEAST_READING_SECONDS = 3
+"""Even under a limit of 0, a small file is read and gets a first plan."""
 _PATIENCE_SECONDS = 3
 """A stop takes under a second. Ctrl+C again after this long gives up on the result."""
 _REDRAW_SECONDS = 0.1
@@ -46,6 +50,24 @@ class Job:
         self._stop = threading.Event()
         self._stopped_at = math.inf
         self._drawn_at = -math.inf
+
+    def read(self, reader: Callable[[], T]) -> T:
+        """Calls `reader`, which cannot be interrupted, on a thread that is left behind if the time runs out."""
+        outcome: Future[T] = Future()
+
+        def work() -> None:
+            try:
+                outcome.set_result(reader())
+            except BaseException as error:
+                outcome.set_exception(error)
+
+        deadline = max(self.time_limit, self._elapsed + _LEAST_READING_SECONDS)
+        threading.Thread(target=work, daemon=True).start()
+        # Short waits, since Windows holds Ctrl+C back during one.
+        while not wait([outcome], _REDRAW_SECONDS).done:
+            if self._elapsed > deadline:
+                raise NoPlanFoundError("The time limit ran out while the input was being read. Raise --time-limit.")
+        return outcome.result()
 
     @contextlib.contextmanager
     def working(self, share: float = 1) -> Iterator[Controls]:

@@ -1,7 +1,7 @@
 """A finished result: saved first, then printed, and never lost to a save that fails."""
 
 import contextlib
-import tempfile
+import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,10 +27,14 @@ class Saving:
     save: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the result to this JSON file.")] = None
     keep: Annotated[bool, typer.Option("--keep", help="Keep the result with the app's saved runs.")] = False
 
-    def check(self, *inputs: str) -> None:
-        """Refuses a target that cannot work, before any time is spent."""
+    def check(self, inputs: Sequence[str], out: Path | None = None) -> None:
+        """Refuses a target that cannot work, also that of `--out`, before any time is spent."""
+        check_export(out, inputs)
         if self.save is None:
             return
+        # Case is ignored, as it is on Windows and macOS.
+        if out and os.path.realpath(out).casefold() == os.path.realpath(self.save).casefold():
+            raise InputError(Problem("--save and --out name the same file. Give each its own.", str(out)))
         if self.save.suffix.lower() in _OTHER_FORMATS:
             cause = "--save writes a run as JSON. Name a .json file, then use tuap-tui export for other formats."
             raise InputError(Problem(cause, str(self.save)))
@@ -70,7 +74,7 @@ class Saving:
         return messages, problems
 
 
-def check_export(out: Path | None, *inputs: str) -> None:
+def check_export(out: Path | None, inputs: Sequence[str]) -> None:
     """Refuses a target that cannot work, before any time is spent."""
     if out is not None:
         from engine.export import format_of
@@ -98,11 +102,10 @@ def export_found(found: "Sweep | Suggestions", out: Path | None) -> int:
 
 
 def _require_writable(target: Path, inputs: Sequence[str]) -> None:
+    from engine.storage import check_writable
+
     refuse_overwriting(target, list(inputs))
-    try:
-        tempfile.TemporaryFile(dir=next(p for p in target.absolute().parents if p.exists())).close()
-    except OSError as error:
-        raise StorageError(f"Could not write {target}: {error.strerror or error}.") from error
+    check_writable(target)
 
 
 @contextlib.contextmanager

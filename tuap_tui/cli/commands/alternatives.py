@@ -28,7 +28,7 @@ def why(basis: Basis, job: Job, saving: Saving) -> int:
     """
     from tuap_tui.cli import views
 
-    saving.check(*basis.files)
+    saving.check(basis.files())
     run = base_run(basis, job, share=1)
     explanation = engine.explain(run)
     figures = {name: getattr(run, name) for name in ("status", "cost", "lower_bound", "pplb", "peak_demand", "fleet")}
@@ -43,8 +43,7 @@ def suggest(basis: Basis, job: Job, saving: Saving, out: Out = None) -> int:
     """
     from tuap_tui.cli import views
 
-    saving.check(*basis.files)
-    check_export(out, *basis.files, *([str(saving.save)] if saving.save else []))
+    saving.check(basis.files(), out)
     run = base_run(basis, job, share=0.5)
     with job.working() as controls:
         found = engine.suggest(run, **controls)
@@ -71,9 +70,9 @@ def sweep(
     if values is None and key != "demand_factor":
         raise InputError(f"Give the values of {key} to try, as in --values 5,10,15 or --values 5:15:5.")
     steps = DEMAND_COVERED if values is None else parse_values(values)
-    check_export(out, source, *([str(reading.units)] if reading.units else []))
+    check_export(out, reading.files(source))
     # Some of the values may be what makes a trip servable.
-    instance = reading.load(source, allow_unservable=True)
+    instance = job.read(lambda: reading.load(source, allow_unservable=True))
     with job.working() as controls:
         result = engine.sweep(instance, key, steps, **controls)
     solved = any(point.run for point in result.points)

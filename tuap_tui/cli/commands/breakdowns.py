@@ -29,8 +29,8 @@ def shortage(
 ) -> int:
     """The fewest missing seats with a given fleet."""
     units = _fleet(fleet)
-    saving.check(source)
-    instance = reading.load(source, allow_unservable=True)
+    saving.check(reading.files(source))
+    instance = job.read(lambda: reading.load(source, allow_unservable=True))
     with job.working() as controls:
         result = engine.shortage(instance, units, **controls)
     return saving.deliver(result, as_json=job.as_json)
@@ -46,8 +46,8 @@ def spares(
 ) -> int:
     """Cost of spares against seats lost to a failure."""
     most = _most_spares(max_spares)
-    saving.check(*basis.files)
-    instance, base = _base(basis, fleet)
+    saving.check(basis.files())
+    instance, base = job.read(lambda: _base(basis, fleet))
     with job.working() as controls:
         result = engine.spares(instance, base, max_spares=most, recovery=recovery, **controls)
     return saving.deliver(result, as_json=job.as_json)
@@ -77,8 +77,8 @@ def availability(
     Simulates days on which any number of units are out of service by chance.
     """
     chances, goal = _rates(rates), percent("--target", target)
-    saving.check(*basis.files)
-    instance, base = _base(basis, fleet)
+    saving.check(basis.files())
+    instance, base = job.read(lambda: _base(basis, fleet))
     with job.working() as controls:
         result = engine.availability(
             instance, base, rates=chances, target=goal, days=days, max_spares=max_spares, **controls
@@ -97,7 +97,7 @@ def breakdown(
     from engine.reading import parse_time
 
     time = parse_time(at)
-    saving.check(*basis.files)
+    saving.check(basis.files())
     run = base_run(basis, job, share=0.5)
     with job.working() as controls:
         result = engine.breakdown(run, unit, time, **controls)

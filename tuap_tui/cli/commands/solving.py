@@ -36,8 +36,8 @@ def solve(
     """
     from tuap_tui.cli import views
 
-    saving.check(source)
-    instance = reading.load(source)
+    saving.check(reading.files(source))
+    instance = job.read(lambda: reading.load(source))
     with job.working() as controls:
         run = _as_asked(
             engine.solve(instance, method, gap=effort.gap, iterations=effort.iterations, **controls), job, reading
@@ -63,8 +63,8 @@ def compare(
     wanted = listed(methods) or list(METHODS)
     if unknown := [name for name in wanted if name not in METHODS]:
         raise InputError(f"There is no method '{unknown[0]}'. Choose from {', '.join(METHODS)}.")
-    saving.check(source)
-    instance = reading.load(source)
+    saving.check(reading.files(source))
+    instance = job.read(lambda: reading.load(source))
     chosen = tuple(method for method in METHODS if method in wanted)
     with job.working() as controls:
         comparison = engine.compare(instance, methods=chosen, gap=effort.gap, iterations=effort.iterations, **controls)
@@ -74,7 +74,7 @@ def compare(
 
 def base_run(basis: Basis, job: Job, share: float) -> Run:
     """The saved run, or else the cheapest plan found in `share` of the time."""
-    instance, run = basis.resolve()
+    instance, run = job.read(basis.resolve)
     if run:
         return run
     with job.working(share) as controls:
