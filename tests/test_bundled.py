@@ -5,11 +5,11 @@ from engine.reading.bundled import bundled_instances
 
 def test_the_listing_agrees_with_the_instances():
     listed = bundled_instances()
-    assert [bundled.trips for bundled in listed] == [99, 120, 200, 318, 668, 1010]
+    assert [bundled.trips for bundled in listed] == [14, 25, 99, 120, 200, 318, 668, 1010]
     for bundled in listed:
         instance = load_instance(bundled.name)
         assert (len(instance.trips), instance.label, instance.notes) == (bundled.trips, bundled.label, ())
-    assert "Schrijver" in listed[0].description
+    assert "Schrijver" in listed[2].description
 
 
 def test_the_synthetic_ones_are_what_the_generator_gives():

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from engine.generator.regional import generate
+from engine.generator.valley import valley_day, valley_week
 from engine.problem.instance import THESIS_UNIT_TYPES, Instance
 from engine.problem.records import Rules, Station, Trip
 from engine.problem.rules.empty_runs import derive_empty_runs
@@ -14,11 +15,11 @@ THESIS_SIZES = (200, 318, 668, 1010)
 
 
 def synthetic_instances() -> list[Instance]:
-    return [*map(generate, THESIS_SIZES), regional_rules()]
+    return [*map(generate, THESIS_SIZES), regional_rules(), valley_day(), valley_week()]
 
 
 def regional_rules() -> Instance:
-    """A small network under every rule at once."""
+    """A small network under every rule of the fleet's size at once."""
     base = generate(121, seed=4)
     first, second, third = (next(t for t in base.trips if t.name == f"R{number}-01") for number in (1, 2, 3))
     city, low_level = first.destination, f"{first.destination} Low Level"

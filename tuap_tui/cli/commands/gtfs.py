@@ -94,7 +94,7 @@ def _date(text: str | None) -> datetime.date | None:
 
 def _list(feed: "Feed", day: datetime.date | None, chosen: list[str], dates: bool, routes: bool, as_json: bool) -> None:
     from engine.export import Cell, Table, numbers, texts
-    from tuap_tui.cli.layout import show_table
+    from tuap_tui.cli.text_tables import show_table
 
     tables = []
     rows: list[list[Cell]]
