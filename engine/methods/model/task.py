@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from engine.plan.assignment import Assignment
 from engine.problem.compositions import Ints
+from engine.problem.costs import CostScale
 from engine.problem.instance import Instance
 from engine.problem.rules.in_use import COUPLING_RULES, DEPOT_RULES, rules_in_use
 from engine.problem.trains import Train
@@ -50,8 +51,12 @@ class Task:
     """No empty run leaves a depot before this."""
     must_split: frozenset[int] = frozenset()
     """Trains without trips that stand for one part of a train which has, or had, other parts."""
+    scale: CostScale = None  # type: ignore[assignment]
+    """By default the instance's."""
 
     def __post_init__(self) -> None:
+        if self.scale is None:
+            object.__setattr__(self, "scale", CostScale(self.instance))
         # The trains hold their own trips, so a task for a small part of a timetable stays small.
         object.__setattr__(self, "instance", replace(self.instance, trips=()))
 
@@ -121,7 +126,22 @@ class Standing:
 
 
 Kind = Literal[
-    "first", "bound", "fleet", "fresh", "near", "region", "tile", "sketch", "local", "prove", "nudge", "tidy", "form"
+    "first",
+    "bound",
+    "fleet",
+    "fresh",
+    "near",
+    "region",
+    "tile",
+    "sketch",
+    "local",
+    "prove",
+    "nudge",
+    "tidy",
+    "form",
+    "lp",
+    "dive",
+    "polish",
 ]
 
 
