@@ -1,0 +1,221 @@
+"""The integer program over a scope's moves: a column for each move, and a balance for each group on each line."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from engine.methods.formations.groups import Group
+from engine.methods.formations.moves import Convoy, Line, Move
+from engine.methods.formations.network import Scope, all_moves, runs_in_groups
+from engine.methods.formations.places import Places
+from engine.methods.model.task import Limits, Task
+from engine.solver.builder import Builder
+from engine.solver.matrix import Indices, Matrix
+
+_Event = tuple[int, bool, int]
+"""On one line and for one group: the time, whether it is taken off rather than put on, and by which move."""
+
+
+@dataclass
+class Stock:
+    """Columns that hold groups at one place as the period begins, with the group of each."""
+
+    waiting: dict[tuple[Line, Group], int] = field(default_factory=dict)
+    others: list[tuple[int, Group, int]] = field(default_factory=list)
+    """Moves under way: the column, its units, and how many periods' starts they pass."""
+
+
+class Formations:
+    """The rules. A goal then adds its objective and its own rows, and closes the model."""
+
+    def __init__(self, task: Task, scope: Scope, extra: Iterable[Move] = ()) -> None:
+        self.task, self.scope = task, scope
+        self.places = Places(task.instance, task.trains, scope.runs, counts_parts=scope.counts_parts)
+        self.runs_in_groups = runs_in_groups(task, scope, self.places)
+        self.builder = Builder()
+        self.moves, events = _usable(list(dict.fromkeys([*all_moves(task, scope, self.places), *extra])), self.places)
+        self.of_train: list[list[int]] = [[] for _ in task.trains]
+        self.stock: dict[str, Stock] = defaultdict(Stock)
+        self.couplings: list[tuple[int, float]] = []
+        self.empty_trains: list[tuple[int, float]] = []
+        self.standing: dict[str, list[tuple[int, int]]] = {}
+        """For each place with a limit: a time, and the column of the length that then stands there."""
+        self._add_moves()
+        self._add_balances(events)
+        self._add_convoys()
+        self.fleet = self._add_fleet()
+        self._add_stabling()
+        self._add_owed()
+
+    def close(self) -> None:
+        self.matrix = self.builder.matrix()
+        del self.builder
+
+    @cached_property
+    def number(self) -> dict[Move, int]:
+        return {move: column for column, move in enumerate(self.moves)}
+
+    def within(self, limits: Limits) -> Matrix:
+        matrix = self.matrix
+        if limits.fleet is not None:
+            matrix = matrix.capping(self.fleet, np.array(limits.fleet, dtype=float))
+        if limits.stock is not None:
+            for place, columns in self.by_place.items():
+                matrix = matrix.capping(columns, np.array(limits.stock.get(place, 0), dtype=float))
+        return matrix
+
+    def _add_moves(self) -> None:
+        for column, move in enumerate(self.moves):
+            self.builder.column(upper=None if move.train is None else 1, whole=True)
+            if move.train is not None:
+                self.of_train[move.train].append(column)
+            if move.couplings:
+                self.couplings.append((column, move.couplings))
+            if move.run and not move.convoy:
+                self.empty_trains.append((column, 1))
+            for port in move.gives:
+                if port.periods:
+                    self.stock[port.line.place].others.append((column, port.group, port.periods))
+            if move.convoy and not move.takes:
+                self.stock[move.calls[0].place].others.append((column, move.units, 1))
+
+    def _add_balances(self, events: dict[tuple[Line, Group], list[_Event]]) -> None:
+        """Departures with no arrival between them share a node."""
+        builder = self.builder
+        for (line, group), listed in events.items():
+            nodes: list[list[tuple[int, float]]] = []
+            taking = True
+            for _, takes, column in sorted(listed):
+                if not nodes or (taking and not takes):
+                    nodes.append([])
+                nodes[-1].append((column, -1 if takes else 1))
+                taking = takes
+            for node, following in pairwise(nodes):
+                node.append((wait := builder.column(), -1))
+                following.append((wait, 1))
+            if line.lasts:
+                first = self.stock[line.place].waiting[line, group] = builder.column()
+                nodes[0].append((first, 1))
+                nodes[-1].append((first if self.places.cyclic else builder.column(), -1))
+            for node in nodes:
+                builder.require(node, "==")
+
+    def _add_convoys(self) -> None:
+        """A convoy's first part in and first part out take no coupling. Units that begin the day are one part."""
+        builder, counts = self.builder, self.scope.counts_parts
+        convoys: dict[Convoy, list[int]] = defaultdict(list)
+        for column, move in enumerate(self.moves):
+            if move.convoy:
+                convoys[move.convoy].append(column)
+        most = sum(max(map(sum, groups), default=0) for groups in self.scope.compositions) if convoys else 0
+        for convoy, columns in convoys.items():
+            depot = self.places[self.task.instance.place(convoy.run.origin)]
+            runs = builder.column(upper=1, whole=True)
+            parts = [(c, 1.0) for c in columns if self.moves[c].run and self.moves[c].takes]
+            if fresh := [(c, 1.0) for c in columns if not self.moves[c].takes]:
+                parts.append((begins := builder.column(upper=1, whole=True), 1))
+                builder.require([*fresh, (begins, -most)], "<=")
+                self.couplings += [(begins, 1)] * counts
+            builder.require([*parts, (runs, -(most if depot.couples else 1))], "<=")
+            builder.require([*parts, (runs, -1)], ">=")
+            builder.require([*((c, 1) for c in columns if not self.moves[c].run), (runs, -1)], ">=")
+            self.empty_trains.append((runs, 1))
+            self.couplings += [(runs, -2)] * counts
+
+    def _add_fleet(self) -> Indices:
+        builder, types = self.builder, len(self.task.instance.unit_types)
+        self.by_place: dict[str, Indices] = {}
+        for place, stock in self.stock.items():
+            held = [*((column, group, 1) for (_, group), column in stock.waiting.items()), *stock.others]
+            self.by_place[place] = builder.columns(types)
+            for k, total in enumerate(self.by_place[place].tolist()):
+                builder.require([*((c, group[k] * n) for c, group, n in held if group[k]), (total, -1)], "==")
+        fleet = builder.columns(types, whole=self.task.goal == "fleet")
+        for k, total in enumerate(fleet.tolist()):
+            builder.require([*((columns[k], 1) for columns in self.by_place.values()), (total, -1)], "==")
+        return fleet
+
+    def _add_stabling(self) -> None:
+        """The length that stands at a place is what stood there as the period began, and what has come and gone."""
+        limited = {name for name in {*self.stock} if self.places[name].limit is not None}
+        limited |= {c.place for move in self.moves for c in move.calls if self.places[c.place].limit is not None}
+        if not limited:
+            return
+        lengths = [unit.length for unit in self.task.instance.unit_types]
+        first: dict[str, list[tuple[int, float]]] = defaultdict(list)
+        changes: dict[str, dict[tuple[int, bool], list[tuple[int, float]]]] = defaultdict(lambda: defaultdict(list))
+        for place in limited:
+            first[place] += [(c, _length(group, lengths)) for (_, group), c in self.stock[place].waiting.items()]
+        for column, move in enumerate(self.moves):
+            for port in move.gives:
+                if port.periods and port.line.is_at_station and port.line.place in limited:
+                    first[port.line.place].append((column, port.periods * _length(port.group, lengths)))
+            if move.convoy and not move.takes:
+                first[move.calls[0].place].append((column, _length(move.units, lengths)))
+            for call in (call for call in move.calls if call.place in limited):
+                time, periods = self.places.within(call.time)
+                length = _length(move.units, lengths) * (1 if call.arrives else -1)
+                changes[call.place][time, not call.arrives].append((column, length))
+                first[call.place].append((column, -periods * length))
+        for place in limited:
+            self.standing[place] = self._add_levels(first[place], changes[place])
+
+    def _add_levels(
+        self, first: list[tuple[int, float]], changes: dict[tuple[int, bool], list[tuple[int, float]]]
+    ) -> list[tuple[int, int]]:
+        """A level for each moment at which the length may peak: after an arrival, and before the next departure."""
+        levels, terms = [], first
+        times = sorted({time for time, _ in changes})
+        # In a cyclic plan, the start of the period is the same moment as its end.
+        rising, since = not self.places.cyclic, 0
+        for time in [*times, None]:
+            if rising and (time is None or (time, True) in changes):
+                levels.append((since, level := self.builder.column()))
+                self.builder.require([*terms, (level, -1)], "==")
+                terms, rising = [(level, 1.0)], False
+            if time is not None:
+                terms += [*changes.get((time, False), ()), *changes.get((time, True), ())]
+                rising, since = ((time, False) in changes or rising), time
+        if not levels:
+            levels.append((since, level := self.builder.column()))
+            self.builder.require([*terms, (level, -1)], "==")
+        return levels
+
+    def _add_owed(self) -> None:
+        trains, units = self.task.owed
+        if trains:
+            self.builder.require([(c, sum(self.moves[c].units)) for j in trains for c in self.of_train[j]], ">=", units)
+
+
+def _length(group: Group, lengths: Sequence[float]) -> float:
+    return sum(n * length for n, length in zip(group, lengths, strict=True))
+
+
+def _usable(moves: list[Move], places: Places) -> tuple[list[Move], dict[tuple[Line, Group], list[_Event]]]:
+    """Leaves out each move that needs a group which nothing brings, or brings one which nothing takes."""
+    numbers: dict[tuple[Line, Group], int] = {}
+    ports = [
+        (numbers.setdefault((port.line, port.group), len(numbers)), port.time, takes, column)
+        for column, move in enumerate(moves)
+        for takes, side in ((True, move.takes), (False, move.gives))
+        for port in side
+    ]
+    line, time, takes, column = np.array(ports, dtype=np.int64).reshape(-1, 4).T
+    open_ended = np.array([key[0].lasts and not places.cyclic for key in numbers], dtype=bool)
+    alive = np.ones(len(moves), dtype=bool)
+    while True:
+        sides = (np.bincount(line, alive[column] & (takes == side), len(numbers)) > 0 for side in (0, 1))
+        dead = column[~(np.logical_and(*sides) | open_ended)[line]]
+        if not alive[dead].any():
+            break
+        alive[dead] = False
+    events: list[list[_Event]] = [[] for _ in numbers]
+    kept, renumbered = alive[column], np.cumsum(alive) - 1
+    for n, *event in zip(*(a[kept].tolist() for a in (line, time, takes, renumbered[column])), strict=True):
+        events[n].append((event[0], bool(event[1]), event[2]))
+    listed = {key: found for key, found in zip(numbers, events, strict=True) if found}
+    return [move for move, lives in zip(moves, alive.tolist(), strict=True) if lives], listed
