@@ -39,6 +39,8 @@ class Instance:
     """What the reader assumed, for the planner to see."""
     week: bool = False
     """The trips are dated: `TRIP@Mo`, at times from the start of Monday. Set by `dated`."""
+    cautions: tuple[str, ...] = field(default=(), compare=False)
+    """What the reader left out or assumed that may change the fleet."""
 
     @property
     def dated(self) -> "Instance":

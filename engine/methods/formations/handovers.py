@@ -22,7 +22,6 @@ class _Made:
     onward: list["_Step"] = field(default_factory=list)
 
 
-
 @dataclass(eq=False)
 class _Step:
     """A group on its way from one move to the next. With no `to`, it ends an open day."""
@@ -41,7 +40,9 @@ def assignment_from(model: Formations, values: Floats) -> Assignment:
     waiting = {key: int(whole[c]) for stock in model.stock.values() for key, c in stock.waiting.items() if whole[c]}
     starts = _join_up(made, waiting, cyclic=model.places.cyclic)
     counts = np.zeros((len(model.task.trains), len(model.fleet)), dtype=np.int64)
-    ways: dict[tuple[int | None, int | None, tuple[Leg, ...], int], list[int]] = defaultdict(lambda: [0] * len(model.fleet))
+    ways: dict[tuple[int | None, int | None, tuple[Leg, ...], int], list[int]] = defaultdict(
+        lambda: [0] * len(model.fleet)
+    )
     follower = _Follower(model)
     for source in [*made, *starts]:
         move = source.move

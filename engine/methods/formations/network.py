@@ -103,7 +103,9 @@ class _Network:
                 if not any(group):
                     self._add(Move((), (), group, train.departure, j))
                     continue
-                takes = self._joined(j, group) if j in self._before else self._leaving(Departure(train.departure, j), group)
+                takes = (
+                    self._joined(j, group) if j in self._before else self._leaving(Departure(train.departure, j), group)
+                )
                 if self._onward[j]:
                     gives = self._split(j, arrival, group)
                 else:
@@ -275,7 +277,9 @@ class _Network:
         """None where the run leads nowhere. Only a unit's `first` run may be followed by one out of a depot."""
         arrives = leaves + run.seconds
         ready = max(arrives + self._instance.turn_seconds(run.destination), not_before)
-        arrival = self._arrival(self._instance.place(run.destination), ready, max(arrives, not_before) if first else None)
+        arrival = self._arrival(
+            self._instance.place(run.destination), ready, max(arrives, not_before) if first else None
+        )
         makes_room = self._places[self._instance.place(run.origin)].limit is not None
         return arrival if arrival.ways and (makes_room or arrival.ways[0].whole != NEVER) else None
 

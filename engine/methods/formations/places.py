@@ -97,4 +97,6 @@ class Places:
                     yield train.arrival
                 for inward in self.runs.get(train.destination, ()):
                     if instance.place(inward.destination) == depot:
-                        yield from (train.arrival + extra + inward.seconds for extra in (0, self[train.destination].extra))
+                        yield from (
+                            train.arrival + extra + inward.seconds for extra in (0, self[train.destination].extra)
+                        )

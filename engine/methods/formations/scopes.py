@@ -1,7 +1,5 @@
 """Which choices a model offers: all of them, or fewer where that would be too large or too slow."""
 
-import numpy as np
-
 from engine.methods.formations.groups import Group
 from engine.methods.formations.network import Scope
 from engine.methods.model.task import Task
