@@ -1,21 +1,20 @@
+from .advice import NextStep as NextStep, next_step as next_step
+from .availability.result import AvailabilityStudy as AvailabilityStudy, StockOutlook as StockOutlook
 from .cases.fleets import checked_fleet as checked_fleet, parse_fleet as parse_fleet
 from .differences import Difference as Difference, TripDifference as TripDifference, difference as difference
+from .edits import TripEdit as TripEdit, solve_edited as solve_edited
 from .failure.alterations import TripChange as TripChange, UnitChange as UnitChange
-from .results import (
-    RECOVERIES as RECOVERIES,
-    AvailabilityStudy as AvailabilityStudy,
-    Incident as Incident,
-    Option as Option,
-    Recovery as Recovery,
-    Shortage as Shortage,
-    SparesStudy as SparesStudy,
-    StockOutlook as StockOutlook,
-)
-from .suggestions.study import Suggestion as Suggestion, Suggestions as Suggestions
-from .sweeps import (
-    DEMAND_COVERED as DEMAND_COVERED,
-    Sweep as Sweep,
-    SweepPoint as SweepPoint,
-    parse_values as parse_values,
-)
+from .failure.moments import parse_moment as parse_moment
+from .failure.result import Incident as Incident, Spare as Spare
+from .margins import MarginGroup as MarginGroup, Margins as Margins, TripMargin as TripMargin
+from .own_plan.assessment import Assessment as Assessment, assess as assess
+from .own_plan.given import given_plan as given_plan
+from .own_plan.savings import Savings as Savings, savings_by_changes as savings_by_changes
+from .saving import Saving as Saving, saving_between as saving_between
+from .shortage.result import Shortage as Shortage
+from .spares.result import RECOVERIES as RECOVERIES, Option as Option, Recovery as Recovery, SparesStudy as SparesStudy
+from .suggestions.result import Suggestion as Suggestion, Suggestions as Suggestions
+from .sweeps.result import Sweep as Sweep, SweepPoint as SweepPoint
+from .sweeps.values import DEMAND_COVERED as DEMAND_COVERED, parse_values as parse_values
+from .trade_off import TradeOff as TradeOff, TradeOffPoint as TradeOffPoint, coupling_trade_off as coupling_trade_off
 from .why import Explanation as Explanation, explain as explain

@@ -5,7 +5,11 @@ from dataclasses import asdict, dataclass
 
 from engine.problem.identity import instance_id, timetable_id
 from engine.problem.instance import Instance
+from engine.problem.records import Station
 from engine.results import Run
+from engine.studies.saving import Saving, saving_between
+
+_PLAIN = Station("")
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,8 @@ class Difference:
     settings: tuple[SettingDifference, ...]
     trips: tuple[TripDifference, ...]
     """The trips of both runs whose composition differs, by departure."""
+    saving: Saving
+    """`cost`, as far as the bounds prove it."""
 
 
 def difference(baseline: Run, other: Run) -> Difference:
@@ -62,6 +68,7 @@ def difference(baseline: Run, other: Run) -> Difference:
         unit_minutes=other.measures.unit_minutes - baseline.measures.unit_minutes,
         settings=tuple(settings),
         trips=tuple(trip for trip in trips if trip.baseline != trip.other),
+        saving=saving_between(baseline, other),
     )
 
 
@@ -81,7 +88,10 @@ def _instance_values(instance: Instance) -> Iterator[tuple[str, object]]:
         )
     for station in instance.stations:
         yield f"turn.{station.name}", station.turn_minutes
-        yield f"same_as.{station.name}", station.same_as
+        stated = {field: value for field, value in asdict(station).items() if value != getattr(_PLAIN, field)}
+        yield from (
+            (f"{field}.{station.name}", stated[field]) for field in stated if field not in ("name", "turn_minutes")
+        )
 
 
 def _text(value: object) -> str:

@@ -6,8 +6,9 @@ import numpy as np
 
 from engine.plan.measures import trip_loads
 from engine.problem.compositions import Catalogue
-from engine.problem.times import clock
+from engine.problem.costs import fleet_cost
 from engine.results import Run
+from engine.studies.margins import Margins
 
 FEW_SHARE = 0.1
 FEW_AT_LEAST = 10
@@ -41,6 +42,8 @@ class Explanation:
     """No unit can serve two of these, so each needs units of its own. Dearest first."""
     marginal: tuple[MarginalTrip, ...]
     """Those in the peak first, then by fewest passengers."""
+    margins: Margins | None = None
+    """None for a run that holds no station prices."""
 
 
 def few_passengers(demand: int) -> float:
@@ -72,12 +75,16 @@ def _headline(run: Run) -> str:
         return "This run has no peak: it ended before one was found, or no trip has any demand."
     times = sorted(run.instance.trip_by_name[name].departure for name in run.peak_trips)
     early, late = times[len(times) // 10], times[-1 - len(times) // 10]
+    instance, fleet = run.instance, fleet_cost(run.instance, run.fleet)
     sentence = (
-        f"{len(times)} trips, most of them leaving from {clock(early)} to {clock(late)}, can share no unit. They "
-        f"need {run.peak_demand:,} seats, which cost at least {run.pplb:,.0f} a year: "
-        f"{run.pplb / run.cost:.1%} of this fleet."
+        f"{len(times)} trips, most of them leaving from {instance.clock(early)} to {instance.clock(late)}, can share "
+        f"no unit. They need {run.peak_demand:,} seats, which cost at least {instance.money(run.pplb)} a year: "
+        f"{run.pplb / fleet:.1%} of this fleet."
     )
-    if run.cost == run.pplb:
-        return sentence
-    rest = "is proven to be needed" if run.status == "optimal" else "goes, in this plan,"
-    return f"{sentence} The other {run.cost - run.pplb:,.0f} {rest} to have the right units in the right place all day."
+    if fleet > run.pplb:
+        # Where running costs money, or the plan kept within limits, a smaller fleet may well be possible.
+        needed = run.status == "optimal" and run.cost == fleet and not run.settings.restricted
+        rest = "is proven to be needed" if needed else "goes, in this plan,"
+        sentence += f" The other {instance.money(fleet - run.pplb)} {rest} to have the right units in the right place"
+        sentence += f" all {'week' if instance.week else 'day'}."
+    return sentence + (f" Running the plan adds {instance.money(run.cost - fleet)}." if run.cost > fleet else "")

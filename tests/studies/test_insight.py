@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from engine import InputError, Station, apply_changes, difference, explain, load_instance, solve, suggest, sweep
-from engine.studies.sweeps import parse_values
+from engine.studies import parse_values
 from tests.support.brute import Brute
 from tests.support.tiny import SMALL, instance, random_instance, random_rules, trip
 

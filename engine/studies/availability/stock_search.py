@@ -18,12 +18,12 @@ _RIVALS_AT_A_TIME = 3
 
 
 class StockSearch:
-    def __init__(self, book: KnownPlans, days: Days, target: float, room: Sequence[int], too_cheap: float) -> None:
+    def __init__(self, known: KnownPlans, days: Days, target: float, room: Sequence[int], too_cheap: float) -> None:
         """Units that together cost less than `too_cheap` are known to miss a seat."""
-        self._book, self._days, self._target, self._room = book, days, target, tuple(room)
+        self._known, self._days, self._target, self._room = known, days, target, tuple(room)
         self._too_cheap = too_cheap
-        self._weights = CostScale(book.instance).weights
-        self._costs = np.array([unit.cost for unit in book.instance.unit_types], dtype=float)
+        self._weights = CostScale(known.instance).weights
+        self._costs = np.array([unit.cost for unit in known.instance.unit_types], dtype=float)
         self.choice: Units | None = None
         self._rivals: list[Units] | None = None
         """Every cheaper stock that may yet meet the target lies within one of these. None if they are not listed."""
@@ -36,13 +36,13 @@ class StockSearch:
         return sum(n * weight for n, weight in zip(stock, self._weights, strict=True))
 
     def least_shortage(self, cases: Ints) -> Ints:
-        least: Ints = np.maximum(cases @ self._costs < self._too_cheap, self._book.lower(cases))
+        least: Ints = np.maximum(cases @ self._costs < self._too_cheap, self._known.lower(cases))
         return least
 
     def update(self, budget: Budget) -> None:
-        """Takes in what the book has learnt. Whatever there is no time to look at stays in doubt."""
+        """Takes in the latest plans and bounds. Whatever there is no time to look at stays in doubt."""
         if self.choice is None:
-            starts = (self._days.stock_that_covers(cover, self._target, self._room) for cover in self._book.covers)
+            starts = (self._days.stock_that_covers(cover, self._target, self._room) for cover in self._known.covers)
             self._choose(min(filter(self._meets, starts), key=self.cost, default=None))
         while True:
             tried = itertools.takewhile(lambda _: not budget.spent, [*self._cheaper_nearby(), *(self._rivals or [])])
@@ -72,7 +72,7 @@ class StockSearch:
         found: Counter[Units] = Counter()
         for stock in sorted(rivals, key=self._full_days, reverse=True)[:_RIVALS_AT_A_TIME]:
             cases, days = self._days.cases(stock)
-            open_days = days * (self.least_shortage(cases) == 0) * (self._book.covered(cases) == 0)
+            open_days = days * (self.least_shortage(cases) == 0) * (self._known.covered(cases) == 0)
             found.update({tuple(units): n for units, n in zip(cases.tolist(), open_days.tolist(), strict=True) if n})
         return found
 
@@ -93,7 +93,7 @@ class StockSearch:
 
     def _full_days(self, stock: Units) -> int:
         """Days for which a plan with no missing seat is known."""
-        return int(self._book.covered(self._days.units(stock)).sum())
+        return int(self._known.covered(self._days.units(stock)).sum())
 
     def _meets(self, stock: Units) -> bool:
         return self._full_days(stock) / self._days.count >= self._target

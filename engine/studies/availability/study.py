@@ -14,12 +14,12 @@ from engine.limits import MAX_SIMULATED_DAYS
 from engine.problem.costs import fleet_cost
 from engine.problem.instance import Instance
 from engine.results import OnProgress, Run
+from engine.studies.availability.result import AvailabilityStudy, StockOutlook
 from engine.studies.availability.simulation import Days, mean_interval, share_interval
 from engine.studies.availability.stock_search import StockSearch
 from engine.studies.cases.fleets import room_for_spares
 from engine.studies.cases.known_plans import KnownPlans, Units
 from engine.studies.cases.runner import StudyRunner, units_of
-from engine.studies.results import AvailabilityStudy, StockOutlook
 from engine.studies.shortage.study import solve_fleet
 from engine.studies.spares.study import base_fleet
 
@@ -40,13 +40,16 @@ def availability(
     max_spares: int = 2,
     time_limit: float | None = 60,
     seed: int = 0,
+    workers: int | None = None,
+    repeatable: bool = False,
 ) -> AvailabilityStudy:
     """Simulates `days` on which each unit can run with its type's rate, and replans each of them.
 
     It lists the stocks of up to `max_spares` a type, and goes on to the cheapest with full service on a share
     `target` of the days. Rates and target are fractions; a type that `rates` leaves out never fails.
     """
-    runner = StudyRunner(instance, time_limit, seed, stop, on_progress)
+    runner = StudyRunner(instance, time_limit, stop, on_progress, seed, workers, repeatable)
+    instance = runner.instance
     by_type = _checked_rates(instance, rates)
     if not 0 < target <= 1:
         raise InputError(f"The service target must be above 0% and at most 100%, not {target * 100:g}%.")
@@ -61,7 +64,7 @@ def availability(
     runner.snapshot = study.result
     with runner.working():
         study.run()
-    if not study.book.covers.size:
+    if not study.known.covers.size:
         raise NoPlanFoundError("The study ended before its first day was planned.")
     return study.result()
 
@@ -89,27 +92,27 @@ class _Study:
     ) -> None:
         instance = runner.instance
         self._runner, self._fleet, self._run, self._rates, self._target = runner, fleet, run, rates, target
-        self.book = KnownPlans(instance, runner.trains, runner.budget)
+        self.known = KnownPlans(instance, runner.trains, runner.budget)
         self._days = Days(units_of(fleet), list(rates.values()), days, runner.seed)
         room = room_for_spares(instance, fleet, 3 * sum(run.fleet.values()) + 40)
         ranges = [range(min(most, n) + 1) for n in room]
         self._grid = list(itertools.product(*ranges)) if math.prod(map(len, ranges)) <= _MOST_IN_GRID else []
         # Units worth less than the proven bound cannot seat everyone, if every trip has someone to seat.
         same = run.instance == instance and all(any(instance.demand(trip)) for trip in instance.trips)
-        self._stocks = StockSearch(self.book, self._days, target, room, run.lower_bound * (1 - 1e-9) if same else 0)
+        self._stocks = StockSearch(self.known, self._days, target, room, run.lower_bound * (1 - 1e-9) if same else 0)
         self._seeded: set[Units] = set()
         self._cheapest_possible: Units | None = None
         self._finished = False
 
     def run(self) -> None:
-        runner, book = self._runner, self.book
-        book.admit_plan(self._run.plan)
+        runner, known = self._runner, self.known
+        known.admit_plan(self._run.plan)
         if self._fleet != self._run.fleet:
-            solve_fleet(runner, book, units_of(self._fleet), runner.share(0.15))
+            solve_fleet(runner, known, units_of(self._fleet), runner.share(0.15))
         self._stocks.update(runner.budget.extended())
         runner.phase = "Planning the simulated days"
         worst = tuple(self._days.units((0,) * len(self._fleet)).min(axis=0).tolist())
-        runner.seed_cases(book, [worst], runner.budget)
+        runner.seed_cases(known, [worst], runner.budget)
         self._repeat(self._sketch, runner.share(0.15))
         self._repeat(self._seed, runner.share(0.1))
         runner.phase = "Looking for a cheaper stock"
@@ -145,16 +148,16 @@ class _Study:
 
     def _sketch(self, budget: Budget) -> bool:
         """A first look at the days that are most in doubt."""
-        return self._runner.sketch_cases(self.book, self._unseen(self._open_cases())[:_BATCH], budget)
+        return self._runner.sketch_cases(self.known, self._unseen(self._open_cases())[:_BATCH], budget)
 
     def _seed(self, budget: Budget) -> bool:
         """Cruder plans than a sketch's, but ten times as quick, for the days that are furthest from their bound."""
         unit = max(unit.seats for unit in self._runner.instance.unit_types)
         cases = [units for units in self._unseen(self._open_cases()) if units not in self._seeded]
-        far = cases and self.book.upper(cases) > 1.5 * self.book.lower(cases) + unit
+        far = cases and self.known.upper(cases) > 1.5 * self.known.lower(cases) + unit
         batch = list(itertools.compress(cases, far))[:_BATCH]
         self._seeded.update(batch)
-        self._runner.seed_cases(self.book, batch, budget)
+        self._runner.seed_cases(self.known, batch, budget)
         return bool(batch)
 
     def _prove(self, budget: Budget) -> bool:
@@ -162,22 +165,22 @@ class _Study:
 
     def _work_on(self, cases: Counter[Units], budget: Budget) -> bool:
         """Solves a batch of the weightiest cases, passing over those that have had their time."""
-        batch = sorted(cases, key=lambda units: -cases[units] / (1 + self.book.seconds_on(units)))[:_BATCH]
-        self._runner.seed_cases(self.book, batch, budget)
+        batch = sorted(cases, key=lambda units: -cases[units] / (1 + self.known.seconds_on(units)))[:_BATCH]
+        self._runner.seed_cases(self.known, batch, budget)
         if batch:
             portion = budget.portion(max(3.0, min(30.0, budget.time_limit / 4)))
-            self._runner.solve_cases(self.book, batch, portion, [cases[units] for units in batch])
+            self._runner.solve_cases(self.known, batch, portion, [cases[units] for units in batch])
         return bool(batch)
 
     def _open_cases(self) -> Counter[Units]:
         """The listed stocks' days whose shortage is not proven, each with the seats that it leaves in doubt."""
         days_of_all = np.vstack([self._days.units(stock) for stock in self._listed()])
         cases, days = np.unique(days_of_all, axis=0, return_counts=True)
-        doubt = days * (self.book.upper(cases) - self._stocks.least_shortage(cases))
+        doubt = days * (self.known.upper(cases) - self._stocks.least_shortage(cases))
         return Counter({tuple(cases[n].tolist()): int(doubt[n]) for n in np.flatnonzero(doubt > 0)})
 
     def _unseen(self, cases: Counter[Units]) -> list[Units]:
-        return [units for units, _ in cases.most_common() if self.book.is_new(units)]
+        return [units for units, _ in cases.most_common() if self.known.is_new(units)]
 
     def _listed(self) -> list[Units]:
         return sorted({*self._stocks.path(), *self._grid}, key=lambda stock: (self._stocks.cost(stock), stock))
@@ -188,7 +191,7 @@ class _Study:
 
     def _outlook(self, stock: Units) -> StockOutlook:
         cases, days = self._days.cases(stock)
-        upper, lower = self.book.upper(cases), self._stocks.least_shortage(cases)
+        upper, lower = self.known.upper(cases), self._stocks.least_shortage(cases)
         return StockOutlook(
             self._runner.instance.by_type(stock),
             self._cost_with(stock),

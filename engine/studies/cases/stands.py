@@ -17,7 +17,6 @@ from engine.plan.measures import start_places
 from engine.plan.plan import Plan
 from engine.problem.compositions import Ints
 from engine.problem.instance import Instance
-from engine.problem.times import DAY
 from engine.problem.trains import Train
 from engine.solver.matrix import Floats
 
@@ -111,7 +110,8 @@ class Stands:
                 yield train.destination, train.ready, units
 
     def _late_units(self, assignment: Assignment) -> Iterator[tuple[Deadline, Ints]]:
+        period = self._instance.period
         first_departure = {train.origin: train.departure for train in reversed(self._trains)}
         for place, ready, units in self._arrivals(assignment):
-            for time in range(ready - DAY, first_departure[place], -DAY):
+            for time in range(ready - period, first_departure[place], -period):
                 yield Deadline(place, time), units

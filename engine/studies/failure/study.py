@@ -1,6 +1,7 @@
 """A breakdown during the day: what has run stands, and the rest is replanned with few changes."""
 
 import threading
+from collections.abc import Mapping
 
 from engine.errors import InputError
 from engine.methods.model.task import Solution
@@ -13,7 +14,7 @@ from engine.results import OnProgress, Run
 from engine.studies.cases.runner import StudyRunner
 from engine.studies.failure.alterations import changes_between
 from engine.studies.failure.rest_of_day import RestOfDay
-from engine.studies.results import Incident
+from engine.studies.failure.result import Incident
 
 _EXACT_TRAINS = 300
 """With more trains than this still to run, the very last seat is not worth the changes it takes."""
@@ -28,6 +29,9 @@ def breakdown(
     *,
     time_limit: float | None = 60,
     seed: int = 0,
+    workers: int | None = None,
+    repeatable: bool = False,
+    spares: Mapping[str, int] | None = None,
 ) -> Incident:
     """Takes `unit`, named as in `run.plan.unit_names`, out of service at `time`, in seconds after midnight.
 
@@ -35,7 +39,7 @@ def breakdown(
     on a large railway, each change must win at least one seat.
     """
     instance, base = run.instance, run.plan
-    runner = StudyRunner(instance, time_limit, seed, stop, on_progress)
+    runner = StudyRunner(instance, time_limit, stop, on_progress, seed, workers, repeatable)
     if unit not in base.unit_names:
         ranges = ", ".join(f"{name}-1 to {name}-{count}" for name, count in run.fleet.items() if count)
         raise InputError(f"The plan has no unit '{unit}'. Its units are {ranges}.")

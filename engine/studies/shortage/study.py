@@ -10,7 +10,7 @@ from engine.results import OnProgress
 from engine.studies.cases.fleets import checked_fleet
 from engine.studies.cases.known_plans import KnownPlans, Remedy, Units
 from engine.studies.cases.runner import StudyRunner, units_of
-from engine.studies.results import Shortage
+from engine.studies.shortage.result import Shortage
 
 _TIDY_SECONDS = 3.0
 
@@ -23,19 +23,22 @@ def shortage(
     *,
     time_limit: float | None = 60,
     seed: int = 0,
+    workers: int | None = None,
+    repeatable: bool = False,
 ) -> Shortage:
     """The plan for `fleet` with the fewest missing seats. Trips may run short or be cancelled."""
-    runner = StudyRunner(instance, time_limit, seed, stop, on_progress)
+    runner = StudyRunner(instance, time_limit, stop, on_progress, seed, workers, repeatable)
+    instance = runner.instance
     fleet = checked_fleet(instance, fleet)
     units = units_of(fleet)
-    book = KnownPlans(instance, runner.trains, runner.budget)
+    known = KnownPlans(instance, runner.trains, runner.budget)
     tidied: Remedy | None = None
     with runner.working():
-        solve_fleet(runner, book, units, runner.share(0.95))
+        solve_fleet(runner, known, units, runner.share(0.95))
         runner.phase = "Cutting unit-km"
         runner.report()
-        tidied = book.tidy(runner.search, units, runner.budget.portion(_TIDY_SECONDS, overrun=1))
-    remedy, bound = tidied or book.best(units), int(book.lower([units])[0])
+        tidied = known.tidy(runner.search, units, runner.budget.portion(_TIDY_SECONDS, overrun=1))
+    remedy, bound = tidied or known.best(units), int(known.lower([units])[0])
     return Shortage(
         fleet=fleet,
         shortage=remedy.shortage,
@@ -45,7 +48,7 @@ def shortage(
     )
 
 
-def solve_fleet(runner: StudyRunner, book: KnownPlans, units: Units, budget: Budget) -> None:
+def solve_fleet(runner: StudyRunner, known: KnownPlans, units: Units, budget: Budget) -> None:
     runner.phase = "Planning the fleet"
-    list(runner.reassign(book, [units], budget.extended()))
-    runner.solve_cases(book, [units], budget)
+    list(runner.reassign(known, [units], budget.extended()))
+    runner.solve_cases(known, [units], budget)

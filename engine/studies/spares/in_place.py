@@ -23,8 +23,8 @@ class InPlace:
         self._runner, self._stocks = runner, stocks
         self._names, self._weights = list(fleet), np.array(list(fleet.values()))
         self._stands = Stands(runner.instance, runner.trains, plan)
-        self.book = KnownPlans(runner.instance, runner.trains, runner.budget, self._stands)
-        self.book.admit_plan(plan)
+        self.known = KnownPlans(runner.instance, runner.trains, runner.budget, self._stands)
+        self.known.admit_plan(plan)
         self._idle = self._weights - np.array(list(plan.fleet(runner.instance).values()))
         self._placer: Placer | None = None
 
@@ -63,14 +63,14 @@ class InPlace:
                 work(stock, budget.portion(share * budget.remaining))
 
     def _placer_on(self, base: Ints) -> Placer:
-        return Placer(self._runner, self.book, self._stands, base, self._weights)
+        return Placer(self._runner, self.known, self._stands, base, self._weights)
 
     def _fail_each(self, placer: Placer) -> None:
         runner, verdict = self._runner, placer.verdict(())
         # One unit fewer at every station is a plan for all cases, should the time run out.
-        self.book.seed(tuple(np.maximum(placer.base - self._stands.counts(verdict.slots.tolist()), 0).tolist()))
+        self.known.seed(tuple(np.maximum(placer.base - self._stands.counts(verdict.slots.tolist()), 0).tolist()))
         budget = runner.budget.portion(max(1.0, runner.budget.remaining / 2), overrun=0.5)
-        runner.seed_cases(self.book, verdict.failures.cases(), budget)
+        runner.seed_cases(self.known, verdict.failures.cases(), budget)
 
     def _with_idle_units(self, placer: Placer) -> Ints:
         """The fleet's units that the base plan does not need are spares that are paid for, and are placed first."""

@@ -9,7 +9,7 @@ from engine.plan.plan import Plan
 from engine.problem.costs import fleet_cost
 from engine.problem.instance import Instance
 from engine.studies.cases.known_plans import Remedy, Units
-from engine.studies.results import Case, Option
+from engine.studies.spares.result import Case, Option
 
 
 class Failure(NamedTuple):

@@ -50,8 +50,8 @@ class Verdict:
 class Placer:
     """Places stocks on top of the units `base`. A type's failure counts `weights` times."""
 
-    def __init__(self, runner: StudyRunner, book: KnownPlans, stands: Stands, base: Ints, weights: Ints) -> None:
-        self._runner, self._book, self._stands = runner, book, stands
+    def __init__(self, runner: StudyRunner, known: KnownPlans, stands: Stands, base: Ints, weights: Ints) -> None:
+        self._runner, self._known, self._stands = runner, known, stands
         self.base, self._weights, self._types = base, weights, len(weights)
         self.chosen: dict[Units, Placement] = {(0,) * self._types: ()}
         self.proven: set[Units] = {(0,) * self._types}
@@ -60,7 +60,7 @@ class Placer:
         """Stocks for which there is nothing left to try."""
         self._held = stands.failures(base, np.flatnonzero(base[: stands.slot_count]))
         self._verdicts: dict[Placement, Verdict] = {}
-        self._verdicts_version = book.version
+        self._verdicts_version = known.version
 
     def extend(self, stock: Units, places: int = _PLACES_TRIED) -> None:
         """Adds a spare to a smaller stock's placement, if that is better: so more spares never do worse."""
@@ -75,7 +75,7 @@ class Placer:
             verdicts, alive = self._contest(stock, alive)
             favourite = min(verdicts, key=lambda verdict: (verdict.at_least, verdict.rank))
             unseen = self._unseen_without_spares(favourite) or self._unseen(favourite.undecided)
-            if not self._runner.sketch_cases(self._book, unseen, budget):
+            if not self._runner.sketch_cases(self._known, unseen, budget):
                 return
 
     def prove(self, stock: Units, budget: Budget) -> None:
@@ -96,11 +96,11 @@ class Placer:
             if rivals:
                 likeliest = sorted(rivals, key=lambda verdict: verdict.at_least + verdict.at_most)[:2]
                 cases = list(dict.fromkeys(units for verdict in likeliest for units in verdict.undecided))
-                self._runner.solve_cases(self._book, cases, budget.portion(max(2.0, budget.remaining / 3)))
+                self._runner.solve_cases(self._known, cases, budget.portion(max(2.0, budget.remaining / 3)))
 
     def verdict(self, placement: Placement) -> Verdict:
-        if self._verdicts_version != self._book.version:
-            self._verdicts, self._verdicts_version = {}, self._book.version
+        if self._verdicts_version != self._known.version:
+            self._verdicts, self._verdicts_version = {}, self._known.version
         if placement not in self._verdicts:
             self._verdicts[placement] = self._judge(placement)
         return self._verdicts[placement]
@@ -110,7 +110,7 @@ class Placer:
         slots = np.flatnonzero(units[: self._stands.slot_count])
         slots = slots[self._weights[slots % self._types] > 0]
         failures = self._stands.failures(units, slots)
-        remedies, lower = self._book.after(failures)
+        remedies, lower = self._known.after(failures)
         upper = np.array([remedy.shortage for remedy in remedies], dtype=np.int64)
         at_most = at_least = 0
         undecided = []
@@ -123,7 +123,7 @@ class Placer:
         return Verdict(failures, remedies, upper, lower, at_most, at_least, undecided)
 
     def _unseen(self, cases: Iterable[Units]) -> list[Units]:
-        return list(itertools.islice(filter(self._book.is_new, cases), _SKETCHES_AT_A_TIME))
+        return list(itertools.islice(filter(self._known.is_new, cases), _SKETCHES_AT_A_TIME))
 
     def _unseen_without_spares(self, verdict: Verdict) -> list[Units]:
         """The failures that might be the worst come first without spares, since such a plan serves every placement."""
@@ -149,12 +149,12 @@ class Placer:
             alive = np.delete(
                 alive, [n for n, p in enumerate(rivals) if verdicts[p].at_least >= verdicts[best].at_most], 0
             )
-        self._runner.report(self._book)
+        self._runner.report(self._known)
         return list(verdicts.values()), alive
 
     def _floors(self, placements: Ints) -> Ints:
         """For each row of slots, a bound on `at_least` from the prices alone."""
-        heights, prices = self._book.slopes
+        heights, prices = self._known.slopes
         left = np.tile(heights - prices @ self.base, (len(placements), 1))
         by_slot, lost = self._stands.worth(prices).T, self._held.total(prices)
         for slots in placements.T:

@@ -14,10 +14,10 @@ from engine.results import OnProgress, Run
 from engine.studies.cases.fleets import checked_fleet, room_for_spares
 from engine.studies.cases.known_plans import KnownPlans, Remedy, Units
 from engine.studies.cases.runner import StudyRunner, units_of
-from engine.studies.results import RECOVERIES, Recovery, SparesStudy
 from engine.studies.shortage.study import solve_fleet
 from engine.studies.spares.in_place import InPlace
 from engine.studies.spares.options import Failure, StockCases, tabulate
+from engine.studies.spares.result import RECOVERIES, Recovery, SparesStudy
 
 _BASE_PLAN_SHARE = 0.3
 _FEW_CASES = 20
@@ -34,12 +34,15 @@ def spares(
     recovery: Recovery = "replan",
     time_limit: float | None = 60,
     seed: int = 0,
+    workers: int | None = None,
+    repeatable: bool = False,
 ) -> SparesStudy:
     """For each stock of up to `max_spares` a type, the seats lost when one unit fails before the day begins.
 
     `base` is a run or a fleet. By default it is the `cost` version's under `thesis`, else the cheapest.
     """
-    runner = StudyRunner(instance, time_limit, seed, stop, on_progress)
+    runner = StudyRunner(instance, time_limit, stop, on_progress, seed, workers, repeatable)
+    instance = runner.instance
     if recovery not in RECOVERIES:
         raise InputError(f"There is no recovery '{recovery}'. Choose from {', '.join(RECOVERIES)}.")
     if recovery == "thesis" and instance.rules.cyclic:
@@ -101,7 +104,7 @@ class _Study:
     ) -> None:
         self._runner, self._fleet, self._stocks = runner, fleet, stocks
         self._recovery, self._most = recovery, most
-        self._book = KnownPlans(runner.instance, runner.trains, runner.budget)
+        self._known = KnownPlans(runner.instance, runner.trains, runner.budget)
         self._cases = {
             stock: {
                 name: tuple(n + s - (other == name) for (other, n), s in zip(fleet.items(), stock, strict=True))
@@ -119,35 +122,35 @@ class _Study:
         self._done = False
 
     def run(self, base: Run | None) -> None:
-        runner, book = self._runner, self._book
+        runner, known = self._runner, self._known
         patient = runner.budget.extended()
         if self._recovery == "thesis":
             runner.phase = "Assigning again, case by case"
             in_stock_order = list(dict.fromkeys(u for cases in self._cases.values() for u in cases.values()))
-            for units, remedy in runner.reassign(book, in_stock_order, patient):
+            for units, remedy in runner.reassign(known, in_stock_order, patient):
                 self._by_thesis[units] = remedy
             self._done = len(self._by_thesis) == len(in_stock_order)
             return
         if base:
-            book.admit_plan(base.plan)
+            known.admit_plan(base.plan)
         else:
-            solve_fleet(runner, book, units_of(self._fleet), runner.share(_BASE_PLAN_SHARE))
+            solve_fleet(runner, known, units_of(self._fleet), runner.share(_BASE_PLAN_SHARE))
         if self._recovery == "in-place":
-            plan = base.plan if base else book.best(units_of(self._fleet)).plan
+            plan = base.plan if base else known.best(units_of(self._fleet)).plan
             self._in_place = InPlace(runner, self._fleet, plan, self._stocks)
             self._in_place.run()
             self._done = not runner.budget.spent
             return
         runner.phase = "First plans"
         self._started = True
-        runner.seed_cases(book, self._distinct, patient)
+        runner.seed_cases(known, self._distinct, patient)
         # Starting from Algorithm 1's plans means that no case ends worse than under `thesis`.
-        list(runner.reassign(book, [units for units in self._distinct if book.best(units).shortage], patient))
+        list(runner.reassign(known, [units for units in self._distinct if known.best(units).shortage], patient))
         runner.phase = "Replanning each case"
-        short = [units for units in self._distinct if book.best(units).shortage]
+        short = [units for units in self._distinct if known.best(units).shortage]
         if len(short) > _FEW_CASES or runner.instance.rules.cyclic:
-            runner.sketch_cases(book, short, runner.share(0.4))
-        runner.solve_cases(book, self._distinct, runner.budget)
+            runner.sketch_cases(known, short, runner.share(0.4))
+        runner.solve_cases(known, self._distinct, runner.budget)
 
     def result(self) -> SparesStudy:
         stocks = self._in_place.stock_cases() if self._in_place else self._stock_cases()
@@ -164,8 +167,8 @@ class _Study:
         )
 
     def _stock_cases(self) -> list[StockCases]:
-        remedy: Callable[[Units], Remedy | None] = self._book.best if self._started else self._by_thesis.get
-        bounds = dict(zip(self._distinct, self._book.lower(self._distinct).tolist(), strict=True))
+        remedy: Callable[[Units], Remedy | None] = self._known.best if self._started else self._by_thesis.get
+        bounds = dict(zip(self._distinct, self._known.lower(self._distinct).tolist(), strict=True))
         stocks = []
         for stock, cases in self._cases.items():
             failures = [Failure(name, None, r, bounds[units]) for name, units in cases.items() if (r := remedy(units))]
