@@ -1,5 +1,6 @@
 from .charts.corridors import Corridor as Corridor, corridor_between as corridor_between, corridors as corridors
 from .gathering import gather as gather
+from .phrases.cautions import cautions as cautions, out_of_place_sentence as out_of_place_sentence
 from .phrases.provenance import (
     cut_short as cut_short,
     ending_sentence as ending_sentence,
@@ -23,15 +24,27 @@ from .tables.cells import (
     Column as Column,
     Figure as Figure,
     Table as Table,
+    amounts as amounts,
+    counted as counted,
     numbers as numbers,
     texts as texts,
+    time_text as time_text,
+    times as times,
     yes_no as yes_no,
 )
 from .tables.changes import trip_changes_table as trip_changes_table, unit_changes_table as unit_changes_table
-from .tables.costs import fleet_table as fleet_table
-from .tables.duties import legs_of as legs_of
+from .tables.costs import costs_table as costs_table, fleet_table as fleet_table, has_running_costs as has_running_costs
+from .tables.duties import days_table as days_table, legs_of as legs_of
 from .tables.methods import comparison_table as comparison_table
+from .tables.services import service_intervals_table as service_intervals_table, services_table as services_table
 from .tables.spares import availability_table as availability_table, spares_table as spares_table
+from .tables.station_work import station_work_table as station_work_table
+from .tables.stations import (
+    coupling_stations_table as coupling_stations_table,
+    couplings_table as couplings_table,
+    depot_runs_table as depot_runs_table,
+    standing_table as standing_table,
+)
 from .tables.steps import working_steps as working_steps
 from .tables.summary import facts_table as facts_table, instance_facts as instance_facts, key_figures as key_figures
 from .tables.trains import short_trips_table as short_trips_table

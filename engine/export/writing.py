@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 from engine.errors import InputError, Problem
 from engine.export.formats.csv_file import csv_bytes
 from engine.export.gathering import Contents, gather
+from engine.export.phrases.cautions import cautions
 from engine.export.tables.selection import all_tables, main_table_name
-from engine.files import write_atomically
+from engine.files import write_atomically, write_together
 from engine.results import Result
 from engine.storage.saved import save
 
@@ -58,8 +59,7 @@ def export(
         from engine.export.pages.report import report_html
 
         files = {out: report_html(contents).encode(errors="replace")}
-    for path, content in files.items():
-        write_atomically(path, content)
+    write_together(files)
     return list(files)
 
 
@@ -102,7 +102,10 @@ def _csv_files(contents: Contents, out: Path, only: str | None) -> dict[Path, by
     paths = {out: main}
     if only is None:
         paths |= {out.with_stem(f"{out.stem}-{name}"): name for name in tables if name != main}
-    return {path: csv_bytes(tables[name], contents.result.instance.label) for path, name in paths.items()}
+    instance = contents.result.instance
+    # A set of files has its warnings in the summary.
+    warnings = () if only is None else cautions(instance, contents.plan)
+    return {path: csv_bytes(tables[name], instance.label, warnings) for path, name in paths.items()}
 
 
 def _require_free(paths: Sequence[Path], overwrite: bool) -> None:

@@ -1,24 +1,34 @@
-"""One table as CSV, for scripts: every column is always there, and numbers are plain."""
+"""One table as CSV, for scripts: blank columns stay, and numbers are plain."""
 
 import csv
 import io
+from collections.abc import Sequence
 
 from engine.export.tables.cells import Figure, Table
 from engine.reading.values.cells import guard_formula
 
 
-def csv_bytes(table: Table, label: str) -> bytes:
-    """A file may travel alone, so each row says if its data is synthetic or modelled."""
-    headers, mark = (["Data"], [Figure(label)]) if label and table.name != "summary" else ([], [])
+def csv_bytes(table: Table, label: str, warnings: Sequence[str] = ()) -> bytes:
+    """A file may travel alone, so each row says if its data is synthetic or modelled, and in which currency it counts.
+
+    `warnings` go in a last column, in the first row.
+    """
+    rows = list(table.figures())
+    currency = next((figure.currency for row in rows for figure in row if figure.currency), "")
+    marks = {"Data": label * (table.name != "summary"), "Currency": currency}
+    marks = {header: mark for header, mark in marks.items() if mark}
+    lines = [[*map(guard_formula, [*(column.header for column in table.columns), *marks])]]
+    lines += [[*map(_plain, row), *map(guard_formula, marks.values())] for row in rows]
+    if warnings and table.name != "summary":
+        for line, cell in zip(lines, ["Warnings", guard_formula(" ".join(warnings)), *[""] * len(rows)], strict=False):
+            line.append(cell)
     text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(map(guard_formula, [*(column.header for column in table.columns), *headers]))
-    writer.writerows(map(_plain, [*row, *mark]) for row in table.figures())
+    csv.writer(text).writerows(lines)
     # Excel needs the byte-order mark to read accents; without any, scripts are spared it.
     return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig", errors="replace")
 
 
 def _plain(figure: Figure) -> str:
-    if isinstance(figure.value, int | float) and figure.kind != "time":
+    if isinstance(figure.value, int | float) and not figure.is_time:
         return f"{figure.value:.6f}".rstrip("0").rstrip(".")
     return guard_formula(str(figure))

@@ -9,13 +9,14 @@ import xlsxwriter
 
 from engine.errors import InputError
 from engine.export.tables.cells import Figure, Table
-from engine.problem.times import DAY
+from engine.problem.times import DAY, WEEKDAYS
 
 _HEADER_ROW = 3
 _MOST_ROWS = 1_048_576 - _HEADER_ROW - 1
 _WIDEST = 60
 _LINE_HEIGHT = 15
 _NOTE_WIDTH = 90
+_LONGEST_CURRENCY = 40
 _INK = "#16324f"
 
 
@@ -34,8 +35,13 @@ def workbook_bytes(tables: Sequence[Table], subject: str) -> bytes:
 def _number_format(figure: Figure, value: float) -> str:
     if figure.kind == "time":
         return "[hh]:mm:ss" if value % 60 else "[hh]:mm"
+    if figure.kind == "week time":
+        # Excel's own ddd would name the day in the reader's language, and counts from a Saturday.
+        return f'"{WEEKDAYS[int(value // DAY) % 7]} "hh:mm{":ss" * bool(value % 60)}'
     whole = "#,##0" if value == int(value) else "#,##0.00"
-    return {"decimal": "#,##0.0", "share": "0.0%", "gap": "0.00%"}.get(figure.kind, whole)
+    digits = {"decimal": "#,##0.0", "share": "0.0%", "gap": "0.00%"}.get(figure.kind, whole)
+    # Each letter is escaped, so that no currency is read as a format code.
+    return digits + "".join(f"\\{letter}" for letter in f" {figure.currency[:_LONGEST_CURRENCY]}".rstrip())
 
 
 class _Writer:
@@ -65,14 +71,14 @@ class _Writer:
             style = self._format(bold=True, font_color="white", bg_color=_INK, align=_alignment(column.kind))
             self._text(sheet, _HEADER_ROW, n, column.header, style)
         for number, row in enumerate(rows, _HEADER_ROW + 1):
-            total = table.name == "fleet" and row is rows[-1]
+            total = table.has_total and row is rows[-1]
             for n, (figure, column) in enumerate(zip(row, table.columns, strict=True)):
                 self._cell(sheet, number, n, figure, align=_alignment(column.kind), valign="top", bold=total)
         sheet.freeze_panes(_HEADER_ROW + 1, 0)
         sheet.repeat_rows(_HEADER_ROW)
         # Trip names such as 007 are text on purpose.
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
-        if table.name not in ("summary", "fleet"):
+        if table.name != "summary" and not table.has_total:
             sheet.autofilter(_HEADER_ROW, 0, _HEADER_ROW + len(rows), len(widths) - 1)
 
     def _note(self, sheet: Any, note: str, widths: list[int]) -> None:
@@ -84,8 +90,10 @@ class _Writer:
 
     def _cell(self, sheet: Any, row: int, column: int, figure: Figure, **style: object) -> None:
         value = figure.value
+        if figure.is_time and isinstance(value, int | float) and value < 0:
+            value = str(figure)  # A spreadsheet cannot show a negative time.
         if isinstance(value, int | float):
-            number = value / DAY if figure.kind == "time" else value
+            number = value / DAY if figure.is_time else value
             sheet.write_number(row, column, number, self._format(num_format=_number_format(figure, value), **style))
         elif value:
             self._text(sheet, row, column, value, self._format(text_wrap=len(value) > _WIDEST - 3, **style))

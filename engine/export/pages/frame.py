@@ -72,7 +72,7 @@ def table_html(table: Table) -> str:
     head = "".join(f"<th{style}>{escape(c.header)}</th>" for style, c in zip(styles, table.columns, strict=True))
     body = []
     for number, row in enumerate(table.figures(), 1):
-        strong = number == len(table.rows) if table.name == "fleet" else any(f.value == RECOMMENDED for f in row)
+        strong = number == len(table.rows) if table.has_total else any(f.value == RECOMMENDED for f in row)
         cells = "".join(f"<td{style}>{escape(str(figure))}</td>" for style, figure in zip(styles, row, strict=True))
         body.append(f'<tr class="strong">{cells}</tr>' if strong else f"<tr>{cells}</tr>")
     return (

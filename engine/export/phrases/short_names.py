@@ -15,7 +15,8 @@ _DISTINCT_ENOUGH = 0.8
 
 def station_codes(instance: Instance) -> dict[str, str]:
     """No two are alike. A short name is its own code, and the busiest stations get the plainest."""
-    calls = Counter(name for run in (*instance.trips, *instance.empty_runs) for name in (run.origin, run.destination))
+    calls = Counter(name for trip in instance.trips for name in (trip.origin, trip.destination))
+    calls.update({name: 0 for run in instance.empty_runs for name in (run.origin, run.destination)})
     calls.update({station.name: 0 for station in instance.stations})
     words = {name: re.findall(r"[^\W_]+", name) or [name] for name in calls}
     # A word in most names, such as Gare, tells none apart.

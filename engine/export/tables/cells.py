@@ -4,10 +4,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-from engine.problem.times import clock
+from engine.problem.instance import Instance
+from engine.problem.times import DAY, clock, week_clock
 
-Kind = Literal["text", "number", "decimal", "share", "gap", "time"]
-"""`share` and `gap` are fractions, shown in percent to one and two decimals. `time` is seconds after midnight."""
+Kind = Literal["text", "number", "decimal", "share", "gap", "time", "week time"]
+"""`share` and `gap` are fractions, shown in percent to one and two decimals.
+
+A `time` is seconds after midnight, and a `week time` seconds after the start of Monday.
+"""
 Value = str | float | None
 
 
@@ -16,15 +20,23 @@ class Figure(NamedTuple):
 
     value: Value
     kind: Kind = "number"
+    currency: str = ""
 
     def __str__(self) -> str:
         value = self.value
         if value is None or isinstance(value, str):
             return value or ""
+        if self.kind == "week time":
+            return week_clock(int(value))
         if self.kind == "time":
-            return clock(int(value))
+            return clock(int(value)) if value >= 0 else f"{clock(int(value) % DAY)} the day before"
         whole = ",.0f" if value == int(value) else ",.2f"
-        return format(value, {"decimal": ",.1f", "share": ".1%", "gap": ".2%"}.get(self.kind, whole))
+        text = format(value, {"decimal": ",.1f", "share": ".1%", "gap": ".2%"}.get(self.kind, whole))
+        return f"{text} {self.currency}".rstrip()
+
+    @property
+    def is_time(self) -> bool:
+        return self.kind in ("time", "week time")
 
 
 Cell = Value | Figure
@@ -33,6 +45,7 @@ Cell = Value | Figure
 class Column(NamedTuple):
     header: str
     kind: Kind = "text"
+    currency: str = ""
 
 
 @dataclass(frozen=True)
@@ -44,11 +57,13 @@ class Table:
     rows: Sequence[Sequence[Cell]]
     note: str = ""
     """How to read it or, if it has no rows, how to get some."""
+    has_total: bool = False
+    """The last row sums the others."""
 
     def figures(self) -> Iterator[list[Figure]]:
         for row in self.rows:
             yield [
-                cell if isinstance(cell, Figure) else Figure(cell, column.kind)
+                cell if isinstance(cell, Figure) else Figure(cell, column.kind, column.currency)
                 for cell, column in zip(row, self.columns, strict=True)
             ]
 
@@ -77,6 +92,30 @@ def texts(*headers: str) -> list[Column]:
 
 def numbers(*headers: str) -> list[Column]:
     return [Column(header, "number") for header in headers]
+
+
+def amounts(instance: Instance, *headers: str) -> list[Column]:
+    return [Column(header, "number", instance.rules.currency) for header in headers]
+
+
+def amount(instance: Instance, value: float | None) -> Figure:
+    return Figure(value, "number", instance.rules.currency)
+
+
+def times(instance: Instance, *headers: str) -> list[Column]:
+    return [Column(header, "week time" if instance.week else "time") for header in headers]
+
+
+def time_text(instance: Instance, seconds: int) -> str:
+    return str(Figure(seconds, "week time" if instance.week else "time"))
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def period_name(instance: Instance) -> str:
+    return "week" if instance.week else "day"
 
 
 def yes_no(truth: bool) -> str:

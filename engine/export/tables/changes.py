@@ -1,6 +1,6 @@
 """What changes from one plan to another."""
 
-from engine.export.tables.cells import Cell, Column, Table, numbers, texts
+from engine.export.tables.cells import Cell, Table, numbers, texts, times
 from engine.plan.plan import describe_units
 from engine.studies import Incident
 
@@ -11,7 +11,12 @@ def trip_changes_table(incident: Incident) -> Table:
         trip = incident.instance.trip_by_name[change.trip]
         after = describe_units(change.after) if change.after else "cancelled"
         rows.append([trip.name, trip.origin, trip.departure, describe_units(change.before), after, change.missing])
-    columns = [*texts("Trip", "From"), Column("Departure", "time"), *texts("Planned", "Now"), *numbers("Missing")]
+    columns = [
+        *texts("Trip", "From"),
+        *times(incident.instance, "Departure"),
+        *texts("Planned", "Now"),
+        *numbers("Missing"),
+    ]
     return Table("trip-changes", "Trip changes", columns, rows, "" if rows else "Every trip keeps its composition.")
 
 

@@ -2,37 +2,79 @@
 
 from collections.abc import Iterator
 
-from engine.export.tables.cells import Cell, Column, Table, numbers, texts
+from engine.export.tables.cells import Cell, Column, Table, numbers, period_name, texts, times
+from engine.plan.layout import Step, lay_out
 from engine.plan.measures import end_places, start_places
 from engine.plan.plan import Duty, EmptyLeg, Plan
+from engine.plan.weekdays import units_by_day
 from engine.problem.instance import Instance
 from engine.problem.records import Trip
-
-JOURNEY = [Column("From"), Column("Departure", "time"), Column("To"), Column("Arrival", "time")]
 
 
 def legs_of(instance: Instance, duty: Duty) -> Iterator[Trip | EmptyLeg]:
     """A duty's trips and empty runs, in order."""
-    for name in duty.trips:
-        yield instance.trip_by_name[name]
+    for name in (None, *duty.trips):
+        if name is not None:
+            yield instance.trip_by_name[name]
         yield from (leg for leg in duty.empty_runs if leg.after == name)
 
 
+def journey_columns(instance: Instance) -> list[Column]:
+    return [Column("From"), *times(instance, "Departure"), Column("To"), *times(instance, "Arrival")]
+
+
+def journey(leg: Trip | EmptyLeg) -> list[Cell]:
+    return [leg.origin, leg.departure, leg.destination, leg.arrival]
+
+
+def unless_named_lines(instance: Instance) -> tuple[str, ...]:
+    """The column to leave out of a table, where no line has a name."""
+    return () if any(trip.line_name for trip in instance.trips) else ("Line name",)
+
+
+def next_unit(plan: Plan, duty: Duty) -> str | None:
+    return None if duty.next_duty is None else plan.unit_names[duty.next_duty]
+
+
 def duties_table(instance: Instance, plan: Plan) -> Table:
+    """It reads back as an operator's plan, so it holds all that a plan is made of."""
     rows: list[list[Cell]] = []
-    for unit, duty in zip(plan.unit_names, plan.duties, strict=True):
-        following = _next_unit(plan, duty)
-        for step, leg in enumerate(legs_of(instance, duty), 1):
-            work = ["trip", leg.name, leg.line] if isinstance(leg, Trip) else ["empty run", None, None]
-            rows.append([unit, duty.unit_type, step, *work, *journey(leg), leg.km, following])
+    serviced = lay_out(instance, plan) if any(station.service for station in instance.stations) else None
+    for index, (unit, duty) in enumerate(zip(plan.unit_names, plan.duties, strict=True)):
+        following = next_unit(plan, duty)
+        for step, work in enumerate(_work(instance, duty, serviced[index] if serviced else []), 1):
+            rows.append([unit, duty.unit_type, step, *work[:8], following, *work[8:]])
         if not duty.trips:
-            rows.append([unit, duty.unit_type, None, "no departure", *[None] * 7, following])
-    columns = [*texts("Unit", "Type"), *numbers("Step"), *texts("Work", "Trip", "Line"), *JOURNEY]
-    columns += [Column("km", "decimal"), Column("Next day")]
+            rows.append([unit, duty.unit_type, None, "no departure", *[None] * 7, following, None, None])
+    period = period_name(instance)
+    columns = [*texts("Unit", "Type"), *numbers("Step"), *texts("Work", "Trip", "Line"), *journey_columns(instance)]
+    columns += [Column("km", "decimal"), *texts(f"Next {period}", "Line name"), *numbers("Portion")]
     note = "What each unit does, in order."
     if instance.rules.cyclic:
-        note += " Next day names the duty that it works the day after."
-    return Table("duties", "Duties", columns, rows, note)
+        note += f" Next {period} names the duty that it works the {period} after."
+    if portions := any(leg.number for duty in plan.duties for leg in duty.empty_runs):
+        note += " Portion tells apart empty trains that leave on one run at one time."
+    table = Table("duties", "Duties", columns, rows, note)
+    return table.without(*unless_named_lines(instance), *(() if portions else ("Portion",)))
+
+
+def _work(instance: Instance, duty: Duty, steps: list[Step]) -> Iterator[list[Cell]]:
+    """Times are the timetable's, so whatever follows a trip is on that trip's clock."""
+    services: dict[int, Step] = {}
+    runs = 0
+    for step in steps:
+        runs += step.kind in ("trip", "empty")
+        if step.kind == "service":
+            services[runs] = step
+    for position, leg in enumerate([None, *legs_of(instance, duty)]):
+        if isinstance(leg, Trip):
+            yield ["trip", leg.name, leg.line, *journey(leg), leg.km, leg.line_name, None]
+        elif leg:
+            yield ["empty run", None, None, *journey(leg), leg.km, None, leg.number]
+        if stand := services.get(position):
+            start = leg.arrival if leg else stand.start
+            end = start + stand.end - stand.start
+            yield ["service", None, None, stand.origin, start, stand.origin, end, None, None, None]
 
 
 def units_table(instance: Instance, plan: Plan) -> Table:
@@ -43,37 +85,42 @@ def units_table(instance: Instance, plan: Plan) -> Table:
         first, last = (legs[0].departure, legs[-1].arrival) if legs else (None, None)
         hours = sum(leg.arrival - leg.departure for leg in legs) / 3600
         km = sum(leg.km or 0 for leg in legs) if legs and all(leg.km is not None for leg in legs) else None
-        rows.append([unit, start, first, end, last, len(duty.trips), hours, km, _next_unit(plan, duty)])
-    columns = [Column("Unit"), *JOURNEY, *numbers("Trips"), Column("Hours running", "decimal")]
-    columns += [Column("km", "decimal"), Column("Next day")]
-    return Table("units", "Units", columns, rows, "Each unit's day in one row, empty runs included.")
+        rows.append([unit, start, first, end, last, len(duty.trips), hours, km, next_unit(plan, duty)])
+    period = period_name(instance)
+    columns = [Column("Unit"), *journey_columns(instance), *numbers("Trips"), Column("Hours running", "decimal")]
+    columns += [Column("km", "decimal"), Column(f"Next {period}")]
+    return Table("units", "Units", columns, rows, f"Each unit's {period} in one row, empty runs included.")
 
 
-def empty_runs_table(plan: Plan) -> Table:
+def empty_runs_table(instance: Instance, plan: Plan) -> Table:
     rows: list[list[Cell]] = [
         [unit, leg.after, *journey(leg), leg.minutes, leg.km]
         for unit, duty in zip(plan.unit_names, plan.duties, strict=True)
         for leg in duty.empty_runs
     ]
-    columns = [*texts("Unit", "After trip"), *JOURNEY, *numbers("Minutes"), Column("km", "decimal")]
+    columns = [*texts("Unit", "After trip"), *journey_columns(instance), *numbers("Minutes"), Column("km", "decimal")]
     return Table("empty-runs", "Empty runs", columns, rows, "One row for each unit that runs empty.")
 
 
-def rotations_table(plan: Plan) -> Table:
+def rotations_table(instance: Instance, plan: Plan) -> Table:
     rows: list[list[Cell]] = [
-        [number, len(rotation), day, plan.unit_names[index], _next_unit(plan, plan.duties[index])]
+        [number, len(rotation), turn, plan.unit_names[index], next_unit(plan, plan.duties[index])]
         for number, rotation in enumerate(plan.rotations(), 1)
-        for day, index in enumerate(rotation, 1)
+        for turn, index in enumerate(rotation, 1)
     ]
-    note = "A unit works the duties of its rotation on consecutive days, and then starts again."
-    return Table(
-        "rotations", "Rotations", [*numbers("Rotation", "Days", "Day"), *texts("Duty", "Next day")], rows, note
-    )
+    period = period_name(instance)
+    columns = [*numbers("Rotation", f"{period.title()}s", period.title()), *texts("Duty", f"Next {period}")]
+    note = f"A unit works the duties of its rotation on consecutive {period}s, and then starts again."
+    return Table("rotations", "Rotations", columns, rows, note)
 
 
-def journey(leg: Trip | EmptyLeg) -> list[Cell]:
-    return [leg.origin, leg.departure, leg.destination, leg.arrival]
-
-
-def _next_unit(plan: Plan, duty: Duty) -> str | None:
-    return None if duty.next_duty is None else plan.unit_names[duty.next_duty]
+def days_table(instance: Instance, plan: Plan) -> Table:
+    """No rows unless the instance is a week."""
+    types = [name for name, count in plan.fleet(instance).items() if count]
+    rows: list[list[Cell]] = [
+        [day.day, day.trips, sum(day.needed.values()), *(day.needed[n] for n in types), sum(day.working.values())]
+        for day in units_by_day(instance, plan)
+    ]
+    columns = [Column("Day"), *numbers("Trips", "Units needed", *(f"{n} units" for n in types), "Units working")]
+    note = "The fewest units that could run each day's trains as they are composed, and how many work in this plan."
+    return Table("days", "Units by day", columns, rows, note)

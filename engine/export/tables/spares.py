@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from engine.export.phrases.provenance import cut_short
-from engine.export.tables.cells import Cell, Column, Table, numbers, sentences, texts, yes_no
+from engine.export.tables.cells import Cell, Column, Table, amounts, numbers, sentences, texts, yes_no
 from engine.plan.plan import describe_units
 from engine.studies import AvailabilityStudy, Option, SparesStudy
 
@@ -20,7 +20,7 @@ def spares_table(study: SparesStudy | None) -> Table:
         note = "No spares study is included. Run one (the Spares pane, or tuap-tui spares) and export that too."
         return Table("spares", "Spares", [Column("Spares"), *numbers("Cost", "Weighted", "Worst")], [], note)
     failing = [name for name, count in study.fleet.items() if count]
-    columns = [Column("Spares"), *numbers("Cost", *(f"{name} fails" for name in failing))]
+    columns = [Column("Spares"), *amounts(study.instance, "Cost"), *numbers(*(f"{name} fails" for name in failing))]
     columns += [Column("Weighted", "decimal"), *numbers("Worst", "Worst at least")]
     columns += texts("Worst type", "Proven", "Verdict", "Spares stand at")
     choice = study.recommended
@@ -44,7 +44,7 @@ def spares_table(study: SparesStudy | None) -> Table:
 
 
 def availability_table(study: AvailabilityStudy) -> Table:
-    columns = [Column("Spares"), *numbers("Cost")]
+    columns = [Column("Spares"), *amounts(study.instance, "Cost")]
     columns += [Column(header, "decimal") for header in ("Missing seats a day", "Seats from", "Seats to")]
     columns += [Column(header, "share") for header in ("Full service", "Service from", "Service to")]
     columns += [Column("Seats at best", "decimal"), Column("Service at best", "share")]
@@ -68,7 +68,8 @@ def availability_table(study: AvailabilityStudy) -> Table:
             not all(option.proven for option in study.options)
             and "Where a row is not proven, the true values on these days lie between its figures and those at best.",
             study.cost_bound is not None
-            and f"No fleet with spares that costs less than {study.cost_bound:,.0f} meets the target on these days.",
+            and f"No fleet with spares that costs less than {study.instance.money(study.cost_bound)} "
+            "meets the target on these days.",
             _broken_off(study),
         ]
     )

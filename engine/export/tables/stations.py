@@ -1,15 +1,84 @@
-"""What happens at each station."""
+"""Where units are coupled, where they stand, and their runs into and out of depots."""
 
-from engine.export.tables.cells import Cell, Table, numbers, texts
+from collections.abc import Iterable
+from itertools import groupby
+
+from engine.export.tables.cells import Cell, Column, Table, numbers, period_name, texts, times
+from engine.plan.couplings import Coupling, empty_trains, list_couplings
 from engine.plan.measures import stabling
 from engine.plan.plan import Plan
+from engine.plan.standing import standing_lengths
 from engine.problem.instance import Instance
+
+_NO_COUPLING = "No unit is coupled or uncoupled."
 
 
 def stabling_table(instance: Instance, plan: Plan) -> Table:
     rows: list[list[Cell]] = [[s.place, s.unit_type, s.morning, s.evening] for s in stabling(instance, plan)]
-    note = "Where units stand as the day begins and as it ends."
+    period = period_name(instance)
+    note = f"Where units stand as the {period} begins and as it ends."
     if any(row[2] != row[3] for row in rows) and not instance.rules.cyclic:
-        note += " The two differ, since this plan is for one day; the rule cyclic makes it repeat."
+        note += f" The two differ, since this plan is for one {period}; the rule cyclic makes it repeat."
     columns = [*texts("Station", "Type"), *numbers("Morning", "Evening")]
     return Table("stabling", "Overnight stabling", columns, rows, note)
+
+
+def standing_table(instance: Instance, plan: Plan) -> Table:
+    rows: list[list[Cell]] = []
+    for place in standing_lengths(instance, plan):
+        room = None if place.limit is None else round(place.limit - place.peak.length, 6)
+        rows.append([place.place, place.peak.length, place.peak.units, place.peak.time, place.limit, room])
+    columns = [Column("Station"), *numbers("Most length", "Units"), *times(instance, "First at")]
+    note = "The most train that stands at each station at once, platforms included: the track that it needs."
+    table = Table("standing", "Standing length", [*columns, *numbers("Limit", "Room left")], rows, note)
+    return table if any(row[4] is not None for row in rows) else table.without("Limit", "Room left")
+
+
+def couplings_table(instance: Instance, plan: Plan) -> Table:
+    found = list_couplings(instance, plan)
+    rows: list[list[Cell]] = [
+        [c.station, c.time, c.kind, c.trip or "empty train", c.count, parts_text(plan, c), c.minutes] for c in found
+    ]
+    columns = [Column("Station"), *times(instance, "Time"), *texts("Work", "Train"), *numbers("Count")]
+    columns += [Column("Parts"), *numbers("Minutes")]
+    note = (
+        "A coupling has the train's departure time, and an uncoupling its arrival time. "
+        "Minutes is the least that any part has between its two trains."
+    )
+    if any(c.ordered for c in found):
+        columns.append(Column("Ordered by"))
+        rows = [[*row, "the timetable" * c.ordered] for row, c in zip(rows, found, strict=True)]
+    return Table("couplings", "Couplings", columns, rows, note if rows else _NO_COUPLING)
+
+
+def coupling_stations_table(instance: Instance, plan: Plan) -> Table:
+    stations = [list(here) for _, here in groupby(list_couplings(instance, plan), key=lambda found: found.station)]
+    rows: list[list[Cell]] = []
+    for here in sorted(stations, key=lambda here: -sum(c.count for c in here)):
+        counts = [sum(c.count for c in here if c.kind == kind) for kind in ("coupling", "uncoupling")]
+        least = min((c.minutes for c in here if c.minutes is not None), default=None)
+        rows.append([here[0].station, *counts, here[0].time, here[-1].time, least])
+    columns = [Column("Station"), *numbers("Couplings", "Uncouplings"), *times(instance, "First", "Last")]
+    note = "Least minutes is the shortest that a unit has there between its two trains." if rows else _NO_COUPLING
+    return Table("coupling-stations", "Couplings by station", [*columns, *numbers("Least minutes")], rows, note)
+
+
+def depot_runs_table(instance: Instance, plan: Plan) -> Table:
+    runs = []
+    for train in empty_trains(instance, plan):
+        units = unit_list(plan, train.duties)
+        if instance.at(train.origin).depot:
+            runs.append((train.origin, train.departure, "out", train.destination, units))
+        if instance.at(train.destination).depot:
+            runs.append((train.destination, train.arrival, "in", train.origin, units))
+    columns = [Column("Depot"), *times(instance, "Time"), *texts("Way", "From or to", "Units")]
+    return Table("depot-runs", "Depot runs", columns, sorted(runs), "Each empty train into or out of a depot.")
+
+
+def parts_text(plan: Plan, coupling: Coupling) -> str:
+    way = "from" if coupling.kind == "coupling" else "to"
+    return "; ".join(f"{unit_list(plan, part.duties)} {way} {part.train}" for part in coupling.parts)
+
+
+def unit_list(plan: Plan, duties: Iterable[int]) -> str:
+    return " + ".join(plan.unit_names[index] for index in duties)

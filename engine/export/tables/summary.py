@@ -1,24 +1,29 @@
 """A result's answer, its key figures and what it rests on."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
 
 from engine.export.gathering import Contents
+from engine.export.phrases.cautions import cautions
 from engine.export.phrases.provenance import cut_short, ending_sentence, moment
-from engine.export.tables.cells import Cell, Figure, Table, sentences, texts
+from engine.export.tables.cells import Cell, Figure, Table, amount, sentences, texts
+from engine.export.tables.costs import costs_table, has_running_costs
 from engine.plan.measures import measure
-from engine.plan.plan import describe_units
+from engine.plan.plan import Plan, describe_units
 from engine.problem.costs import fleet_cost
+from engine.problem.fields import fields_of
 from engine.problem.instance import Instance
+from engine.problem.records import Rules
 from engine.results import Result, Run
 from engine.studies import AvailabilityStudy, Incident, Shortage, SparesStudy
 
 Fact = tuple[str, Cell]
+_ALWAYS_STATED = ("turn_minutes", "cyclic", "demand_factor")
 
 
 def summary_table(contents: Contents) -> Table:
     result = contents.result
-    facts: list[Fact] = [("Answer", result.headline), *about(contents), *key_figures(contents)]
+    facts: list[Fact] = [("Answer", result.headline), *warning_facts(result.instance, contents.plan)]
+    facts += [*about(contents), *key_figures(contents)]
     facts += [*instance_facts(result.instance), ("Seconds", Figure(result.seconds, "decimal"))]
     studies = (("Spares", contents.spares), ("Availability", contents.availability))
     for name, study in studies:
@@ -27,6 +32,10 @@ def summary_table(contents: Contents) -> Table:
     facts.append(("Why the spares differ", why_stocks_differ(contents)))
     facts += [("Note", note) for note in notes(result)]
     return facts_table(facts)
+
+
+def warning_facts(instance: Instance, plan: Plan | None) -> list[Fact]:
+    return [("Warning", caution) for caution in cautions(instance, plan)]
 
 
 def purpose(study: SparesStudy | AvailabilityStudy) -> str:
@@ -87,15 +96,16 @@ def about(contents: Contents) -> Iterator[Fact]:
 def instance_facts(instance: Instance) -> Iterator[Fact]:
     yield "Trips", len(instance.trips)
     yield "Stations", len({instance.place(name) for t in instance.trips for name in (t.origin, t.destination)})
-    rules = asdict(instance.rules).items()
-    yield "Rules", ", ".join(f"{key} = {str(value).lower()}" for key, value in rules if value is not None)
+    rules = ((entry, getattr(instance.rules, entry.attribute)) for entry in fields_of(Rules))
+    stated = {entry.name: value for entry, value in rules if entry.name in _ALWAYS_STATED or value != entry.default}
+    yield "Rules", ", ".join(f"{key} = {str(v).lower() if isinstance(v, bool) else v}" for key, v in stated.items())
     yield "Empty runs allowed", len(instance.empty_runs) or None
 
 
 def key_figures(contents: Contents) -> Iterator[Fact]:
     result = contents.result
     yield "Fleet", describe_units(contents.fleet)
-    yield "Cost a year", fleet_cost(result.instance, contents.fleet)
+    yield from _costs(contents)
     if contents.run:
         yield from _proof(contents.run)
     if isinstance(result, Shortage | Incident):
@@ -106,7 +116,7 @@ def key_figures(contents: Contents) -> Iterator[Fact]:
         yield "Recovery", result.recovery
     if isinstance(result, AvailabilityStudy):
         yield "Service target", Figure(result.target, "share")
-        yield "The target costs at least", result.cost_bound
+        yield "The target costs at least", amount(result.instance, result.cost_bound)
         yield "Seed", str(result.seed)
     if contents.plan:
         measures = measure(result.instance, contents.plan)
@@ -116,16 +126,29 @@ def key_figures(contents: Contents) -> Iterator[Fact]:
             yield "Unit-km", round(measures.unit_km)
         yield "Seat use", Figure(measures.seat_use, "share")
         yield "Couplings", measures.couplings
+        if measures.uncouplings != measures.couplings:
+            yield "Uncouplings", measures.uncouplings
         if measures.empty_runs:
             yield "Empty runs", measures.empty_runs
             yield "Empty minutes", measures.empty_minutes
             yield "Empty km", measures.empty_km
 
 
+def _costs(contents: Contents) -> Iterator[Fact]:
+    instance, run = contents.result.instance, contents.run
+    if run is None:
+        name = "Fleet cost a year" if has_running_costs(instance) else "Cost a year"
+        yield name, amount(instance, fleet_cost(instance, contents.fleet))
+        return
+    yield "Cost a year", amount(instance, run.cost)
+    for part, _, cost, _ in list(costs_table(instance, run.plan).figures())[:-1]:
+        yield f"Of which {str(part).lower()}", cost
+
+
 def _proof(run: Run) -> Iterator[Fact]:
     yield "Method", run.method
     yield "Status", "proven cheapest" if run.status == "optimal" else "feasible, not proven cheapest"
-    yield "Lower bound", run.lower_bound
+    yield "Lower bound", amount(run.instance, run.lower_bound)
     yield "Gap", Figure(run.gap, "gap")
-    yield "Peak period lower bound", run.pplb
+    yield "Peak period lower bound", amount(run.instance, run.pplb)
     yield "Peak demand", run.peak_demand

@@ -1,1 +1,0 @@
-from engine.export import Column as Column, Table as Table, numbers as numbers
