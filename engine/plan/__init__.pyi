@@ -1,10 +1,15 @@
+from .checker import (
+    Breach as Breach,
+    check_plan as check_plan,
+    check_replan as check_replan,
+    find_breaches as find_breaches,
+)
 from .costs import cost_parts as cost_parts, plan_cost as plan_cost
 from .couplings import (
     QUICK_MINUTES as QUICK_MINUTES,
     Coupling as Coupling,
     EmptyTrain as EmptyTrain,
     Part as Part,
-    couplings_within_duties as couplings_within_duties,
     empty_trains as empty_trains,
     list_couplings as list_couplings,
     quick_changes as quick_changes,

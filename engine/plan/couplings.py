@@ -72,13 +72,6 @@ def count_couplings(movements: Movements) -> tuple[int, int]:
     return sum(map(len, departing.values())) - len(departing), sum(map(len, arriving.values())) - len(arriving)
 
 
-def couplings_within_duties(plan: Plan) -> tuple[int, int]:
-    """As results with no `cost_parts` state them: between trips only, so with no night and no empty trains."""
-    sources = {pair for duty in plan.duties for pair in zip(duty.trips, (None, *duty.trips), strict=False)}
-    onward = {pair for duty in plan.duties for pair in zip(duty.trips, (*duty.trips[1:], None), strict=False)}
-    return len(sources) - len(plan.duties_of_trip), len(onward) - len(plan.duties_of_trip)
-
-
 def quick_changes(instance: Instance, plan: Plan, minutes: float = QUICK_MINUTES) -> list[Coupling]:
     """The trains that are joined or parted within `minutes`, where the timetable does not order it."""
     return [

@@ -11,11 +11,19 @@ from typing import NamedTuple
 from engine.plan.plan import Duty, EmptyLeg, Plan
 from engine.problem.instance import Instance
 from engine.problem.records import Trip
+from engine.problem.rules.in_use import COUPLING_RULES, rules_in_use
 
 TrainKey = str | tuple[str, str, int, int]
 """A trip's name, or an empty train's origin, destination, departure within the period and number."""
 PartKey = tuple[TrainKey, int] | None
 """The train at the other end of a wait, and the seconds between the two departures, which tell its periods apart."""
+
+
+def timing_matters(instance: Instance) -> bool:
+    """Whether a rule or a price depends on which units stay together, or on when an empty run leaves."""
+    return not {*COUPLING_RULES, "coupling_cost", "empty_run_cost", "stabling_length"}.isdisjoint(
+        rules_in_use(instance)
+    )
 
 
 class Movement(NamedTuple):
@@ -52,6 +60,17 @@ class Wait(NamedTuple):
     @property
     def seconds(self) -> int | None:
         return self.after.departure + self.shift - self.before.arrival if self.before and self.after else None
+
+
+class Way(NamedTuple):
+    """A unit from one trip to its next, as a `Wait` is, with the empty runs between them on the clock of `duty`."""
+
+    duty: int
+    before: Movement | None
+    runs: tuple[Movement, ...]
+    after: Movement | None
+    later_duty: int
+    shift: int
 
 
 class Parts(NamedTuple):
@@ -99,6 +118,22 @@ class Movements:
         while not self.of_duty[later]:
             later, shift = self._following[later], shift + self.period
         return Wait(index, self.of_duty[index][-1], self.of_duty[later][0], later, shift)
+
+    @cached_property
+    def ways(self) -> list[Way]:
+        """Duty by duty, in order."""
+        onward = {id(wait.before): wait for wait in self.waits if wait.before and wait.before.leg}
+        ways = []
+        for first in (wait for wait in self.waits if not wait.before or wait.before.trip):
+            wait, shift, runs = first, first.shift, []
+            while (run := wait.after) and run.leg:
+                runs.append(
+                    run._replace(departure=run.departure + shift, arrival=run.arrival + shift) if shift else run
+                )
+                wait = onward[id(run)]
+                shift += wait.shift
+            ways.append(Way(first.duty, first.before, tuple(runs), wait.after, wait.later_duty, shift))
+        return ways
 
     @cached_property
     def parts(self) -> Parts:

@@ -1,12 +1,22 @@
 """The length that stands at each place through the period."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from engine.plan.movements import Movements
+from engine.plan.movements import Movements, Wait
 from engine.plan.plan import Plan
 from engine.problem.instance import Instance
+
+
+class Stand(NamedTuple):
+    """One unit at one place, within the period."""
+
+    place: str
+    start: int
+    end: int
+    wait: Wait
 
 
 class Level(NamedTuple):
@@ -34,20 +44,29 @@ class Standing:
 
 def standing_lengths(instance: Instance, plan: Plan) -> list[Standing]:
     """Every place where a unit stands, the one with the most length first."""
-    return standing_of(Movements(instance, plan))
+    movements = Movements(instance, plan)
+    return lengths_of(movements, stands_of(movements))
 
 
-def standing_of(movements: Movements) -> list[Standing]:
-    instance, (first, last) = movements.instance, movements.span
-    changes: dict[str, list[tuple[int, float, int]]] = defaultdict(list)
+def stands_of(movements: Movements) -> list[Stand]:
+    """A stand that passes the end of a cyclic period goes on at its start."""
+    (first, last), stands = movements.span, []
     for wait in movements.waits:
         station, start, end = movements.stand(wait)
-        length = instance.type_by_name[movements.plan.duties[wait.duty].unit_type].length
         if movements.repeats:
             start, end = movements.in_period(start), movements.in_period(start) + end - start
         while start < end:
-            changes[instance.place(station)] += [(start, length, 1), (min(end, last), -length, -1)]
+            stands.append(Stand(movements.instance.place(station), start, min(end, last), wait))
             start, end = first, first + end - last
+    return stands
+
+
+def lengths_of(movements: Movements, stands: Iterable[Stand]) -> list[Standing]:
+    instance, (first, last) = movements.instance, movements.span
+    changes: dict[str, list[tuple[int, float, int]]] = defaultdict(list)
+    for place, start, end, wait in stands:
+        length = instance.type_by_name[movements.plan.duties[wait.duty].unit_type].length
+        changes[place] += [(start, length, 1), (end, -length, -1)]
     places = []
     for place, events in changes.items():
         levels, length, units = {first: Level(first, 0, 0)}, 0.0, 0

@@ -4,7 +4,7 @@ import heapq
 import itertools
 from dataclasses import dataclass, field
 
-from engine.problem.records import EmptyRun
+from engine.plan.assignment import Leg
 
 
 @dataclass(eq=False)
@@ -13,8 +13,8 @@ class Unit:
 
     unit_type: int
     trains: list[int] = field(default_factory=list)
-    runs: dict[int, EmptyRun] = field(default_factory=dict)
-    """By the train that the run follows."""
+    legs: dict[int | None, tuple[Leg, ...]] = field(default_factory=dict)
+    """By the train that they follow, or None before the first."""
     tomorrow: "Unit | None" = None
 
 
