@@ -1,11 +1,13 @@
 """Hands units to trains where any ready unit will do, keeping coupled units together."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from engine.plan.assignment import Assignment, Leg
+from engine.plan.movements import timing_matters
 from engine.plan.yard import Unit, Yard
 from engine.problem.instance import Instance
 from engine.problem.records import EmptyRun
@@ -31,6 +33,7 @@ class Dispatcher:
         self._morning: dict[tuple[int, int], list[Unit]] = {}
         """The units that yesterday's run of a train brings in, by train and share."""
         self._stabled: dict[Unit, str] = {}
+        self._leaving: Counter[tuple[EmptyRun, int]] = Counter()
 
     def run(self) -> list[Unit]:
         """Every unit, with its trains."""
@@ -42,8 +45,9 @@ class Dispatcher:
             for share, (place, ready, run, types) in enumerate(self._arrivals[j]):
                 group = [_pop(units, k) for k in types]
                 if run:
+                    legs = (self._leg(run, train.arrival),)
                     for unit in group:
-                        unit.legs[j] = (Leg(run, train.arrival),)
+                        unit.legs[j] = legs
                 if (j, share) in self._morning:
                     self._carry_over(group, self._morning[j, share], self._days(ready)[0])
                 else:
@@ -54,6 +58,16 @@ class Dispatcher:
             for unit in self._units:
                 unit.legs.pop(unit.trains[-1], None)
         return self._units
+
+    def _leg(self, run: EmptyRun, departure: int) -> Leg:
+        slot = run, departure % self._instance.period
+        self._leaving[slot] += 1
+        return Leg(run, departure, self._leaving[slot] - 1 if self._leaving[slot] > 1 and self._apart else 0)
+
+    @cached_property
+    def _apart(self) -> bool:
+        """Whether units of two trips must not share an empty train."""
+        return timing_matters(self._instance)
 
     def _split(self, j: int, moves: dict[EmptyRun, list[int]]) -> list[_Arrival]:
         train = self._trains[j]
