@@ -1,4 +1,5 @@
 from .bundled import bundled_folders as bundled_folders, bundled_instances as bundled_instances
+from .duties import DutyRow as DutyRow, read_duties as read_duties
 from .loading import load_instance as load_instance
 from .rule_values import apply_overrides as apply_overrides
 from .sources import is_instance as is_instance

@@ -11,11 +11,20 @@ from engine.problem.records import EmptyRun, Rules, Station, UnitType
 from engine.problem.rules.train_limits import lacks_a_limit
 from engine.problem.validation import find_faults, unit_faults
 from engine.reading import building
-from engine.reading.bundled import bundled_folders
 from engine.reading.rule_values import Setting, apply_settings
-from engine.reading.sources import WORKBOOK_SUFFIXES, Source, find_sources, tables_beside
+from engine.reading.sources import WORKBOOK_SUFFIXES, Source, find_sources, locate, tables_beside
 from engine.reading.tables.headers import UnmatchedColumnsError, check_column_choices, choices_for
-from engine.reading.tables.schema import ABOUT, EMPTY_RUNS, INSTANCE_TABLES, RULES, STATIONS, TRIPS, UNITS, Schema
+from engine.reading.tables.schema import (
+    ABOUT,
+    DUTIES,
+    EMPTY_RUNS,
+    INSTANCE_TABLES,
+    RULES,
+    STATIONS,
+    TRIPS,
+    UNITS,
+    Schema,
+)
 from engine.reading.tables.table import Table
 
 THESIS_TYPES_NOTE = "No unit types were given, so the thesis's three (T1, T2, T3) are used."
@@ -35,8 +44,8 @@ def load_instance(
     `overrides` are `--set` pairs. `columns` maps a contract column (`demand`, `units.cost`) to the file's
     header. Raises `InputError` with every problem, or `UnmatchedColumnsError` where headers need matching.
     """
-    check_column_choices(columns or {}, INSTANCE_TABLES)
-    path = _locate(source)
+    check_column_choices(columns or {}, [*INSTANCE_TABLES, DUTIES])
+    path = locate(source)
     reading = _Reading(columns or {}, encoding)
     sources = find_sources(path, reading.notes)
     if units is not None:
@@ -62,20 +71,6 @@ def load_unit_types(
     if problems := table.problems + _place(unit_faults(unit_types), {UNITS.name: table}):
         raise InputError(problems)
     return unit_types
-
-
-def _locate(source: str | Path) -> Path:
-    bundled = bundled_folders()
-    try:
-        path = Path(source).expanduser()
-        if str(source).strip() and path.exists():
-            return path
-    except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(Problem(f"This path cannot be opened: {error}.", str(source)[:200])) from error
-    if str(source) in bundled:
-        return bundled[str(source)]
-    cause = f"There is no file, folder or bundled instance '{source}'. Bundled: {', '.join(bundled)}."
-    raise InputError(cause)
 
 
 def _place(faults: Iterable[Fault], tables: Mapping[str, Table]) -> list[Problem]:

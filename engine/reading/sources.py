@@ -6,6 +6,7 @@ from difflib import SequenceMatcher
 from pathlib import Path
 
 from engine.errors import InputError, Problem
+from engine.reading.bundled import bundled_folders
 from engine.reading.files.decoding import decode, read_bytes
 from engine.reading.files.grids import Grid, Row, split_text
 from engine.reading.files.workbooks import Workbook
@@ -13,7 +14,7 @@ from engine.reading.key_values import settings_from_grid, settings_from_toml
 from engine.reading.rule_values import Setting, is_rule
 from engine.reading.tables.header_rows import find_header
 from engine.reading.tables.headers import count_recognised
-from engine.reading.tables.schema import ABOUT, INSTANCE_TABLES, RULES, TRIPS, Schema, simplify
+from engine.reading.tables.schema import ABOUT, DUTIES, INSTANCE_TABLES, RULES, TRIPS, Schema, simplify
 from engine.reading.tables.table import Table, read_table
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
@@ -79,6 +80,39 @@ def table_of(file: Path) -> Schema | None:
     return schema if suffixes and all(f".{suffix}" in allowed for suffix in suffixes) else None
 
 
+def locate(source: str | Path) -> Path:
+    bundled = bundled_folders()
+    try:
+        path = Path(source).expanduser()
+        if str(source).strip() and path.exists():
+            return path
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(Problem(f"This path cannot be opened: {error}.", str(source)[:200])) from error
+    if str(source) in bundled:
+        return bundled[str(source)]
+    cause = f"There is no file, folder or bundled instance '{source}'. Bundled: {', '.join(bundled)}."
+    raise InputError(cause)
+
+
+def duties_source(path: Path) -> Source:
+    """The duties table of a folder or workbook, else its trips table; any other file is its own."""
+    if path.is_dir():
+        named = [
+            file for file in _visible_files(path) if _is_duties(file.stem) and file.suffix.lower() in TABLE_SUFFIXES
+        ]
+        return Source(named[0]) if named else _in_folder(path, [])[TRIPS.name]
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
+        workbook = Workbook(path)
+        sheets = sorted(workbook.sheet_names, key=lambda sheet: (not _is_duties(sheet), simplify(sheet) != DUTIES.name))
+        for sheet in (sheet for sheet in sheets if _is_duties(sheet) or _named(sheet) is TRIPS):
+            return Source(path, workbook, sheet)
+    return Source(path)
+
+
+def _is_duties(name: str) -> bool:
+    return simplify(name) in DUTIES.spellings
+
+
 def find_sources(path: Path, notes: list[str]) -> dict[str, Source]:
     """The source of each table that is there, by table name. There is always one for trips."""
     if path.is_dir():
@@ -126,7 +160,7 @@ def _in_folder(folder: Path, notes: list[str]) -> dict[str, Source]:
     if is_feed(files):
         raise InputError(Problem("This is a GTFS feed. Make an instance of it with import-gtfs.", str(folder)))
     chosen = _one_each({file.name: table_of(file) for file in files}, str(folder))
-    others = [file for file in files if table_of(file) is None]
+    others = [file for file in files if table_of(file) is None and not _is_duties(file.stem)]
     if TRIPS.name not in chosen:
         found = f" It holds {', '.join(file.name for file in files[:10])}." if files else ""
         cause = f"The folder has no trips table, such as trips.csv or trips.xlsx.{found}"
@@ -150,7 +184,7 @@ def _in_workbook(path: Path, notes: list[str]) -> dict[str, Source]:
         others.remove(chosen[TRIPS.name])
         if len(workbook.sheet_names) > 1:
             notes.append(f"{path.name}: read the sheet '{chosen[TRIPS.name]}' as trips.")
-    _account_for({sheet: sheet for sheet in others}, chosen, "sheet", path.name, notes)
+    _account_for({sheet: sheet for sheet in others if not _is_duties(sheet)}, chosen, "sheet", path.name, notes)
     return {table: Source(path, workbook, sheet) for table, sheet in chosen.items()}
 
 

@@ -57,6 +57,8 @@ class Schema:
     """Other names for the file or sheet, separated by commas."""
     columns: tuple[Column, ...] = ()
     max_rows: int = MAX_TABLE_ROWS
+    reads_all: bool = True
+    """Whether a column that is left unread is worth a word."""
 
     def __getitem__(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)
@@ -109,6 +111,42 @@ LOADS = Schema(
         replace(TRIPS["demand"], gaps=True, last_resort=""),
         TRIPS["demand_first"],
     ),
+)
+STOP_COUNTS = Schema(
+    "loads",
+    "",
+    (
+        LOADS["trip"],
+        Column("sequence", "number", "stop sequence, seq, order, stop order, call, volgnummer, volgorde"),
+        Column("station", "text", "stop, stop id, stop name, station name, halte"),
+        Column("boardings", "number", "boarding, board, on, ons, instappers", True, "people", gaps=True),
+        Column("alightings", "number", "alighting, alight, off, offs, uitstappers", True, "people", gaps=True),
+    ),
+)
+DUTIES = Schema(
+    "duties",
+    "duty, diagrams, omlopen, umlaeufe, roulements",
+    (
+        Column(
+            "unit",
+            "text",
+            "units, unit name, unit id, unit number, unit no, duty, diagram, vehicle, vehicle id, set, trainset, "
+            "block, block id, treinstel, omloop, umlauf, fahrzeug, roulement, rame, turno",
+            required=True,
+            gaps=True,
+        ),
+        Column("type", "text", "unit type, vehicle type, materieeltype, fahrzeugtyp, baureihe"),
+        replace(TRIPS["trip"], gaps=True),
+        Column("work", "text"),
+        replace(TRIPS["from"], required=False),
+        replace(TRIPS["to"], required=False),
+        replace(TRIPS["departure"], kind="text", required=False),
+        Column("next_unit", "text", "next day, next week, next duty"),
+        replace(TRIPS["days"], name="day", aliases=f"days, {TRIPS['days'].aliases}"),
+        Column("portion", "count"),
+        TRIPS["composition"],
+    ),
+    reads_all=False,
 )
 
 INSTANCE_TABLES = (TRIPS, UNITS, STATIONS, EMPTY_RUNS, RULES, ABOUT)

@@ -73,7 +73,7 @@ def read_table(grid: Grid, schema: Schema, choices: Mapping[str, str], notes: li
             {name: headers[position] for name, position in match.positions.items()},
         )
     notes += [f"{grid.file}: {assumption}" for assumption in match.assumptions]
-    if match.ignored:
+    if match.ignored and schema.reads_all:
         ignored = f"ignored the column{'s' * (len(match.ignored) > 1)} {', '.join(map(quoted, match.ignored))}."
         notes.append(" ".join([f"{grid.file}: {ignored}", *match.hints]))
     width = len(match.positions)
