@@ -22,16 +22,31 @@ class StoppedError(Exception):
 class Budget:
     """A clock that starts now. With no `time_limit` it ends only on `stop`."""
 
-    def __init__(self, time_limit: float | None = None, stop: threading.Event | None = None) -> None:
+    def __init__(
+        self, time_limit: float | None = None, stop: threading.Event | None = None, *, counting: bool = False
+    ) -> None:
+        """A `counting` budget runs on the work that is charged to it, so it ends at the same point on every run."""
         if time_limit is not None and not time_limit >= 0:
             raise InputError(f"The time limit must be 0 seconds or more, not {time_limit}.")
         self.time_limit = math.inf if time_limit is None else time_limit
         self.stop = stop or threading.Event()
+        self.counting = counting
         self._started = time.monotonic()
+        self._work = 0.0
+        self._whole: Budget | None = None
+        self._work_before = 0.0
+
+    @property
+    def seconds(self) -> float:
+        """The real time since the start."""
+        return time.monotonic() - self._started
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self._started
+        return (self._whole or self)._work - self._work_before if self.counting else self.seconds
+
+    def charge(self, work: float) -> None:
+        (self._whole or self)._work += work
 
     @property
     def remaining(self) -> float:
@@ -47,7 +62,11 @@ class Budget:
 
     def portion(self, seconds: float, *, overrun: float = 0.0) -> "Budget":
         """A budget for one step, which ends at most `overrun` seconds after this one."""
-        return Budget(max(0.0, min(seconds, self.time_limit + overrun - self.elapsed)), self.stop)
+        limit = max(0.0, min(seconds, self.time_limit + overrun - self.elapsed))
+        portion = Budget(limit, self.stop, counting=self.counting)
+        portion._whole = self._whole or self
+        portion._work_before = portion._whole._work
+        return portion
 
     def extended(self) -> "Budget":
         """The same budget with the overrun that first plans are allowed."""
@@ -64,7 +83,8 @@ class Budget:
                 result.set_exception(error)
 
         threading.Thread(target=run, daemon=True).start()
-        while not result.done() and not self.stopped and self.elapsed < 1.05 * self.time_limit + OVERRUN_SECONDS:
+        latest = math.inf if self.counting else 1.05 * self.time_limit + OVERRUN_SECONDS
+        while not result.done() and not self.stopped and self.elapsed < latest:
             wait([result], POLL_SECONDS)
         if not wait([result], patience).done:
             raise StoppedError

@@ -1,16 +1,17 @@
 """What a solve returns, and what it reports on the way."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from typing import Any, ClassVar, Literal
 
 from engine.codec import encode
+from engine.plan.certificate import Prices, certified_bound
 from engine.plan.checker import check_plan
+from engine.plan.costs import cost_parts, plan_cost
 from engine.plan.measures import Measures, measure
 from engine.plan.plan import Plan, describe_units
-from engine.problem.costs import fleet_cost
 from engine.problem.instance import Instance
 
 Method = Literal["optimal", "capacity", "cost", "pplb", "given"]
@@ -35,6 +36,9 @@ class Settings:
     max_changes: int | None = None
     max_couplings: int | None = None
     """Couplings and uncouplings together."""
+    workers: int | None = None
+    """None for as many as there are cores."""
+    repeatable: bool = False
 
     @property
     def restricted(self) -> bool:
@@ -79,7 +83,7 @@ class Result:
 
     def as_json(self) -> dict[str, Any]:
         """What the command prints with `--json`."""
-        shown: dict[str, Any] = encode(self, without=("instance", "name", "comment", "created"))
+        shown: dict[str, Any] = encode(self, without=("instance", "name", "comment", "created", "near", "prices"))
         return {"instance": self.instance.name, "label": self.instance.label} | shown | self.derived()
 
     def derived(self) -> dict[str, Any]:
@@ -127,6 +131,10 @@ class Run(Result):
     history: tuple[HistoryPoint, ...] = field(repr=False)
     peak_trips: tuple[str, ...] = field(repr=False)
     plan: Plan = field(repr=False)
+    near: Plan | None = field(default=None, repr=False)
+    """The given plan that `changed_trips` refers to."""
+    prices: Prices | None = field(default=None, repr=False)
+    """What `certified_bound` is worked out from. Only `optimal` has them, once it has solved its LP."""
 
     @property
     def gap(self) -> float | None:
@@ -136,6 +144,20 @@ class Run(Result):
     def measures(self) -> Measures:
         return measure(self.instance, self.plan)
 
+    @cached_property
+    def cost_parts(self) -> dict[str, float]:
+        return cost_parts(self.instance, self.plan)
+
+    @cached_property
+    def certified_bound(self) -> float | None:
+        """The part of `lower_bound` that follows from `prices` by arithmetic alone."""
+        return None if self.prices is None else min(self.lower_bound, certified_bound(self.instance, self.prices))
+
+    @property
+    def rank(self) -> tuple[float, float, bool]:
+        """The key that orders runs: the cheapest first, then the best bound on all plans, then `optimal`."""
+        return self.cost, 0 if self.settings.restricted else -self.lower_bound, self.method != "optimal"
+
     @property
     def headline(self) -> str:
         proof = "no bound is known" if self.gap is None else f"at most {self.gap:.2%} above the cheapest"
@@ -143,12 +165,15 @@ class Run(Result):
             proof = "proven cheapest"
         for limit, what in ((self.settings.max_changes, "change"), (self.settings.max_couplings, "coupling")):
             proof += "" if limit is None else f" with at most {limit:,} {what}{'s' * (limit != 1)}"
-        return f"Buy {describe_units(self.fleet)} for {self.cost:,.0f} a year: {proof}."
+        fleet, money = self.cost_parts["fleet"], self.instance.money
+        total = "" if fleet == self.cost else f", {money(self.cost)} with running costs"
+        return f"Buy {describe_units(self.fleet)} for {money(fleet)} a year{total}: {proof}."
 
     def faults(self) -> list[str]:
         faults = check_plan(self.instance, self.plan, fleet=self.fleet)
-        if (cost := fleet_cost(self.instance, self.plan.fleet(self.instance))) != self.cost:
-            faults.append(f"The units cost {cost:,}, not {self.cost:,}.")
+        if (cost := plan_cost(self.instance, self.plan)) != self.cost:
+            what = "units cost" if cost == self.cost_parts["fleet"] else "plan costs"
+            faults.append(f"The {what} {cost:,}, not {self.cost:,}.")
         if max(self.lower_bound, self.pplb or 0) > self.cost:
             faults.append("A lower bound is above the cost.")
         if (self.status == "optimal") != (self.lower_bound == self.cost):
@@ -161,7 +186,17 @@ class Run(Result):
         return faults
 
     def derived(self) -> dict[str, Any]:
-        return {"gap": self.gap, **encode(self.measures), "rotations": self.plan.rotations()}
+        figures = {"gap": self.gap, "cost_parts": self.cost_parts, "certified_bound": self.certified_bound}
+        return {**figures, **encode(self.measures), "rotations": self.plan.rotations()}
+
+
+def best_run(runs: Iterable[Run]) -> Run | None:
+    return min(runs, key=lambda run: run.rank, default=None)
+
+
+def best_bound(runs: Iterable[Run]) -> float:
+    """For runs of one instance. A restricted run's bound does not hold for the others."""
+    return max((run.lower_bound for run in runs if not run.settings.restricted), default=0)
 
 
 @dataclass(frozen=True)
@@ -184,24 +219,27 @@ class Comparison(Result):
 
     @property
     def best_bound(self) -> float:
-        return max((run.lower_bound for run in self.runs), default=0)
+        return best_bound(self.runs)
 
     @property
     def saving(self) -> float | None:
         """What `optimal` saves a year on the best of the thesis's versions."""
         exact = [run.cost for run in self.runs if run.method == "optimal"]
-        heuristic = [run.cost for run in self.runs if run.method != "optimal"]
+        heuristic = [run.cost for run in self.runs if run.method not in ("optimal", "given")]
         return min(heuristic) - min(exact) if exact and heuristic else None
 
     @property
     def headline(self) -> str:
-        if not self.runs:
+        if (best := best_run(self.runs)) is None:
             return "No method has a plan."
-        best = min(self.runs, key=lambda run: (run.cost, run.method != "optimal"))
-        if self.saving and self.saving > 0:
-            share = self.saving / (best.cost + self.saving)
-            return f"{best.headline} That saves {self.saving:,.0f} a year ({share:.1%}) on the best heuristic."
-        return best.headline
+        if not self.saving or self.saving < 0 or best.method != "optimal":
+            return best.headline
+        money, heuristic = self.instance.money, best.cost + self.saving
+        cut_short = any(run.ending != "finished" for run in self.runs if run.method != "optimal")
+        versus = "the best plan that a heuristic had found when it was cut short" if cut_short else "the best heuristic"
+        at_most = f"; no plan saves more than {money(heuristic - self.best_bound)}" * (self.best_bound < best.cost)
+        saving = f"{money(self.saving)} a year ({self.saving / heuristic:.1%})"
+        return f"{best.headline} That saves {saving} on {versus}{at_most}."
 
     def faults(self) -> list[str]:
         faults = [f"{run.method}: {fault}" for run in self.runs for fault in run.faults()]

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from engine.budget import Budget
-from engine.errors import NoPlanExistsError, SolverError
+from engine.errors import NeedsEmptyRunsError, NoPlanExistsError, SolverError
 from engine.methods.model.flow import Model
 from engine.methods.model.task import Task
 from engine.problem.instance import Instance
 from engine.problem.trains import Train
 from engine.solver.child import Channel
-from engine.solver.highs import Relaxation, Watcher, solve_mip
+from engine.solver.highs import Relaxation, solve_mip
 from engine.solver.matrix import Floats, Indices
 from engine.solver.processes import Pool
 
@@ -43,7 +43,8 @@ def explain_no_plan(instance: Instance, trains: Sequence[Train], budget: Budget)
             u.available is not None for u in instance.unit_types
         )
         causes = [f"The cause lies in the rule {' or '.join(rules)}; a longer time limit may say more."]
-    return NoPlanExistsError(" ".join(["No plan exists.", *causes]))
+    needs_runs = finding and finding.lacking and not instance.empty_runs
+    return (NeedsEmptyRunsError if needs_runs else NoPlanExistsError)(" ".join(["No plan exists.", *causes]))
 
 
 def diagnose(channel: Channel, task: Task) -> None:
@@ -58,13 +59,14 @@ def diagnose(channel: Channel, task: Task) -> None:
             return {place: units for place, units in totals.most_common() if units > 1e-4}
 
         if values is not None:
-            excess = {task.instance.unit_types[k].name: values[c] for k, c in model.excess.items() if values[c] > 1e-4}
-            channel.send(Finding(per_place(model.surplus), per_place(model.lacking), excess, exact))
+            slack, units = model.slack, task.instance.unit_types
+            excess = {units[k].name: values[c] for k, c in slack.excess.items() if values[c] > 1e-4}
+            channel.send(Finding(per_place(slack.surplus), per_place(slack.lacking), excess, exact))
 
     send(Relaxation(model.matrix).solve().values)
     integer = model.matrix.integer.copy()
     integer[model.fleet] = True
-    outcome = solve_mip(replace(model.matrix, integer=integer), watcher=Watcher())
+    outcome = solve_mip(replace(model.matrix, integer=integer))
     send(outcome.values, outcome.finished)
 
 
@@ -82,8 +84,9 @@ def _causes(instance: Instance, finding: Finding) -> list[str]:
             if instance.empty_runs
             else "Allow empty runs (empty_runs.csv, or --set empty_runs=derive)"
         )
+        when, period = ("over the week", "week") if instance.week else ("overnight", "day")
         causes.append(
-            f"The timetable is cyclic, but these stations cannot balance overnight. Units pile up each day at "
+            f"The timetable is cyclic, but these stations cannot balance {when}. Units pile up each {period} at "
             f"{listed(finding.surplus)} and run out at {listed(finding.lacking)}. "
             f"{remedy} from the first to the second, add return trips, or set cyclic = false."
         )

@@ -1,21 +1,24 @@
 """The best checked plan of a solve, its bound and its history."""
 
-import time
 from dataclasses import dataclass
 
 from engine.budget import Budget, StoppedError
 from engine.errors import NoPlanFoundError, SolverError
 from engine.methods.peak import Peak
 from engine.plan.assignment import Assignment
+from engine.plan.certificate import Prices
 from engine.plan.checker import check_plan, require_valid
+from engine.plan.costs import plan_cost
 from engine.plan.duties import form_plan
 from engine.plan.plan import Plan
-from engine.problem.costs import CostScale, fleet_cost
+from engine.problem.costs import CostScale
 from engine.problem.instance import Instance
 from engine.problem.trains import Train
 from engine.results import Ending, HistoryPoint, Method, OnProgress, Progress, Run, Settings
 
 _REPORT_SECONDS = 0.1
+_SOLVER_ACCURACY = 1e-9
+"""Relative. Where amounts had to be rounded down, a cost and a bound this close are the same to the solver."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,7 @@ class Incumbent:
         self.best: Checked | None = None
         self.bound: float = 0
         self.peak: Peak | None = None
+        self.prices: Prices | None = None
         self.history: list[HistoryPoint] = []
         self.notes: list[str] = []
         self.failure: SolverError | None = None
@@ -59,32 +63,30 @@ class Incumbent:
             sum(n * w for counts in covers for n, w in zip(counts, self.scale.weights, strict=True))
         )
 
-    def admit(self, assignment: Assignment, *, may_exceed: bool = False) -> None:
-        """Forms the duties and checks them. The plan becomes the best unless it is dearer.
+    def admit(self, assignment: Assignment, *, may_exceed: bool = False) -> float | None:
+        """Forms the duties, checks them and returns their cost. The plan becomes the best unless it is dearer.
 
         With `may_exceed`, a plan that needs more units than are available is passed over rather than a fault.
         """
 
-        def form_and_check() -> Plan | None:
+        def form_and_check() -> Checked | None:
             plan = form_plan(self.instance, self.trains, assignment)
             fleet = plan.fleet(self.instance)
             limits = [(fleet[u.name], u.available) for u in self.instance.unit_types if u.available is not None]
             if may_exceed and any(count > available for count, available in limits):
                 return None
             require_valid(check_plan(self.instance, plan))
-            return plan
+            return Checked(assignment, plan, plan_cost(self.instance, plan))
 
-        started = time.monotonic()
+        started = self.budget.elapsed
         try:
-            plan = self.budget.unless_stopped(form_and_check)
+            checked = self.budget.unless_stopped(form_and_check)
         except StoppedError:
-            return
-        self.check_seconds = time.monotonic() - started
-        if plan is None:
-            return
-        cost = fleet_cost(self.instance, plan.fleet(self.instance))
-        if self.best is None or cost <= self.best.cost:
-            self.best = Checked(assignment, plan, cost)
+            return None
+        self.check_seconds = self.budget.elapsed - started
+        if checked and (self.best is None or checked.cost <= self.best.cost):
+            self.best = checked
+        return checked.cost if checked else None
 
     def note_point(self, cost: float | None = None, iteration: int | None = None) -> None:
         """Adds an iteration to the history, or else a point if the best cost or the bound has moved."""
@@ -92,11 +94,11 @@ class Incumbent:
             return
         last = self.history[-1] if self.history else None
         if iteration or last is None or (last.best, last.lower_bound) != (self.best.cost, self.bound):
-            number, seconds = iteration or len(self.history) + 1, round(self.budget.elapsed, 3)
+            number, seconds = iteration or len(self.history) + 1, round(self.budget.seconds, 3)
             self.history.append(HistoryPoint(number, seconds, cost or self.best.cost, self.best.cost, self.bound))
 
     def report(self, phase: str, fraction: float) -> None:
-        now, state = self.budget.elapsed, (phase, len(self.history))
+        now, state = self.budget.seconds, (phase, len(self.history))
         if self._on_progress and (state != self._reported[1] or now - self._reported[0] >= _REPORT_SECONDS):
             self._reported = (now, state)
             cost, bound = self.best.cost if self.best else None, self.bound or None
@@ -109,6 +111,9 @@ class Incumbent:
             raise none_found(self.budget)
         if self.bound > self.best.cost:
             raise SolverError(f"The solver's bound {self.bound:,} is above a checked plan's cost, so it is withheld.")
+        if self.method == "optimal" and not self.scale.exact and self.bound >= self.best.cost * (1 - _SOLVER_ACCURACY):
+            self.bound = self.best.cost
+            self.note_point()
         if self.failure:
             ending = "crashed"
             self.notes.append(f"{self.failure} This is the best plan found before that.")
@@ -126,9 +131,10 @@ class Incumbent:
             plan=self.best.plan,
             history=tuple(self.history),
             settings=self.settings,
-            seconds=round(self.budget.elapsed, 3),
+            seconds=round(self.budget.seconds, 3),
             ending=ending,
             notes=tuple(self.notes),
+            prices=self.prices,
         )
 
 

@@ -3,17 +3,16 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
-
-import pulp
 
 from engine.problem.compositions import Catalogue, Ints
 from engine.problem.costs import CostScale
 from engine.problem.instance import Instance
 from engine.problem.network import OUTSIDE, Network
-from engine.problem.trains import Train
+from engine.problem.rules.depots import with_runs_through_depots
+from engine.problem.trains import Train, trains_of
+from engine.solver.builder import Builder
+from engine.solver.child import Channel
 from engine.solver.highs import shadow_prices, solve_mip
-from engine.solver.matrix import Matrix
 
 
 @dataclass(frozen=True)
@@ -26,6 +25,11 @@ class Peak:
     """The cheapest way to cover them, (5)-(8). None where the units available cannot."""
 
 
+def send_peak(channel: Channel, instance: Instance, seed: int) -> None:
+    """A first pass with no plan, as a job for a solver process."""
+    channel.send(find_peak(instance, trains_of(instance)))
+
+
 def find_peak(instance: Instance, trains: Sequence[Train]) -> Peak:
     demand, peak_trains = peak_set(instance, trains)
     return Peak(demand, peak_trains, _cover(instance, trains, peak_trains))
@@ -34,22 +38,23 @@ def find_peak(instance: Instance, trains: Sequence[Train]) -> Peak:
 def peak_set(instance: Instance, trains: Sequence[Train]) -> tuple[int, tuple[int, ...]]:
     """(1)-(4) on the station timelines: the least flow of seats, and the trains with shadow price 1.
 
-    One day of a cyclic plan is a plan for that day alone, so the bound holds for cyclic timetables too.
+    One day of a cyclic plan is a plan for that day alone, so the bound holds for cyclic timetables too. Rules on
+    coupling, stabling and service only take plans away, and a way through a depot counts as one empty run.
     """
-    network = Network(instance, trains, cyclic=False)
-    problem = pulp.LpProblem("peak_period", pulp.LpMinimize)
-    flow = [problem.add_variable(f"x{a}", 0) for a in range(len(network.arcs))]
-    problem.setObjective(pulp.lpSum(flow[a] for a in network.stand.values()))
+    network = Network(with_runs_through_depots(instance), trains, cyclic=False)
+    builder = Builder()
+    flow = builder.columns(len(network.arcs)).tolist()
+    builder.charge((flow[a], 1) for a in network.stand.values())
     for j, train in enumerate(trains):
-        problem.addConstraint(flow[j] >= max(sum(instance.demand(trip)) for trip in train.trips))
-    sides: dict[int, list[tuple[Any, int]]] = defaultdict(list)
-    for variable, arc in zip(flow, network.arcs, strict=True):
-        sides[arc.tail].append((variable, -1))
-        sides[arc.head].append((variable, 1))
+        builder.require([(flow[j], 1)], ">=", max(sum(instance.demand(trip)) for trip in train.trips))
+    sides: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    for column, arc in zip(flow, network.arcs, strict=True):
+        sides[arc.tail].append((column, -1))
+        sides[arc.head].append((column, 1))
     for node, side in sides.items():
         if node != OUTSIDE:
-            problem.addConstraint(pulp.LpConstraint(pulp.LpAffineExpression(side), pulp.LpConstraintEQ))
-    demand, prices = shadow_prices(Matrix.from_pulp(problem, flow))
+            builder.require(side, "==")
+    demand, prices = shadow_prices(builder.matrix())
     return round(demand), tuple(j for j in range(len(trains)) if prices[j] > 0.5)
 
 
@@ -62,19 +67,18 @@ def _cover(
     for j in peak_trains:
         compositions = catalogue.serving(trains[j].trips)
         groups.setdefault(id(compositions), (compositions, []))[1].append(j)
-    problem = pulp.LpProblem("peak_period_lower_bound", pulp.LpMinimize)
-    options: list[tuple[Any, tuple[int, ...], list[int]]] = []
+    builder = Builder()
+    options: list[tuple[int, tuple[int, ...], list[int]]] = []
     for compositions, members in groups.values():
         first = len(options)
         for counts in _minimal(compositions):
-            options.append((problem.add_variable(f"w{len(options)}", 0, None, pulp.LpInteger), counts, members))
-        problem.addConstraint(pulp.lpSum(option[0] for option in options[first:]) == len(members))
+            cost = sum(n * weight for n, weight in zip(counts, weights, strict=True))
+            options.append((builder.column(whole=True, cost=cost), counts, members))
+        builder.require([(column, 1) for column, _, _ in options[first:]], "==", len(members))
     for k, unit in enumerate(instance.unit_types):
         if unit.available is not None and options:
-            problem.addConstraint(pulp.lpSum(counts[k] * w for w, counts, _ in options) <= unit.available)
-    costs = [(w, sum(n * weight for n, weight in zip(counts, weights, strict=True))) for w, counts, _ in options]
-    problem.setObjective(pulp.LpAffineExpression(costs))
-    values = solve_mip(Matrix.from_pulp(problem, [option[0] for option in options])).values
+            builder.require([(column, counts[k]) for column, counts, _ in options], "<=", unit.available)
+    values = solve_mip(builder.matrix()).values
     if values is None:
         return None
     return {

@@ -7,17 +7,28 @@ from dataclasses import replace
 from typing import TypeVar
 
 from engine.budget import Budget, StoppedError
-from engine.errors import InputError, NoPlanError, NoPlanExistsError, NoPlanFoundError, UnsupportedRuleError
+from engine.errors import (
+    InputError,
+    NoPlanError,
+    NoPlanExistsError,
+    NoPlanFoundError,
+    SolverError,
+    UnsupportedRuleError,
+)
+from engine.methods.heuristic.jobs import first_pass
 from engine.methods.heuristic.method import run_heuristic
 from engine.methods.incumbent import Incumbent, ending_of, none_found
 from engine.methods.model.task import Task
 from engine.methods.optimiser.cheapest import run_optimal
 from engine.methods.optimiser.with_formations import run_with_formations
+from engine.plan.couplings import QUICK_MINUTES, quick_changes
 from engine.plan.plan import Plan
 from engine.problem.instance import Instance
+from engine.problem.rules.in_use import rules_in_use
 from engine.problem.trains import Train, trains_of
 from engine.problem.validation import validate
 from engine.results import METHODS, Comparison, Method, OnProgress, Progress, Refusal, Run, Settings
+from engine.solver.processes import worker_count
 
 T = TypeVar("T")
 
@@ -37,15 +48,30 @@ def solve(
     near: Plan | None = None,
     max_changes: int | None = None,
     max_couplings: int | None = None,
+    workers: int | None = None,
+    repeatable: bool = False,
 ) -> Run:
     """Plan `instance` by `method`. Setting `stop`, from any thread, returns the best plan so far.
 
     `gap` is in percent. `optimal` starts from `start` if that plan is valid for `instance`, and ends by
     cutting unit-km unless `tidy` is off. Of the cheapest plans it gives the one with the fewest changes from `near`,
     which may have faults, and it keeps within `max_changes` and `max_couplings`.
+    `workers` is the number of solver processes, by default one a core. A `repeatable` solve takes one step at a
+    time and holds the work done, not the seconds, to `time_limit`, so it always gives the same duties.
     Raises InputError, NoPlanExistsError or NoPlanFoundError.
     """
-    budget = Budget(time_limit, stop)
+    budget = Budget(time_limit, stop, counting=repeatable)
+    limit = None if budget.time_limit == math.inf else time_limit
+    settings = Settings(limit, gap, iterations, seed, max_changes, max_couplings, workers, repeatable)
+    _check_settings(method, settings, near)
+    run = _solve(dated(instance, budget), method, settings, budget, on_progress, start, near, tidy=tidy)
+    return _noting_quick_changes(run, budget)
+
+
+def _check_settings(method: Method, settings: Settings, near: Plan | None) -> None:
+    gap, iterations = settings.gap, settings.iterations
+    max_changes, max_couplings = settings.max_changes, settings.max_couplings
+    worker_count(settings.workers)
     if method not in METHODS or method == "given":
         raise InputError(f"There is no method '{method}'. Choose from {', '.join(METHODS)}.")
     if iterations < 1:
@@ -58,16 +84,46 @@ def solve(
         raise InputError("A limit on the changes needs a plan to start from (--near).")
     if method != "optimal" and (near is not None or max_couplings is not None):
         raise InputError(f"Only optimal can plan near a given plan or limit the couplings, not the {method} version.")
-    instance = dated(instance, budget)
-    settings = Settings(
-        None if budget.time_limit == math.inf else time_limit, gap, iterations, seed, max_changes, max_couplings
-    )
+
+
+def _solve(
+    instance: Instance,
+    method: Method,
+    settings: Settings,
+    budget: Budget,
+    on_progress: OnProgress | None,
+    start: Plan | None = None,
+    near: Plan | None = None,
+    *,
+    tidy: bool = True,
+) -> Run:
     incumbent = Incumbent(instance, checked_trains(instance, budget), method, settings, budget, on_progress)
-    if method != "optimal":
+    if method != "optimal" and method != "given":
         return run_heuristic(incumbent, method)
-    if near is not None or Task(instance, tuple(incumbent.trains), "fleet", max_couplings=max_couplings).has_formations:
-        return run_with_formations(incumbent, start, near, tidy=tidy)
-    return run_optimal(incumbent, start, tidy=tidy)
+    task = Task(instance, tuple(incumbent.trains), "fleet", max_couplings=settings.max_couplings, scale=incumbent.scale)
+    if near is not None or task.has_formations:
+        return replace(run_with_formations(incumbent, start, near, tidy=tidy, first_pass=first_pass), near=near)
+    return run_optimal(incumbent, start, tidy=tidy, first_pass=first_pass)
+
+
+def _noting_quick_changes(run: Run, budget: Budget) -> Run:
+    """With no rule on coupling, units couple at once and anywhere, which a planner may not expect."""
+
+    def count() -> int:
+        if {"coupling", "coupling_minutes"} & set(rules_in_use(run.instance)):
+            return 0
+        return sum(change.count for change in quick_changes(run.instance, run.plan))
+
+    try:
+        changes = budget.unless_stopped(count)
+    except StoppedError:
+        return run
+    note = (
+        f"The plan couples or uncouples units {f'{changes:,} times' if changes > 1 else 'once'} with at most "
+        f"{QUICK_MINUTES} minutes between trains. If that takes longer than a turn, set coupling_minutes; where it "
+        "cannot be done, set coupling = false."
+    )
+    return replace(run, notes=(*run.notes, note)) if changes else run
 
 
 def dated(instance: Instance, budget: Budget, *, allow_unservable: bool = False) -> Instance:
@@ -102,43 +158,43 @@ def compare(
     gap: float = 0,
     iterations: int = 20,
     seed: int = 0,
+    workers: int | None = None,
+    repeatable: bool = False,
 ) -> Comparison:
     """Run `methods` in turn within one time limit. A method that has no plan gives its reason instead."""
-    budget = Budget(time_limit, stop)
+    budget = Budget(time_limit, stop, counting=repeatable)
+    limit = None if budget.time_limit == math.inf else time_limit
+    settings = Settings(limit, gap, iterations, seed, workers=workers, repeatable=repeatable)
+    for method in methods:
+        _check_settings(method, settings, None)
     instance = dated(instance, budget)
     comparison = Comparison(instance=instance, runs=(), seconds=0)
-    failure: NoPlanError | UnsupportedRuleError | None = None
+    failures: list[NoPlanError | UnsupportedRuleError | SolverError] = []
     for position, method in enumerate(methods):
         if budget.stopped:
             break
         # The heuristics rarely need their share, and leave what they do not use to those after them.
-        share = budget.remaining / (1 if position == len(methods) - 1 else len(methods) - position + 2)
+        share = budget.portion(budget.remaining / (1 if position == len(methods) - 1 else len(methods) - position + 2))
         try:
             if 0 < position < len(methods) - 1 and budget.elapsed > budget.time_limit / 2:
                 raise NoPlanFoundError(f"What was left of the time limit went to {methods[-1]}.")
-            run = solve(
-                instance,
-                method,
-                stop,
-                on_progress,
-                time_limit=share,
-                gap=gap,
-                iterations=iterations,
-                seed=seed,
-            )
-            # The share is not a setting of the planner's, and would show as a difference between the runs.
-            limit = None if budget.time_limit == math.inf else time_limit
-            run = replace(run, settings=replace(run.settings, time_limit=limit))
+            run = _solve(instance, method, settings, share, on_progress)
+            run = _noting_quick_changes(run, share) if method == "optimal" else run
             comparison = replace(comparison, runs=(*comparison.runs, run))
         except NoPlanExistsError:
             raise
-        except (NoPlanError, UnsupportedRuleError) as error:
-            failure = error
+        except (NoPlanError, UnsupportedRuleError, SolverError) as error:
+            failures.append(error)
             refusal = Refusal(method, str(error), getattr(error, "rule", None))
             comparison = replace(comparison, refusals=(*comparison.refusals, refusal))
         if on_progress:
-            on_progress(Progress("Done", 1, budget.elapsed, method, partial=comparison))
+            on_progress(Progress("Done", 1, budget.seconds, method, partial=comparison))
+    crashes = [error for error in failures if isinstance(error, SolverError)]
     if not comparison.runs:
-        raise failure or none_found(budget)
-    finished = not budget.stopped and all(run.ending in ("finished", "gap") for run in comparison.runs)
-    return replace(comparison, seconds=round(budget.elapsed, 3), ending=ending_of(budget, finished=finished))
+        raise (crashes or failures or [none_found(budget)])[-1]
+    endings = {run.ending for run in comparison.runs}
+    ending = ending_of(budget, finished=not budget.stopped and endings <= {"finished", "gap"})
+    if crashes or "crashed" in endings:
+        ending = "crashed"
+    notes = [f"{error} The runs that had finished are kept." for error in crashes[:1]]
+    return replace(comparison, seconds=round(budget.seconds, 3), ending=ending, notes=tuple(notes))

@@ -34,6 +34,7 @@ class CostScale:
             distances = [Fraction(str(km)) for km in {way.km or 0 for way in ways} | {0}]
             divisor = _divisor([divisor, _divisor(prices) * _divisor(distances)])
             dearest = max(dearest, max(prices) * max(distances))
+        self.by_distance = bool(prices)
         self.exact = dearest <= _MOST_STEPS * divisor
         """Whether no amount is rounded."""
         self.step = divisor if self.exact else min(dearest / _MOST_STEPS, min(costs) / _LEAST_STEPS)

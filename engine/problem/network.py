@@ -4,6 +4,7 @@ Turn times, `same_as`, `cyclic` and empty runs all live here. The size is linear
 given number of stations, since no trip is ever joined to another trip directly.
 """
 
+import math
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -65,8 +66,8 @@ class Network:
         for train in self.trains:
             times[train.origin].add(train.departure)
         self._times = {place: sorted(times[place]) for place in times}
-        self.runs = self._quickest_runs() if empty_runs else {}
-        """From a place, to a place: the empty run that makes a unit ready there soonest."""
+        self.runs = self._best_runs() if empty_runs else {}
+        """The empty runs from each place, but for those that another beats in both time and cost."""
         self.node_place: list[str] = []
         self.timeline: dict[str, range] = {}
         self.arcs: list[Arc] = []
@@ -83,19 +84,22 @@ class Network:
     def node_count(self) -> int:
         return len(self.node_place)
 
-    def landing(self, train: Train, place: str | None = None) -> Landing:
-        """Where the train's units can next depart: at its destination, or at `place` after an empty run."""
-        place = place or train.destination
-        slot, days = self._slot(train, place)
-        return Landing(OUTSIDE if slot == OUTSIDE else self._node_of_slot[place][slot], days)
+    def landing(self, train: Train, run: EmptyRun | None = None) -> Landing:
+        """Where the train's units can next depart: at its destination, or after an empty run."""
+        slot, days = self._slot(train, run)
+        return Landing(OUTSIDE if slot == OUTSIDE else self._node_of_slot[self._end(train, run)][slot], days)
 
-    def _slot(self, train: Train, place: str) -> tuple[int, int]:
-        times = self._times.get(place)
+    def departure_node(self, place: str, time: int) -> int:
+        return self._node_of_slot[place][bisect_left(self._times[place], time)]
+
+    def _end(self, train: Train, run: EmptyRun | None) -> str:
+        return self.instance.place(run.destination) if run else train.destination
+
+    def _slot(self, train: Train, run: EmptyRun | None) -> tuple[int, int]:
+        times = self._times.get(self._end(train, run))
         if not times:
             return OUTSIDE, 0
-        ready = train.ready
-        if place != train.destination:
-            ready = train.ready_after(self.runs[train.destination][place], self.instance)
+        ready = train.ready_after(run, self.instance) if run else train.ready
         if not self.cyclic:
             slot = bisect_left(times, ready)
             return (slot if slot < len(times) else OUTSIDE), 0
@@ -103,22 +107,32 @@ class Network:
         slot = bisect_left(times, self._day_start + rest)
         return (slot, days) if slot < len(times) else (0, days + 1)
 
-    def _quickest_runs(self) -> dict[str, dict[str, EmptyRun]]:
-        runs: dict[str, dict[str, EmptyRun]] = defaultdict(dict)
-        for run in sorted(self.instance.empty_runs, key=lambda run: run_seconds(run, self.instance)):
-            origin, destination = self.instance.place(run.origin), self.instance.place(run.destination)
-            if origin != destination and destination in self._times:
-                runs[origin].setdefault(destination, run)
+    def _best_runs(self) -> dict[str, list[EmptyRun]]:
+        instance = self.instance
+        by_distance = any(unit.cost_per_km for unit in instance.unit_types)
+        longest_turn: dict[str, int] = defaultdict(int)
+        for train in self.trains:
+            longest_turn[train.destination] = max(longest_turn[train.destination], train.ready - train.arrival)
+        runs: dict[str, list[EmptyRun]] = defaultdict(list)
+        shortest: dict[tuple[str, str], float] = {}
+        for run in sorted(instance.empty_runs, key=lambda run: (run_seconds(run, instance), run.km or 0)):
+            origin, destination = ends = instance.place(run.origin), instance.place(run.destination)
+            km = (run.km or 0) if by_distance else 0
+            # Within a place, a run can only help by leading to a name with a shorter turn.
+            helps = origin != destination or run_seconds(run, instance) < longest_turn[origin]
+            if helps and destination in self._times and km < shortest.get(ends, math.inf):
+                shortest[ends] = km
+                runs[origin].append(run)
         return dict(runs)
 
-    def _useful_runs(self, origin: str) -> Iterator[tuple[int, str]]:
+    def _useful_runs(self, origin: str) -> Iterator[tuple[int, EmptyRun]]:
         """Of the arrivals that reach the same departure by one run, only the last needs an arc."""
-        for place in self.runs[origin]:
+        for run in self.runs[origin]:
             later = None
             for j in reversed(self.queue[origin]):
-                slot = self._slot(self.trains[j], place)
+                slot = self._slot(self.trains[j], run)
                 if slot != later and slot[0] != OUTSIDE:
-                    yield j, place
+                    yield j, run
                 later = slot
 
     def _build(self) -> None:
@@ -126,7 +140,7 @@ class Network:
         for j in sorted(range(len(trains)), key=lambda j: (trains[j].arrival, trains[j].departure)):
             if trains[j].destination in self.runs and trains[j].may_run_empty:
                 self.queue.setdefault(trains[j].destination, []).append(j)
-        useful: list[tuple[int, str]] = []
+        useful: list[tuple[int, EmptyRun]] = []
         for origin in self.queue:
             useful += self._useful_runs(origin)
             if len(useful) * len(self.instance.unit_types) > MAX_EMPTY_RUN_LINKS:
@@ -141,7 +155,7 @@ class Network:
                 arrival_node[j] = self.node_count
                 self.node_place.append(place)
         for j, train in enumerate(trains):
-            tail = self._node_of_slot[train.origin][bisect_left(self._times[train.origin], train.departure)]
+            tail = self.departure_node(train.origin, train.departure)
             self.arcs.append(Arc(tail, arrival_node[j]) if j in arrival_node else Arc(tail, *self.landing(train)))
         for place, nodes in self.timeline.items():
             self.stand[place] = len(self.arcs)
@@ -154,15 +168,15 @@ class Network:
             for j in queue:
                 self.stay[j] = len(self.arcs)
                 self.arcs.append(Arc(arrival_node[j], *self.landing(trains[j])))
-        for j, place in useful:
-            self.links.append(Link(len(self.arcs), self.runs[trains[j].destination][place], j))
-            self.arcs.append(Arc(arrival_node[j], *self.landing(trains[j], place)))
+        for j, run in useful:
+            self.links.append(Link(len(self.arcs), run, j))
+            self.arcs.append(Arc(arrival_node[j], *self.landing(trains[j], run)))
 
-    def _lay_timelines(self, useful_runs: list[tuple[int, str]]) -> None:
+    def _lay_timelines(self, useful_runs: list[tuple[int, EmptyRun]]) -> None:
         entries: dict[str, set[int]] = {place: {0} for place in self._times}
-        for j, place in [*enumerate(train.destination for train in self.trains), *useful_runs]:
-            if place in entries:
-                entries[place].add(self._slot(self.trains[j], place)[0])
+        for j, run in [*((j, None) for j in range(len(self.trains))), *useful_runs]:
+            if (place := self._end(self.trains[j], run)) in entries:
+                entries[place].add(self._slot(self.trains[j], run)[0])
         self._node_of_slot: dict[str, list[int]] = {}
         for place, times in self._times.items():
             first, nodes = self.node_count, []

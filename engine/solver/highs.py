@@ -4,6 +4,7 @@ PuLP's own interface calls a time limit "Optimal" and drops warm starts, so stat
 solutions go through highspy directly.
 """
 
+import contextlib
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,7 +13,8 @@ from typing import Any, Literal
 import highspy
 import numpy as np
 
-from engine.solver.matrix import Floats, Indices, Matrix
+from engine.solver.clock import InterruptedJobError, clock
+from engine.solver.matrix import Floats, Indices, Matrix, scale_for
 
 _Status = highspy.HighsModelStatus
 # Objectives here never fall below zero, so "unbounded or infeasible" can only be the second.
@@ -20,6 +22,8 @@ _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
 _PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1
 _INTERIOR_POINT_FROM_ROWS = 1500
 _WARM_ITERATIONS = 4000
+_LARGEST_COST = 2**20
+"""HiGHS's tolerances are absolute, so larger costs are scaled down."""
 Style = Literal["full", "branch", "quick"]
 _STYLES: dict[Style, dict[str, Any]] = {
     "full": {},
@@ -68,8 +72,11 @@ class _Loaded:
 
     def __init__(self, matrix: Matrix, *, integer: bool, options: dict[str, Any]) -> None:
         self.whole = matrix
-        small, self.free = matrix.without_fixed()
+        small, self.free, self._rows = matrix.without_fixed()
         self.small = small
+        self.checks = 0
+        """How often a MIP has asked whether to go on."""
+        self.scale = scale_for(small.cost, _LARGEST_COST)
         self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self.set({"output_flag": False, "threads": 1} | options)
         rows = len(small.row_lower)
@@ -79,8 +86,8 @@ class _Loaded:
             len(small.value),
             int(highspy.MatrixFormat.kRowwise),
             int(highspy.ObjSense.kMinimize),
-            small.offset,
-            small.cost,
+            small.offset / self.scale,
+            small.cost / self.scale,
             small.lower,
             small.upper,
             small.row_lower,
@@ -105,7 +112,29 @@ class _Loaded:
         whole[self.free] = values
         return whole
 
+    def set_cost(self, cost: Floats) -> None:
+        count = len(self.small.cost)
+        self.scale = scale_for(cost[self.free], _LARGEST_COST)
+        self.highs.changeColsCost(count, np.arange(count, dtype=np.int32), cost[self.free] / self.scale)
+        fixed = self.whole.offset + float(cost[~self.free] @ self.whole.lower[~self.free])
+        self.highs.changeObjectiveOffset(fixed / self.scale)
+
+    def row_prices(self) -> Floats:
+        prices = np.zeros(len(self._rows))
+        if self.free.any():
+            prices[self._rows] = self.highs.getSolution().row_dual
+        return prices * self.scale
+
+    def work(self, simplex_iterations: int, interior_iterations: int = 0, checks: int = 0) -> float:
+        """About the seconds that these take, from the matrix's size alone."""
+        rows, entries = len(self.small.row_lower), len(self.small.value)
+        simplex = max(0, simplex_iterations) * (2e-5 + 1.5e-8 * rows)
+        interior = max(0, interior_iterations) * 5e-8 * math.pow(entries, 1.25)
+        return 5e-4 + entries * (1e-6 + 1e-7 * checks) + simplex + interior
+
     def run(self, *, mip: bool) -> Outcome:
+        if clock.interrupt.is_set():
+            raise InterruptedJobError
         if (self.small.lower > self.small.upper).any():
             return Outcome(None, math.inf, True)
         if not self.free.any():
@@ -113,17 +142,18 @@ class _Loaded:
             return Outcome(None if broken else self.expand([]), math.inf if broken else self.small.offset, True)
         self.highs.run()
         status, info = self.highs.getModelStatus(), self.highs.getInfo()
+        clock.work += self.work(info.simplex_iteration_count, info.ipm_iteration_count, self.checks)
         if status in _INFEASIBLE:
             return Outcome(None, math.inf, True)
         finished = status == _Status.kOptimal
         feasible = finished or (mip and info.primal_solution_status == highspy.kSolutionStatusFeasible)
         values = self.expand(self.highs.getSolution().col_value) if feasible else None
         if finished:
-            return Outcome(values, info.objective_function_value, True)
+            return Outcome(values, info.objective_function_value * self.scale, True)
         # After a solver error the dual bound means nothing.
         limited = (_Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt, _Status.kObjectiveTarget)
         trusted = mip and status in limited and math.isfinite(info.mip_dual_bound)
-        return Outcome(values, info.mip_dual_bound if trusted else -math.inf, False)
+        return Outcome(values, info.mip_dual_bound * self.scale if trusted else -math.inf, False)
 
 
 class Relaxation:
@@ -143,8 +173,11 @@ class Relaxation:
         return outcome
 
     def set_cost(self, cost: Floats) -> None:
-        count = len(self._loaded.small.cost)
-        self._loaded.highs.changeColsCost(count, np.arange(count, dtype=np.int32), cost[self._loaded.free])
+        self._loaded.set_cost(cost)
+
+    def row_prices(self) -> Floats:
+        """Each row's dual value at the last optimum."""
+        return self._loaded.row_prices()
 
 
 class CappedRelaxation:
@@ -173,22 +206,24 @@ class CappedRelaxation:
         prices = np.zeros(len(caps))
         if self._warm and count:
             prices[self._free] = np.maximum(-np.array(loaded.highs.getSolution().col_dual)[self._columns], 0)
-        return outcome, prices
+        return outcome, prices * loaded.scale
 
 
 def lp_bound(matrix: Matrix) -> float:
     """The LP's optimum, less a margin for the interior point method, which skips the slow walk to a vertex."""
-    bound = _Loaded(matrix, integer=False, options={"solver": "ipm", "run_crossover": "off"}).run(mip=False).bound
+    outcome = _Loaded(matrix, integer=False, options={"solver": "ipm", "run_crossover": "off"}).run(mip=False)
+    # Without that walk HiGHS often cannot vouch for its answer on a shortage model.
+    bound = outcome.bound if outcome.finished else Relaxation(matrix).solve().bound
     return bound - 1e-7 * abs(bound) if math.isfinite(bound) else bound
 
 
 def shadow_prices(matrix: Matrix) -> tuple[float, Floats]:
-    """The optimum of an LP with no fixed column and no empty row, and each row's dual value at a vertex."""
+    """The optimum of an LP, and each row's dual value at a vertex."""
     loaded = _Loaded(matrix, integer=False, options={"solver": "simplex"})
     outcome = loaded.run(mip=False)
     if outcome.values is None:
         raise ValueError("the LP has no optimum")
-    return outcome.bound, np.array(loaded.highs.getSolution().row_dual)
+    return outcome.bound, loaded.row_prices()
 
 
 def solve_mip(
@@ -206,9 +241,7 @@ def solve_mip(
     """Solve until the bound is within `tolerance`, which proves a whole-numbered objective, or a limit."""
     options: dict[str, Any] = {
         "mip_rel_gap": 0.0,
-        "mip_abs_gap": tolerance,
-        "time_limit": float(seconds),
-        "objective_target": float(target),
+        "time_limit": math.inf if clock.counting else float(seconds),
         "random_seed": seed,
         "mip_heuristic_run_feasibility_jump": False,
     }
@@ -218,28 +251,33 @@ def solve_mip(
     if not loaded.small.integer.any():
         return loaded.run(mip=False)
     loaded.set({"mip_lp_solver": loaded.method})
+    loaded.set({"mip_abs_gap": tolerance / loaded.scale, "objective_target": float(target) / loaded.scale})
     if start is not None:
         solution = highspy.HighsSolution()
         solution.col_value = start[loaded.free].tolist()
         loaded.highs.setSolution(solution)
-    if watcher:
-        _watch(loaded, watcher)
+    _watch(loaded, watcher or Watcher(), seconds)
     return loaded.run(mip=True)
 
 
-def _watch(loaded: _Loaded, watcher: Watcher) -> None:
+def _watch(loaded: _Loaded, watcher: Watcher, seconds: float) -> None:
     def found(event: Any) -> None:
-        watcher.on_solution(loaded.expand(event.data_out.mip_solution))
+        # The hooks solve models of their own, and no exception may pass through HiGHS.
+        with contextlib.suppress(InterruptedJobError):
+            watcher.on_solution(loaded.expand(event.data_out.mip_solution))
 
     def poll(event: Any) -> None:
         if math.isfinite(event.data_out.mip_dual_bound):
-            watcher.on_bound(event.data_out.mip_dual_bound)
-        if watcher.should_stop():
+            watcher.on_bound(event.data_out.mip_dual_bound * loaded.scale)
+        loaded.checks += 1
+        spent = clock.counting and loaded.work(event.data_out.mip_total_lp_iterations, 0, loaded.checks) > seconds
+        if spent or clock.interrupt.is_set() or watcher.should_stop():
             event.interrupt()
 
     def offer(event: Any) -> None:
-        if (values := watcher.outside_solution()) is not None:
-            event.data_in.setSolution(values[loaded.free])
+        with contextlib.suppress(InterruptedJobError):
+            if (values := watcher.outside_solution()) is not None:
+                event.data_in.setSolution(values[loaded.free])
 
     loaded.highs.cbMipImprovingSolution.subscribe(found)
     loaded.highs.cbMipInterrupt.subscribe(poll)

@@ -1,16 +1,19 @@
 """A PuLP problem as arrays, so that it is stated once and then solved many times with other bounds."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
-import pulp
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.int64]
+_LARGEST_IN_A_ROW = 2**10
+
+
+def scale_for(values: Floats, largest: float) -> float:
+    """The power of two that brings `values` within `largest`. Dividing by it loses no digit."""
+    return float(2 ** np.ceil(np.log2(max(1.0, abs(values).max(initial=0) / largest))))
 
 
 @dataclass(frozen=True)
@@ -28,29 +31,11 @@ class Matrix:
     value: Floats
     offset: float = 0.0
 
-    @classmethod
-    def from_pulp(cls, problem: Any, variables: Sequence[Any]) -> "Matrix":
-        """Columns follow `variables`, and rows the order in which the constraints were added."""
-        position = {variable.name: index for index, variable in enumerate(variables)}
-        constraints = problem.constraints()
-        cost = np.zeros(len(variables))
-        for variable, coefficient in problem.objective.items():
-            cost[position[variable.name]] = coefficient
-        terms = [list(constraint.items()) for constraint in constraints]
-        return cls(
-            cost=cost,
-            lower=_bounds([variable.lowBound for variable in variables], -np.inf),
-            upper=_bounds([variable.upBound for variable in variables], np.inf),
-            integer=np.array([variable.cat == pulp.LpInteger for variable in variables], dtype=bool),
-            row_lower=_bounds([constraint.getLb() for constraint in constraints], -np.inf),
-            row_upper=_bounds([constraint.getUb() for constraint in constraints], np.inf),
-            row=np.repeat(np.arange(len(terms)), [len(row) for row in terms]),
-            column=np.array([position[variable.name] for row in terms for variable, _ in row], dtype=np.int64),
-            value=np.array([coefficient for row in terms for _, coefficient in row], dtype=float),
-        )
-
     def objective(self, values: Floats) -> float:
         return self.offset + float(self.cost @ values)
+
+    def reduced_costs(self, row_prices: Floats) -> Floats:
+        return self.cost - np.bincount(self.column, self.value * row_prices[self.row], len(self.cost))
 
     def fixing(self, columns: Indices | Mask, values: Floats | float) -> "Matrix":
         lower, upper = self.lower.copy(), self.upper.copy()
@@ -64,17 +49,18 @@ class Matrix:
 
     def with_row(self, coefficients: Floats, at_most: float) -> "Matrix":
         columns = np.flatnonzero(coefficients)
+        scale = scale_for(coefficients, _LARGEST_IN_A_ROW)
         return replace(
             self,
             row_lower=np.append(self.row_lower, -np.inf),
-            row_upper=np.append(self.row_upper, at_most),
+            row_upper=np.append(self.row_upper, at_most / scale),
             row=np.append(self.row, np.full(len(columns), len(self.row_lower))),
             column=np.append(self.column, columns),
-            value=np.append(self.value, coefficients[columns]),
+            value=np.append(self.value, coefficients[columns] / scale),
         )
 
-    def without_fixed(self) -> tuple["Matrix", Mask]:
-        """The same problem with its fixed columns moved into the bounds, and which columns are left."""
+    def without_fixed(self) -> tuple["Matrix", Mask, Mask]:
+        """The same problem with its fixed columns moved into the bounds, and which columns and rows are left."""
         free = self.lower != self.upper
         fixed_values = np.where(free, 0.0, self.lower)
         rows = len(self.row_lower)
@@ -95,8 +81,4 @@ class Matrix:
             value=self.value[entries],
             offset=self.objective(fixed_values),
         )
-        return smaller, free
-
-
-def _bounds(values: list[float | None], default: float) -> Floats:
-    return np.array([default if value is None else value for value in values], dtype=float)
+        return smaller, free, needed

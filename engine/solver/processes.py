@@ -1,110 +1,51 @@
-"""The parent's side of the solver processes.
-
-HiGHS can take most of a minute to honour an interrupt, so it runs in children that can be killed. They
-are plain subprocesses: `multiprocessing` fails inside a Textual app and would re-import a user's script.
-"""
+"""The workers of one solve, and the solver processes that wait between solves."""
 
 import atexit
-import contextlib
 import os
-import pickle
 import queue
-import subprocess
-import sys
 import threading
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any, Self
 
 from engine.budget import POLL_SECONDS, Budget
-from engine.errors import SolverError
-from engine.solver.child import Done, Failed, Forget, Job
+from engine.errors import InputError
+from engine.solver.child import Done, Failed, Forget
+from engine.solver.workers import Events, ProcessWorker, ThreadWorker, Worker
 
-CORES = 2
+MOST_WORKERS = 64
+_MOST_BY_DEFAULT = 8
+"""Each process holds a model of its own, so memory grows with their number."""
 IDLE_SECONDS = 20
 """How long a process waits for the next solve, which saves that solve the start-up."""
-_BOOT = "import sys; sys.path[:] = sys.argv[1:]; from engine.solver.child import serve; serve()"
-_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
 
-Events = queue.SimpleQueue[tuple["Worker", object]]
-
-
-class Worker:
-    """One solver process. No call here blocks on it."""
-
-    def __init__(self) -> None:
-        package_root = str(Path(__file__).parents[2])
-        try:
-            self._process = subprocess.Popen(
-                [sys.executable, "-c", _BOOT, package_root, *filter(None, sys.path)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                env=os.environ | _ONE_THREAD,
-                # Ctrl+C is for the parent to handle. Each system ignores the other's option.
-                start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-            )
-        except OSError as error:
-            raise SolverError(f"The solver could not be started: {error}") from error
-        self.events: Events = queue.SimpleQueue()
-        self.busy = False
-        self.known: set[object] = set()
-        """Keys of what the process holds in its memory."""
-        self._outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
-        threading.Thread(target=self._write, daemon=True).start()
-        threading.Thread(target=self._read, daemon=True).start()
-
-    @property
-    def alive(self) -> bool:
-        return self._process.poll() is None
-
-    def start(self, function: Callable[..., object], *arguments: object) -> None:
-        """Have the process call `function(channel, *arguments)`."""
-        self.busy = True
-        self.tell(Job(function, arguments))
-
-    def tell(self, message: object) -> None:
-        self._outbox.put(message)
-
-    def kill(self) -> None:
-        self._process.kill()
-        self._outbox.put(None)
-        self._process.wait()
-
-    def _write(self) -> None:
-        assert self._process.stdin
-        with contextlib.suppress(OSError), self._process.stdin as pipe:
-            while (message := self._outbox.get()) is not None:
-                pickle.dump(message, pipe, pickle.HIGHEST_PROTOCOL)
-                pipe.flush()
-
-    def _read(self) -> None:
-        assert self._process.stdout
-        with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), self._process.stdout as pipe:
-            while True:
-                message = pickle.load(pipe)
-                self.events.put((self, message))
-        crash = f"The solver process ended unexpectedly (exit code {self._process.wait()})."
-        self.events.put((self, Failed(SolverError(crash))))
-
-
-_idle: dict[Worker, threading.Timer] = {}
+_idle: dict[ProcessWorker, threading.Timer] = {}
 _idle_lock = threading.Lock()
 
 
-def _hire() -> Worker:
+def worker_count(workers: int | None = None) -> int:
+    """`workers` if it is given and sound, else the cores that this process may use."""
+    if workers is None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return min(cores or 1, _MOST_BY_DEFAULT)
+    if not 1 <= workers <= MOST_WORKERS:
+        raise InputError(f"The number of workers must be from 1 to {MOST_WORKERS}, not {workers}.")
+    return workers
+
+
+def _hire(events: Events) -> ProcessWorker:
     with _idle_lock:
         while _idle:
             worker, timer = _idle.popitem()
             timer.cancel()
+            # Before the check, so that word of a death just after it is not lost.
+            worker.events = events
             if worker.alive:
                 return worker
             worker.kill()
-    return Worker()
+    return ProcessWorker(events)
 
 
-def _rest(worker: Worker) -> None:
+def _rest(worker: ProcessWorker) -> None:
     worker.tell(Forget())
     worker.known.clear()
     timer = threading.Timer(IDLE_SECONDS, _dismiss, [worker])
@@ -114,7 +55,7 @@ def _rest(worker: Worker) -> None:
     timer.start()
 
 
-def _dismiss(worker: Worker) -> None:
+def _dismiss(worker: ProcessWorker) -> None:
     with _idle_lock:
         timer = _idle.pop(worker, None)
     if timer:
@@ -129,10 +70,12 @@ def dismiss_idle_workers() -> None:
 
 
 class Pool:
-    """The solver processes of one solve. Leaving the `with` block kills any that is still at work."""
+    """Leaving the `with` block kills any worker that is still at work."""
 
-    def __init__(self, size: int = CORES) -> None:
-        self.size = size
+    def __init__(self, size: int | None = None, *, local: bool = False) -> None:
+        """A `local` pool is one thread of this process, until `start_processes`."""
+        self.size = worker_count(size)
+        self.local = local
         self._events: Events = queue.SimpleQueue()
         self.workers: list[Worker] = []
 
@@ -143,7 +86,17 @@ class Pool:
     def __exit__(self, *_: object) -> None:
         self.end_jobs()
         for worker in self.workers:
-            _rest(worker)
+            if isinstance(worker, ProcessWorker):
+                _rest(worker)
+            else:
+                worker.kill()
+        self.workers = []
+
+    def start_processes(self) -> None:
+        """For work that has proved too long for a thread, which must be idle."""
+        for worker in list(self.workers) if self.local else []:
+            self.discard(worker)
+        self.local = False
 
     def free_workers(self) -> list[Worker]:
         self._fill()
@@ -178,16 +131,17 @@ class Pool:
     def stream(self, budget: Budget, function: Callable[..., object], *arguments: object) -> Iterator[Any]:
         """One job's messages, ending with its `Done` unless the budget runs out. `None` marks a quiet moment."""
         worker = self.free_workers()[0]
-        worker.start(function, *arguments)
+        worker.start(function, *arguments, counting=budget.counting)
         try:
             while worker.busy and not budget.spent:
-                yield from (message for _, message in self.messages())
+                for _, message in self.messages():
+                    if isinstance(message, Done):
+                        budget.charge(message.work)
+                    yield message
                 yield None
         finally:
             self.end_jobs()
 
     def _fill(self) -> None:
-        while len(self.workers) < self.size:
-            worker = _hire()
-            worker.events = self._events
-            self.workers.append(worker)
+        while len(self.workers) < (1 if self.local else self.size):
+            self.workers.append(ThreadWorker(self._events) if self.local else _hire(self._events))

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from engine import UnitType, solve
+from engine.methods.model import train_rows
 from engine.methods.model.hull import facets
-from engine.methods.optimiser import train_rows
 from engine.problem.compositions import Catalogue
 from tests.support.tiny import instance, trip
 

@@ -148,11 +148,18 @@ def test_with_empty_runs_the_first_step_matches_a_pass_of_the_cost_version(monke
     assert solve(timetable, gap=100, tidy=False).cost == one_pass.cost
 
 
-def test_costs_too_fine_to_prove_are_said_to_be_so():
-    units = [UnitType("A", 2 * 10**9 + 8, 100, 50), UnitType("B", 3 * 10**9 + 2, 300, 100)]
+@pytest.mark.parametrize("costs", [(2 * 10**9 + 8, 3 * 10**9 + 2), (1000 / 3, 2000 / 3), (1, 10**9 + 7)])
+def test_awkward_costs_are_still_proven(costs):
+    units = [UnitType("A", costs[0], 100, 50), UnitType("B", costs[1], 300, 100)]
     run = solve(instance(trip("t", "AB", "06:00", "07:00"), units=units))
-    assert (run.status, run.cost) == ("feasible", 2 * 10**9 + 8)
-    assert "nine digits" in run.notes[0]
+    assert (run.status, run.cost, run.notes) == ("optimal", costs[0], ())
+
+
+def test_costs_too_far_apart_to_prove_are_said_to_be_so():
+    units = [UnitType("A", 0.001, 100, 50), UnitType("B", 10**10, 300, 100)]
+    run = solve(instance(trip("t", "AB", "06:00", "07:00", 250, 100), units=units))
+    assert (run.status, run.cost) == ("feasible", 10**10)
+    assert "had to round" in run.notes[0]
 
 
 @pytest.mark.parametrize("bad", [{"method": "best"}, {"time_limit": -1}, {"gap": float("nan")}, {"iterations": 0}])

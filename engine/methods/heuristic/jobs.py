@@ -25,7 +25,7 @@ class Iteration:
     fleet: tuple[int, ...] | None
     """None where the iteration breaks a rule."""
     assignment: Assignment | None = None
-    """Only where the iteration is the best so far."""
+    """Only where the iteration is the best so far, or where only its duties can tell what it costs."""
     broken_rule: Literal["available", "cyclic"] | None = None
 
 
@@ -35,7 +35,7 @@ class Reassigned:
     counts: Ints
 
 
-def iterate(channel: Channel, instance: Instance, version: Version, iterations: int, seed: int) -> None:
+def iterate(channel: Channel, instance: Instance, version: Version, iterations: int, seed: int, priced: bool) -> None:
     """Sends the `Peak`, then each `Iteration` until one meets the bound."""
     trains = trains_of(instance)
     peak = find_peak(instance, trains)
@@ -55,7 +55,7 @@ def iterate(channel: Channel, instance: Instance, version: Version, iterations: 
             channel.send(Iteration(number, None, broken_rule="available"))
             continue
         cost = int(fleet @ heuristic.weights)
-        channel.send(Iteration(number, tuple(fleet.tolist()), assignment if cost < best else None))
+        channel.send(Iteration(number, tuple(fleet.tolist()), assignment if priced or cost < best else None))
         if (best := min(best, cost)) <= bound:
             return
 

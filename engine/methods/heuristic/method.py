@@ -7,19 +7,26 @@ from engine.methods.heuristic.passes import Version
 from engine.methods.incumbent import Incumbent, ending_of
 from engine.methods.peak import Peak
 from engine.problem.costs import fleet_cost
+from engine.problem.rules.in_use import COMPOSITION_RULES, PRICE_RULES, TURN_RULES, require_honoured, rules_in_use
 from engine.results import Run
 from engine.solver.child import Done
 from engine.solver.processes import Pool
 
 CANNOT_BALANCE = "It assigns trip by trip, so it cannot make the stations balance overnight"
+_HONOURED = COMPOSITION_RULES | TURN_RULES | PRICE_RULES | {"available", "cyclic", "empty_runs"}
+_WORK_A_TRAIN = 1e-4
+"""Of one iteration."""
 
 
 def run_heuristic(incumbent: Incumbent, version: Version) -> Run:
     instance, settings, budget = incumbent.instance, incumbent.settings, incumbent.budget
+    require_honoured(instance, _HONOURED, f"{version} version", "Use the method optimal.")
     if instance.rules.cyclic and not instance.empty_runs:
         raise UnsupportedRuleError(f"{version} version", "cyclic", f"{CANNOT_BALANCE} without empty runs.")
     if instance.empty_runs:
         incumbent.notes.append("The thesis's versions add empty runs only after they have chosen the compositions.")
+    if priced := not PRICE_RULES.isdisjoint(rules_in_use(instance)):
+        incumbent.notes.append("The thesis's versions choose by the fleet's cost alone. The cost shown is the total.")
     total = 1 if version == "pplb" else settings.iterations
     done, finished = 0, False
     broken_rules = set()
@@ -27,7 +34,7 @@ def run_heuristic(incumbent: Incumbent, version: Version) -> Run:
     incumbent.report("Peak period", 0)
     try:
         with Pool(1) as pool:
-            for message in pool.stream(patient, iterate, instance, version, total, settings.seed):
+            for message in pool.stream(patient, iterate, instance, version, total, settings.seed, priced):
                 match message:
                     case Peak():
                         incumbent.peak = message
@@ -36,6 +43,7 @@ def run_heuristic(incumbent: Incumbent, version: Version) -> Run:
                         done = message.number
                         broken_rules.add(message.broken_rule)
                         _note_iteration(incumbent, message)
+                        budget.charge(_WORK_A_TRAIN * len(incumbent.trains))
                     case Done():
                         finished = True
                 incumbent.report(
@@ -60,8 +68,9 @@ def run_heuristic(incumbent: Incumbent, version: Version) -> Run:
 def _note_iteration(incumbent: Incumbent, iteration: Iteration) -> None:
     if iteration.fleet is None:
         return
-    if iteration.assignment is not None:
-        incumbent.admit(iteration.assignment)
-    cost = fleet_cost(incumbent.instance, incumbent.instance.by_type(iteration.fleet))
-    if incumbent.best and cost >= incumbent.best.cost:
+    if iteration.assignment is None:
+        cost: float | None = fleet_cost(incumbent.instance, incumbent.instance.by_type(iteration.fleet))
+    else:
+        cost = incumbent.admit(iteration.assignment)
+    if incumbent.best and cost is not None and cost >= incumbent.best.cost:
         incumbent.note_point(cost, iteration.number)

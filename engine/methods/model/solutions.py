@@ -10,6 +10,9 @@ from engine.methods.model.flow import Model
 from engine.methods.model.task import Solution
 from engine.plan.assignment import Assignment, Move
 from engine.problem.compositions import Ints
+from engine.problem.network import Network
+from engine.problem.records import EmptyRun
+from engine.problem.trains import run_seconds
 from engine.solver.highs import solve_mip
 from engine.solver.matrix import Floats, Matrix
 
@@ -73,15 +76,27 @@ def _link_flows(model: Model, assignment: Assignment) -> Floats:
     flows = np.zeros(model.links.shape)
     if not assignment.moves:
         return flows
-    network, place = model.network, model.task.instance.place
+    network = model.network
     position = {j: n for queue in network.queue.values() for n, j in enumerate(queue)}
-    by_route: dict[tuple[str, str], list[tuple[int, int]]] = defaultdict(list)
-    # A route's links were made from the last arrival backwards.
+    by_run: dict[EmptyRun, list[tuple[int, int]]] = defaultdict(list)
+    # A run's links were made from the last arrival backwards.
     for index, link in reversed(list(enumerate(network.links))):
-        by_route[place(link.run.origin), place(link.run.destination)].append((position[link.last_train], index))
+        by_run[link.run].append((position[link.last_train], index))
     for move in assignment.moves:
-        links = by_route[place(move.run.origin), place(move.run.destination)]
-        at = bisect_left(links, (position[move.train], -1))
+        links = by_run.get(move.run) or by_run[_stand_in(network, move.run)]
+        at = bisect_left(links, (position.get(move.train, len(position)), -1))
         if at < len(links):
             flows[links[at][1], move.unit_type] += 1
     return flows
+
+
+def _stand_in(network: Network, run: EmptyRun) -> EmptyRun:
+    """For a run that the network left out: the slowest of those that are as quick, which is also the shortest."""
+    instance = network.instance
+    alike = [
+        other
+        for other in network.runs.get(instance.place(run.origin), ())
+        if instance.place(other.destination) == instance.place(run.destination)
+        and run_seconds(other, instance) <= run_seconds(run, instance)
+    ]
+    return alike[-1] if alike else run

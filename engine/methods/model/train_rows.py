@@ -9,7 +9,6 @@ import numpy as np
 
 from engine.methods.model.hull import HullTooLargeError, Vector, facets
 from engine.problem.compositions import LENGTH_TOLERANCE, Catalogue, Ints
-from engine.problem.costs import CostScale
 from engine.problem.records import Trip
 
 _MAX_HULL_POINTS = 250
@@ -31,6 +30,11 @@ class Choice:
     compositions: Ints
     missing: Ints | None
     families: list[list[Row]]
+
+    @property
+    def range(self) -> tuple[Ints, Ints]:
+        """The fewest and the most units of each type."""
+        return self.compositions.min(axis=0), self.compositions.max(axis=0)
 
 
 class Choices:
@@ -68,16 +72,19 @@ class Choices:
         try:
             return _hull_rows(counts, None if missing is None else missing[own], types)
         except HullTooLargeError:
-            return self._loose_rows(counts, types) + ([] if missing is None else self._missing_seat_rows(types, trips))
+            return self._loose_rows(counts, types, trips) + (
+                [] if missing is None else self._missing_seat_rows(types, trips)
+            )
 
-    def _loose_rows(self, counts: Ints, types: list[int]) -> list[Row]:
+    def _loose_rows(self, counts: Ints, types: list[int], trips: Sequence[Trip]) -> list[Row]:
         """Seats, length and unit count, which are exact in whole numbers, and some rounded forms of them."""
         units = [self._units[k] for k in types]
-        seats, first = np.array([u.seats for u in units]), np.array([u.seats_first for u in units])
+        offered = {tuple(column) for trip in trips for column in self._catalogue.seats_on(trip)[types].T.tolist()}
+        seats = np.array([u.seats for u in units])
         length = np.array([u.length for u in units], dtype=float)
-        cost = np.array(CostScale(self._catalogue.instance).weights, dtype=float)[types]
+        cost = np.array([u.cost for u in units], dtype=float)
         ones = np.ones(len(types))
-        directions = [seats, first, ones, -ones, -length, cost / cost.max()]
+        directions = [*map(np.array, sorted(offered)), ones, -ones, -length, cost / cost.max()]
         directions += [np.ceil(seats / size) for size in np.unique(seats[seats > 0])]
         directions += [-np.floor(length / size) for size in np.unique(length)]
         rows = []
@@ -90,13 +97,18 @@ class Choices:
 
     def _missing_seat_rows(self, types: list[int], trips: Sequence[Trip]) -> list[Row]:
         """The seats missing are at least those missing on the n fullest trips, for any n in each class."""
-        demands = [self._catalogue.instance.demand(trip) for trip in trips]
-        totals = [list(accumulate(sorted(column, reverse=True), initial=0)) for column in zip(*demands, strict=True)]
-        seats = self._catalogue.seats[types]
+        instance = self._catalogue.instance
+        # Trips on which standing places count offer other seats, so they are ranked apart.
+        demands: dict[tuple[int, ...], list[int]] = {}
+        for trip in trips:
+            for offered, demand in zip(self._catalogue.seats_on(trip)[types].T, instance.demand(trip), strict=True):
+                demands.setdefault(tuple(offered.tolist()), []).append(demand)
+        totals = [enumerate(accumulate(sorted(column, reverse=True), initial=0)) for column in demands.values()]
+        seats = np.array(list(demands)).T
         return [
-            Row(-standard - first, _terms(types, (seats @ (n, m)).tolist()), missing=1)
-            for (n, standard), (m, first) in product(enumerate(totals[0]), enumerate(totals[1]))
-            if standard + first
+            Row(-needed, _terms(types, (seats @ [n for n, _ in fullest]).tolist()), missing=1)
+            for fullest in product(*totals)
+            if (needed := sum(total for _, total in fullest))
         ]
 
 

@@ -1,17 +1,20 @@
 """The method `optimal`: a plan at once, then better plans and bounds until they meet."""
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from engine.budget import StoppedError
 from engine.errors import SolverError
 from engine.methods.diagnosis import explain_no_plan
-from engine.methods.heuristic.jobs import first_pass
 from engine.methods.incumbent import Incumbent, ending_of
+from engine.methods.model.goals import running_steps
+from engine.methods.model.prices import joined_prices
 from engine.methods.model.task import Solution, Task
-from engine.methods.optimiser.search import Part, Search
-from engine.methods.peak import Peak
+from engine.methods.optimiser.search import LOCAL_SIZE, Part, Search, size_of
+from engine.methods.peak import Peak, send_peak
 from engine.plan.assignment import Assignment
 from engine.plan.checker import check_plan
 from engine.plan.duties import assignment_of
@@ -26,37 +29,34 @@ _TIDY_SHARE = 0.08
 _TIDY_SECONDS = 15.0
 
 
-def run_optimal(incumbent: Incumbent, start: Plan | None = None, *, tidy: bool = True) -> Run:
+def run_optimal(
+    incumbent: Incumbent, start: Plan | None = None, *, tidy: bool = True, first_pass: Callable[..., None] | None = None
+) -> Run:
+    """`first_pass` is a job like `send_peak` that may also send compositions to start from."""
     solve = _Solve(incumbent)
     ending: Ending = "crashed"
     try:
-        with Pool() as pool:
-            solve.open(pool, start)
+        local = size_of(incumbent.instance, len(incumbent.trains)) <= LOCAL_SIZE
+        with Pool(1 if incumbent.budget.counting else incumbent.settings.workers, local=local) as pool:
+            solve.open(pool, start, first_pass or send_peak)
             search = Search(pool, incumbent.settings.seed)
             ending = solve.search(search)
-            if ending == "finished" and incumbent.best and incumbent.bound < incumbent.best.cost:
-                incumbent.notes.append("The costs have over nine digits, and the proof holds only to the first nine.")
+            solve.certify(search)
             if tidy and incumbent.best and not incumbent.budget.stopped:
                 solve.tidy(search)
     except StoppedError:
         ending = ending_of(incumbent.budget, finished=False)
     except SolverError as error:
         incumbent.failure = error
+        solve.publish()
     if incumbent.best is None and any(part.standing.bound == math.inf for part in solve.parts):
         unplanned = [train for part in solve.parts if not part.standing.best for train in part.task.trains]
         raise explain_no_plan(incumbent.instance, unplanned, incumbent.budget)
-    return incumbent.finish(ending)
-
-
-def _cheapest_trains(instance: Instance, trains: list[Train], weights: Ints) -> tuple[Ints, int]:
-    """Each train's cheapest composition, and a first bound: the most that those cost while under way at once."""
-    catalogue = Catalogue(instance)
-    options = [catalogue.serving(train.trips) for train in trains]
-    cheapest_of = {id(o): o[(o @ weights).argmin()] for o in {id(o): o for o in options}.values()}
-    cheapest = np.array([cheapest_of[id(o)] for o in options])
-    changes = np.concatenate([cheapest @ weights, -cheapest @ weights])
-    times = [train.departure for train in trains] + [max(train.arrival, train.departure + 1) for train in trains]
-    return cheapest, int(changes[np.lexsort((changes, np.array(times)))].cumsum().max())
+    run = incumbent.finish(ending)
+    if run.ending == "finished" and run.status != "optimal":
+        note = "The costs differ so widely that the search had to round them, so its proof is not exact."
+        return replace(run, notes=(*run.notes, note))
+    return run
 
 
 def _independent_groups(instance: Instance, trains: list[Train]) -> list[list[int]]:
@@ -74,17 +74,19 @@ class _Solve:
         self.groups: list[list[int]] = []
         self.parts: list[Part] = []
         self._weights = np.array(incumbent.scale.weights)
+        self._running = self._least_running = np.zeros(0, dtype=np.int64)
         self._first_pass: Ints | None = None
         self._admitted = math.inf
         self._admitted_at = 0.0
 
-    def open(self, pool: Pool, start: Plan | None) -> None:
+    def open(self, pool: Pool, start: Plan | None, first_pass: Callable[..., None]) -> None:
         """The first plans and bounds: each trip's cheapest train, the PPLB, and a pass of the `cost` version."""
         incumbent = self._incumbent
         instance, trains = incumbent.instance, incumbent.trains
         incumbent.report("First plan", 0)
-        cheapest, bound = incumbent.budget.unless_stopped(lambda: _cheapest_trains(instance, trains, self._weights))
-        incumbent.bound = incumbent.scale.money(bound)
+        cheapest, bound = incumbent.budget.unless_stopped(self._cheapest_trains)
+        least_running = int(self._least_running.sum())
+        incumbent.bound = incumbent.scale.money(bound + least_running)
         if start is not None and not check_plan(instance, start):
             incumbent.admit(assignment_of(instance, trains, start))
         elif not instance.rules.cyclic:
@@ -94,7 +96,8 @@ class _Solve:
         for message in pool.stream(patient, first_pass, instance, incumbent.settings.seed):
             if isinstance(message, Peak):
                 incumbent.peak = message
-                incumbent.bound = max(incumbent.bound, incumbent.pplb or 0)
+                bound = max(bound, sum(int(self._weights @ counts) for counts in (message.compositions or {}).values()))
+                incumbent.bound = incumbent.scale.money(bound + least_running)
             elif isinstance(message, Assignment):
                 self._first_pass = message.counts
                 if not instance.rules.cyclic:
@@ -113,13 +116,20 @@ class _Solve:
         if self.parts:
             for _ in search.run(self.parts, budget.portion(budget.remaining - reserve), self._enough):
                 # Checking a very large plan takes a while, so it gets at most a fifth of the time.
-                self._publish(budget.elapsed - self._admitted_at >= 5 * incumbent.check_seconds)
+                self.publish(budget.elapsed - self._admitted_at >= 5 * incumbent.check_seconds)
                 incumbent.report("Improving and proving", self._fraction)
-            self._publish(True)
+            self.publish()
         proven = incumbent.best is not None and incumbent.bound >= incumbent.best.cost
         if proven or (self.parts and all(part.standing.closed for part in self.parts)):
             return "finished"
         return "gap" if self.parts and self._enough() else ending_of(budget, finished=False)
+
+    def certify(self, search: Search) -> None:
+        """Prices for the parts that were proven without their LP."""
+        incumbent = self._incumbent
+        unpriced = [part for part in self.parts if part.prices is None and part.standing.closed]
+        search.once("bound", unpriced, incumbent.budget.portion(math.inf))
+        self.publish()
 
     def tidy(self, search: Search) -> None:
         incumbent = self._incumbent
@@ -134,19 +144,33 @@ class _Solve:
                 incumbent.admit(self._joined())
                 incumbent.note_point()
 
+    def _cheapest_trains(self) -> tuple[Ints, int]:
+        """Each train's cheapest composition, and a first bound: the most that those cost while under way at once."""
+        incumbent, weights = self._incumbent, self._weights
+        catalogue, trains = Catalogue(incumbent.instance), incumbent.trains
+        options = [catalogue.serving(train.trips) for train in trains]
+        self._running = running_steps(incumbent.scale, trains)
+        self._least_running = np.zeros(len(trains), dtype=np.int64)
+        for j in range(len(trains) * incumbent.scale.by_distance):
+            self._least_running[j] = (options[j] @ self._running[j]).min()
+        cheapest_of = {id(o): o[(o @ weights).argmin()] for o in {id(o): o for o in options}.values()}
+        cheapest = np.array([cheapest_of[id(o)] for o in options])
+        changes = np.concatenate([cheapest @ weights, -cheapest @ weights])
+        times = [train.departure for train in trains] + [max(train.arrival, train.departure + 1) for train in trains]
+        return cheapest, int(changes[np.lexsort((changes, np.array(times)))].cumsum().max())
+
     def _make_parts(self) -> list[Part]:
         incumbent = self._incumbent
         parts = []
         for group in self.groups:
             counts = None if self._first_pass is None else self._first_pass[group]
-            parts.append(
-                Part(Task(incumbent.instance, tuple(incumbent.trains[j] for j in group), "fleet", first=counts))
-            )
+            trains = tuple(incumbent.trains[j] for j in group)
+            parts.append(Part(Task(incumbent.instance, trains, "fleet", first=counts, scale=incumbent.scale)))
         if incumbent.peak:
             peak = incumbent.peak.compositions
             for group, part in zip(self.groups, parts, strict=True):
                 costs = (int(self._weights @ peak[j]) for j in group if j in peak) if peak is not None else [math.inf]
-                part.raise_bound(sum(costs))
+                part.raise_bound(sum(costs) + int(self._least_running[group].sum()))
         if incumbent.best:
             number = {incumbent.trains[j].trips[0].name: n for n, group in enumerate(self.groups) for j in group}
             weight = incumbent.instance.by_type(incumbent.scale.weights)
@@ -156,8 +180,10 @@ class _Solve:
                 first = next(plan.duties[index].trips[0] for index in cycle if plan.duties[index].trips)
                 values[number[first]] += len(cycle) * weight[plan.duties[cycle[0]].unit_type]
             for group, part, value in zip(self.groups, parts, values, strict=True):
-                part.offer(Solution(value, incumbent.best.assignment.part(group)))
-            self._admitted = sum(values)
+                share = incumbent.best.assignment.part(group)
+                empty = sum(incumbent.scale.running(move.run.km)[move.unit_type] for move in share.moves)
+                part.offer(Solution(value + int((share.counts * self._running[group]).sum()) + empty, share))
+            self._admitted = sum(part.standing.best.value for part in parts if part.standing.best)
         return parts
 
     @property
@@ -178,9 +204,10 @@ class _Solve:
     def _joined(self) -> Assignment:
         return Assignment.join(self.groups, [p.standing.best.assignment for p in self.parts if p.standing.best])
 
-    def _publish(self, may_check: bool) -> None:
+    def publish(self, may_check: bool = True) -> None:
         incumbent = self._incumbent
-        if may_check and (value := self._value) < self._admitted:
+        incumbent.prices = joined_prices(part.prices for part in self.parts)
+        if may_check and self.parts and (value := self._value) < self._admitted:
             incumbent.admit(self._joined())
             self._admitted, self._admitted_at = value, incumbent.budget.elapsed
         if self._bound < math.inf:

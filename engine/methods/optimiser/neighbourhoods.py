@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from engine.methods.model.flow import Model
-from engine.methods.model.solutions import ZERO
 from engine.methods.model.geography import Geography
+from engine.methods.model.solutions import ZERO
 from engine.problem.compositions import Ints
 from engine.solver.highs import Watcher, solve_mip
 from engine.solver.matrix import Floats, Mask, Matrix

@@ -1,4 +1,4 @@
-"""Keeps both cores at work on a set of independent problems until each one's plan meets its bound."""
+"""Keeps the workers busy on a set of independent problems until each one's plan meets its bound."""
 
 import itertools
 import math
@@ -9,8 +9,11 @@ from engine.budget import Budget
 from engine.methods.formations.steps import run_formation_step
 from engine.methods.model.task import Bound, Kind, Limits, Order, Slope, Solution, Standing, Target, Task
 from engine.methods.optimiser.steps import TILE_TRAINS, run_step
+from engine.plan.certificate import Prices
+from engine.problem.instance import Instance
 from engine.solver.child import Done
-from engine.solver.processes import Pool, Worker
+from engine.solver.processes import Pool
+from engine.solver.workers import Worker
 
 _TINY_TRAINS = 60
 """Up to here the whole MIP is the quickest way."""
@@ -20,8 +23,16 @@ _SOLO_SECONDS = 5
 _MEDIUM_TRAINS = 1900
 _HUGE_TRAINS = 12_000
 """From here the whole LP takes so long that the plan is first improved piece by piece."""
+LOCAL_SIZE = 400
+"""Up to this size a problem's first steps take less time than starting a process."""
+_LOCAL_STEPS = 8
 _GRACE_SECONDS = 0.5
 """How long a process may go on with a problem that is closed before it is replaced."""
+
+
+def size_of(instance: Instance, trains: int) -> float:
+    """In trains of a three-type model without empty runs that would be as much work."""
+    return trains * max(1, len(instance.unit_types) / 3) * (2 if instance.empty_runs else 1)
 
 
 @dataclass(eq=False)
@@ -36,6 +47,7 @@ class Part:
     steps: int = 0
     seconds: float = 0
     slope: Slope | None = None
+    prices: Prices | None = None
 
     @property
     def gap(self) -> float:
@@ -43,9 +55,7 @@ class Part:
 
     @property
     def size(self) -> float:
-        """In trains of a three-type model without empty runs that would be as much work."""
-        instance = self.task.instance
-        return len(self.task.trains) * max(1, len(instance.unit_types) / 3) * (2 if instance.empty_runs else 1)
+        return size_of(self.task.instance, len(self.task.trains))
 
     def offer(self, solution: Solution) -> bool:
         if better := self.standing.best is None or solution.value < self.standing.best.value:
@@ -65,6 +75,7 @@ class _Job:
     started: float
     told: Standing
     needless_since: float | None = None
+    held: list[object] = field(default_factory=list)
 
 
 class Search:
@@ -92,7 +103,9 @@ class Search:
                 waiting = [part for part in parts if not part.standing.closed]
                 if not waiting:
                     return
-                for worker in [] if budget.spent else self._pool.free_workers():
+                if not self._jobs and any(part.steps >= _LOCAL_STEPS for part in waiting):
+                    self._pool.start_processes()
+                for worker in self._free_workers(budget):
                     if part := self._choose(waiting, budget):
                         self._start(worker, part, self._next_kind(part), budget, alone=len(waiting) == 1)
                 yield self._collect(budget)
@@ -112,7 +125,7 @@ class Search:
         waiting = list(parts)
         try:
             while (waiting and not budget.spent) or (self._jobs and not (grace or budget).spent):
-                for worker in [] if budget.spent else self._pool.free_workers():
+                for worker in self._free_workers(budget):
                     if waiting:
                         held = [part for part in waiting if self._keys.get(part.task) in worker.known]
                         waiting.remove(part := (held or waiting)[0])
@@ -120,6 +133,12 @@ class Search:
                 yield self._collect(budget)
         finally:
             self._end()
+
+    def _free_workers(self, budget: Budget) -> list[Worker]:
+        """Where work is counted, steps go one at a time, since steps that race would not repeat."""
+        if budget.spent or (budget.counting and self._jobs):
+            return []
+        return self._pool.free_workers()[: 1 if budget.counting else None]
 
     def _choose(self, waiting: list[Part], budget: Budget) -> Part | None:
         """Every part gets a first step; after that, time goes where the gap is wide for the time spent."""
@@ -148,19 +167,20 @@ class Search:
         seconds = budget.remaining
         if kind == "fleet":
             seconds = max(10.0, min(60.0, budget.time_limit / 4))
-        elif kind == "prove" and not alone:
+        elif kind == "prove" and (not alone or budget.counting or self._pool.size == 1):
             seconds = min(seconds, _SOLO_SECONDS + 2 * part.seconds)
         task = None if key in worker.known else part.task
         attempt = 0 if kind == "tidy" else part.steps
         worker.known.add(key)
         step = run_formation_step if part.task.has_formations else run_step
-        worker.start(step, Order(kind, key, task, part.limits, part.standing, self._seed, attempt, seconds))
+        order = Order(kind, key, task, part.limits, part.standing, self._seed, attempt, seconds)
+        worker.start(step, order, counting=budget.counting)
         part.steps += 1
         self._jobs[worker] = _Job(part, kind, budget.elapsed, part.standing)
 
     def _collect(self, budget: Budget) -> list[Part]:
         improved: dict[Part, None] = {}
-        for worker, message in self._pool.messages():
+        for worker, message in self._messages(budget):
             job = self._jobs[worker]
             part = job.part
             match message:
@@ -175,12 +195,29 @@ class Search:
                     improved[part] = None
                 case Target():
                     part.standing = replace(part.standing, target=message)
+                case Prices():
+                    part.prices = message
                 case Done():
+                    budget.charge(message.work)
                     part.seconds += budget.elapsed - self._jobs.pop(worker).started
         return list(improved)
 
+    def _messages(self, budget: Budget) -> Iterator[tuple[Worker, object]]:
+        """Where work is counted, a step's messages are held until it ends, so that their timing decides nothing."""
+        for worker, message in self._pool.messages():
+            self._jobs[worker].held.append(message)
+            if not budget.counting or isinstance(message, Done):
+                yield from self._released(worker)
+        for worker in list(self._jobs) if budget.stopped else []:
+            yield from self._released(worker)
+
+    def _released(self, worker: Worker) -> list[tuple[Worker, object]]:
+        job = self._jobs[worker]
+        held, job.held = job.held, []
+        return [(worker, message) for message in held]
+
     def _update_workers(self, budget: Budget) -> None:
-        for worker, job in list(self._jobs.items()):
+        for worker, job in [] if budget.counting else list(self._jobs.items()):
             if job.told is not job.part.standing:
                 job.told = job.part.standing
                 worker.tell(job.told)
@@ -200,7 +237,7 @@ class Search:
 
 
 def _schedule(part: Part) -> Iterator[Kind]:
-    """The order of a part's steps, which two processes take in turn."""
+    """The order of a part's steps, which the workers take in turn."""
     trains = len(part.task.trains)
     opening: list[Kind] = []
     cycle: list[Kind]

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.methods.model.flow import Model
+from engine.methods.model.prices import prices_of
 from engine.methods.model.solutions import complete, point_of
 from engine.methods.model.task import Order, Target
 from engine.methods.optimiser.neighbourhoods import Neighbourhoods
@@ -16,7 +17,7 @@ from engine.methods.optimiser.rounding import Rounding
 from engine.methods.optimiser.sketching import Sketcher
 from engine.methods.optimiser.tidying import Tidier
 from engine.solver.child import Channel
-from engine.solver.highs import Watcher, lp_bound, solve_mip
+from engine.solver.highs import Relaxation, Watcher, lp_bound, solve_mip
 from engine.solver.matrix import Floats, Mask
 
 _REGION_TRAINS = 700
@@ -54,7 +55,11 @@ class _Step:
             self._reporter.report(complete(model, self._matrix, counts))
 
     def bound(self) -> None:
-        self._reporter.raise_bound(lp_bound(self._matrix))
+        relaxation = Relaxation(self._matrix)
+        outcome = relaxation.solve()
+        if outcome.values is not None:
+            self._channel.send(prices_of(self._model, relaxation.row_prices()))
+        self._reporter.raise_bound(outcome.bound)
 
     def fleet(self) -> None:
         """Only the fleet is whole. That is quick to solve, and its bound is most often the optimum."""
@@ -63,7 +68,7 @@ class _Step:
 
         def aim_at(values: Floats) -> None:
             fleet = values[self._model.fleet].round()
-            value = round(float(self._matrix.cost[self._model.fleet] @ fleet))
+            value = round(self._matrix.objective(values))
             self._channel.send(Target(tuple(fleet.astype(int).tolist()), value))
 
         outcome = solve_mip(

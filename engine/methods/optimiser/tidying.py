@@ -1,6 +1,5 @@
 """The last step: among plans that are just as good, fewer unit-km and less empty running, or fewer changes."""
 
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -10,6 +9,7 @@ from engine.methods.model.solutions import ZERO, Point, settle
 from engine.methods.optimiser.neighbourhoods import (
     Neighbourhoods,
 )
+from engine.solver.clock import Timer
 from engine.solver.highs import Relaxation, solve_mip
 from engine.solver.matrix import Floats, Mask, Matrix
 
@@ -23,7 +23,7 @@ _GOOD_ENOUGH = 0.002
 class Tidier:
     def __init__(self, space: Neighbourhoods, matrix: Matrix, point: Point, seconds: float) -> None:
         self._space, self._matrix, self._point = space, matrix, point
-        self._deadline = time.monotonic() + seconds
+        self._timer = Timer(seconds)
         self._equal = replace(matrix.with_row(matrix.cost, point.solution.value + 0.5), cost=space.model.tidiness)
 
     def run(self) -> Iterator[Point]:
@@ -31,7 +31,7 @@ class Tidier:
         model, equal = self._space.model, self._equal
         if len(model.choices) <= _EXACT_TRAINS or model.task.keep is not None:
             start = self._point.values
-            found = solve_mip(equal, start=start, seconds=self._time_left, nodes=500, tolerance=_TOLERANCE).values
+            found = solve_mip(equal, start=start, seconds=self._timer.left, nodes=500, tolerance=_TOLERANCE).values
             yield from self._accept(found)
             return
         if model.task.goal == "fleet":
@@ -39,10 +39,6 @@ class Tidier:
         equal = self._space.sparse(equal)
         for region in self._pieces(np.ones(len(model.choices), dtype=bool), _REGION_TRAINS):
             yield from self._towards_ideal(self._space.holding(equal, self._point.values, ~region))
-
-    @property
-    def _time_left(self) -> float:
-        return max(0.0, self._deadline - time.monotonic())
 
     def _towards_ideal(self, matrix: Matrix) -> Iterator[Point]:
         """Between the plan and the LP's tidiest point lie small MIPs, of which the plan is a solution."""
@@ -60,13 +56,13 @@ class Tidier:
         for free in self._pieces(self._space.free_trains(between), _MOST_FREED):
             now = self._point.values
             found = self._space.resolve(
-                between, now, free, start=now, seconds=self._time_left, nodes=1, tolerance=tolerance
+                between, now, free, start=now, seconds=self._timer.left, nodes=1, tolerance=tolerance
             )
             yield from self._accept(found)
 
     def _pieces(self, trains: Mask, size: int) -> Iterator[Mask]:
         """`trains` in groups of about `size` that hang together, for as long as there is time."""
-        while trains.any() and self._time_left:
+        while trains.any() and self._timer.left:
             piece = trains
             if trains.sum() > 1.6 * size:
                 piece = self._space.geography.nearest_among(trains, size, self._space.random)
