@@ -79,7 +79,11 @@ class _Step:
         )
         if outcome.values is not None:
             aim_at(outcome.values)
-        self._reporter.conclude(outcome)
+        if self._model.task.scale.by_distance:
+            # Fractional trains have a fractional cost, which the solver has found only to within a step.
+            self._reporter.raise_bound(outcome.bound - 1)
+        else:
+            self._reporter.conclude(outcome)
 
     def fresh(self) -> None:
         self._round(self._matrix, None, whole_problem=True)
