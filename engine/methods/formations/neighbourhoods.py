@@ -1,0 +1,75 @@
+"""A model with what the search needs around it: which columns belong to which trains, and which lie near them."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from engine.methods.formations.goals import tidiness
+from engine.methods.formations.model import Formations
+from engine.methods.formations.moves import Move
+from engine.methods.model.geography import Geography
+from engine.solver.matrix import Floats, Mask, Matrix
+
+ZERO = 1e-6
+_CELL_SECONDS = 1800
+_CELLS_AROUND = 4
+
+
+class Neighbourhoods:
+    def __init__(self, model: Formations) -> None:
+        self.model, trains = model, model.task.trains
+        self.geography = Geography(trains)
+        self.tidiness = tidiness(model)
+        self.choices = np.array([column for columns in model.of_train for column in columns], dtype=np.int64)
+        """The columns that give a train its composition, and below, each one's train."""
+        self.owner = np.repeat(np.arange(len(trains)), [len(columns) for columns in model.of_train])
+        self._numbers: dict[str, int] = {}
+        self._others = np.array([c for c, move in enumerate(model.moves) if move.train is None], dtype=np.int64)
+        others = [model.moves[column] for column in self._others.tolist()]
+        self._span = max(train.arrival for train in trains) - model.places.start
+        self._cell_count = (model.places.period if model.places.cyclic else self._span) // _CELL_SECONDS + 1
+        self._from = self._cells([((m.takes or m.gives)[0].line.place, m.time) for m in others])
+        self._to = self._cells([(m.gives[0].line.place, m.time + (m.run.seconds if m.run else 0)) for m in others])
+        self._leaves = self._cells([(train.origin, train.departure) for train in trains])
+        self._arrives = self._cells([(train.destination, train.arrival) for train in trains])
+        self._depots = [number for place, number in self._numbers.items() if model.places[place].is_depot]
+
+    def _cells(self, calls: list[tuple[str, int]]) -> np.ndarray:
+        places = np.array([self._numbers.setdefault(place, len(self._numbers)) for place, _ in calls], dtype=np.int64)
+        times = np.array([time for _, time in calls], dtype=np.int64) - self.model.places.start
+        times = times % self.model.places.period if self.model.places.cyclic else times.clip(0, self._span)
+        return places * self._cell_count + times // _CELL_SECONDS
+
+    def used(self, values: Floats) -> dict[Move, int]:
+        counts = values[: len(self.model.moves)].round().astype(np.int64)
+        return {self.model.moves[column]: int(counts[column]) for column in np.flatnonzero(counts)}
+
+    def fixed_at(self, matrix: Matrix, used: Mapping[Move, int]) -> Matrix | None:
+        """None if the model lacks one of the moves."""
+        counts, number = np.zeros(len(self.model.moves)), self.model.number
+        if not all(move in number for move in used):
+            return None
+        counts[[number[move] for move in used]] = list(used.values())
+        return matrix.fixing(np.arange(len(counts)), counts)
+
+    def firmness(self, values: Floats) -> Floats:
+        """For each train, the share of its likeliest composition."""
+        shares = np.zeros(len(self.model.of_train))
+        np.maximum.at(shares, self.owner, values[self.choices])
+        return shares
+
+    def columns_near(self, trains: Mask, reach: int = _CELLS_AROUND) -> Mask:
+        """Of the moves: the trains' own, and those at their stations and at depots at about the same time."""
+        called = np.zeros((len(self._numbers), self._cell_count), dtype=bool)
+        called.flat[self._leaves[trains]] = called.flat[self._arrives[trains]] = True
+        called[self._depots] = called.any(axis=0)
+        hot = np.logical_or.reduce([np.roll(called, step, axis=1) for step in range(-reach, reach + 1)]).ravel()
+        near = np.zeros(len(self.model.moves), dtype=bool)
+        near[self._others] = hot[self._from] | hot[self._to]
+        near[self.choices] = trains[self.owner]
+        return near
+
+    def holding(self, matrix: Matrix, values: Floats, free: Mask) -> Matrix:
+        """The matrix with all but the `free` moves as they are in `values`."""
+        held = np.flatnonzero(~free)
+        return matrix.fixing(held, values[held].round(9))
