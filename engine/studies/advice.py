@@ -1,6 +1,6 @@
 """The one step that would probably change a run's answer most. It is worked out from the plan, with no solve."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
@@ -42,7 +42,7 @@ class NextStep:
 def next_step(run: Run) -> NextStep | None:
     """None where nothing stands out."""
     use = _Use(run)
-    steps = [*_search_on(run), *_join_names(run, use), *_run_empty(run, use), *_repeat(run), *_count_people(run)]
+    steps = [*_search_on(run), *_join_names(run, use), *_run_empty(run, use), *_repeat(run, use), *_count_people(run)]
     weight, step = max(steps, key=lambda pair: pair[0], default=(0, None))
     return step if weight >= _WORTH_SAYING * run.cost else None
 
@@ -114,14 +114,13 @@ def _run_empty(run: Run, use: _Use) -> _Weighed:
         yield saving, _what_if(run, "empty_runs", text, {"empty_runs": "derive"}, saving)
 
 
-def _repeat(run: Run) -> _Weighed:
+def _repeat(run: Run, use: _Use) -> _Weighed:
     instance = run.instance
     if instance.rules.cyclic:
         return
     period = "week" if instance.week else "day"
     changes = {"cyclic": "true"}
-    ends = [(instance.place(trip.origin), instance.place(trip.destination)) for trip in instance.trips]
-    if not instance.empty_runs and Counter(start for start, _ in ends) != Counter(end for _, end in ends):
+    if not instance.empty_runs and (use.only(1) or use.only(-1)):
         changes["empty_runs"] = "derive"
     still_away = sum(
         fleet_cost(instance, run.plan.composition(trip.name)) * periods

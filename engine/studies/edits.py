@@ -88,7 +88,17 @@ def solve_edited(
     """The cheapest plan with `edit` made, and of those the one with the fewest changes from `run`."""
     instance = edit.applied_to(run.instance).dated
     near = _on_trips_of(instance, run.plan)
-    edited = solve(instance, "optimal", stop, on_progress, time_limit=time_limit, seed=seed, near=near)
+    edited = solve(
+        instance,
+        "optimal",
+        stop,
+        on_progress,
+        time_limit=time_limit,
+        seed=seed,
+        near=near,
+        workers=workers,
+        repeatable=repeatable,
+    )
     return replace(edited, changes=(*run.changes, edit.describe(run.instance)))
 
 

@@ -5,13 +5,14 @@ from dataclasses import replace
 from typing import Any
 
 from engine.budget import Budget
-from engine.errors import SolverError
+from engine.errors import NoPlanFoundError, SolverError
 from engine.methods.incumbent import ending_of
 from engine.methods.solving import solve
 from engine.plan.costs import plan_cost
 from engine.plan.plan import Plan
 from engine.problem.instance import Instance
 from engine.results import Ending, HistoryPoint, Method, OnProgress, Progress, Run
+from engine.solver.processes import worker_count
 
 
 class Series:
@@ -24,8 +25,9 @@ class Series:
         workers: int | None,
         repeatable: bool,
     ) -> None:
-        self.budget = Budget(time_limit, stop)
-        self.seed, self.workers, self.repeatable = seed, workers, repeatable
+        self.budget = Budget(time_limit, stop, counting=repeatable)
+        worker_count(workers)
+        self.seed, self.workers = seed, workers
         self.phase = "Starting"
         self.notes: list[str] = []
         self._crashed = False
@@ -33,21 +35,19 @@ class Series:
 
     def solve(self, instance: Instance, seconds: float, method: Method = "optimal", **options: Any) -> Run:
         """As the engine's `solve`. A crash is noted, whether or not it leaves a plan."""
+        options |= {"seed": self.seed, "workers": self.workers, "repeatable": self.budget.counting}
         try:
-            run = solve(
-                instance,
-                method,
-                self.budget.stop,
-                lambda _: self.announce(),
-                time_limit=seconds,
-                seed=self.seed,
-                **options,
-            )
+            run = solve(instance, method, self.budget.stop, lambda _: self.announce(), time_limit=seconds, **options)
+        except NoPlanFoundError:
+            self.budget.charge(seconds)
+            raise
         except SolverError as error:
             self.note_crash(f"{self.phase}: {error}")
             raise
+        if run.ending == "time":
+            self.budget.charge(seconds)
         if run.ending == "crashed":
-            self.note_crash(f"{self.phase}: {run.notes[-1]}")
+            self.note_crash(f"{self.phase}: the solver failed. The best plan found before that is kept.")
         return run
 
     def note_crash(self, note: str) -> None:
@@ -62,7 +62,7 @@ class Series:
     def outcome(self, *, finished: bool) -> dict[str, Any]:
         """The fields that say how the work ended."""
         ending: Ending = "crashed" if self._crashed else ending_of(self.budget, finished=finished)
-        return {"seconds": round(self.budget.elapsed, 3), "ending": ending, "notes": tuple(self.notes)}
+        return {"seconds": round(self.budget.seconds, 3), "ending": ending, "notes": tuple(self.notes)}
 
 
 def improved(run: Run, plan: Plan, bound: float = 0) -> Run:

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.plan.certificate import marginal_costs
 from engine.plan.measures import trip_loads
 from engine.problem.compositions import Catalogue
 from engine.problem.costs import fleet_cost
 from engine.results import Run
-from engine.studies.margins import Margins
+from engine.studies.margins import Margins, margins_of
 
 FEW_SHARE = 0.1
 FEW_AT_LEAST = 10
@@ -60,14 +61,15 @@ def explain(run: Run) -> Explanation:
         if trip.name in in_peak:
             peak.append(PeakTrip(trip.name, load.demand, load.composition, (serving @ costs).min().item()))
         units = int(serving.sum(axis=1).min())
-        if units > 1:
+        if units > 1 and not trip.composition:
             fitting = catalogue.fitting([trip])
             standing = int(catalogue.missing_seats([trip], fitting[fitting.sum(axis=1) < units]).min())
             if standing <= few_passengers(load.demand):
                 marginal.append(MarginalTrip(trip.name, load.demand, units, standing, trip.name in in_peak))
     peak.sort(key=lambda entry: (-entry.least_cost, -entry.demand))
     marginal.sort(key=lambda entry: (not entry.in_peak, entry.passengers))
-    return Explanation(_headline(run), tuple(peak), tuple(marginal))
+    margins = margins_of(instance, marginal_costs(instance, run.prices)) if run.prices else None
+    return Explanation(_headline(run), tuple(peak), tuple(marginal), margins)
 
 
 def _headline(run: Run) -> str:

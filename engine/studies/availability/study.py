@@ -13,15 +13,15 @@ from engine.errors import InputError, NoPlanFoundError
 from engine.limits import MAX_SIMULATED_DAYS
 from engine.problem.costs import fleet_cost
 from engine.problem.instance import Instance
+from engine.problem.rules.in_use import PRICE_RULES, rules_in_use
 from engine.results import OnProgress, Run
 from engine.studies.availability.result import AvailabilityStudy, StockOutlook
 from engine.studies.availability.simulation import Days, mean_interval, share_interval
 from engine.studies.availability.stock_search import StockSearch
-from engine.studies.cases.fleets import room_for_spares
+from engine.studies.cases.fleets import base_fleet, require_types, room_for_spares
 from engine.studies.cases.known_plans import KnownPlans, Units
 from engine.studies.cases.runner import StudyRunner, units_of
 from engine.studies.shortage.study import solve_fleet
-from engine.studies.spares.study import base_fleet
 
 _MOST_IN_GRID = 100
 _BATCH = 24
@@ -66,17 +66,25 @@ def availability(
         study.run()
     if not study.known.covers.size:
         raise NoPlanFoundError("The study ended before its first day was planned.")
+    study.conclude()
     return study.result()
 
 
 def _checked_rates(instance: Instance, rates: float | Mapping[str, float]) -> dict[str, float]:
     given = dict(rates) if isinstance(rates, Mapping) else dict.fromkeys(instance.type_by_name, rates)
+    require_types(instance, given)
     for name, rate in given.items():
-        if name not in instance.type_by_name:
-            raise InputError(f"There is no unit type '{name}'. The types are {', '.join(instance.type_by_name)}.")
         if not 0.5 <= rate <= 1:
             raise InputError(f"The availability of {name} must be from 50% to 100%, not {rate * 100:g}%.")
     return {name: given.get(name, 1.0) for name in instance.type_by_name}
+
+
+def _least_fleet_cost(instance: Instance, run: Run) -> float:
+    """Units that are worth less cannot seat everyone."""
+    if run.instance != instance or not all(any(instance.demand(trip)) for trip in instance.trips):
+        return 0
+    bounds_the_fleet = PRICE_RULES.isdisjoint(rules_in_use(instance)) and not run.settings.restricted
+    return (run.lower_bound if bounds_the_fleet else run.pplb or 0) * (1 - 1e-9)
 
 
 class _Study:
@@ -97,9 +105,7 @@ class _Study:
         room = room_for_spares(instance, fleet, 3 * sum(run.fleet.values()) + 40)
         ranges = [range(min(most, n) + 1) for n in room]
         self._grid = list(itertools.product(*ranges)) if math.prod(map(len, ranges)) <= _MOST_IN_GRID else []
-        # Units worth less than the proven bound cannot seat everyone, if every trip has someone to seat.
-        same = run.instance == instance and all(any(instance.demand(trip)) for trip in instance.trips)
-        self._stocks = StockSearch(self.known, self._days, target, room, run.lower_bound * (1 - 1e-9) if same else 0)
+        self._stocks = StockSearch(self.known, self._days, target, room, _least_fleet_cost(instance, run))
         self._seeded: set[Units] = set()
         self._cheapest_possible: Units | None = None
         self._finished = False
@@ -123,7 +129,9 @@ class _Study:
         self._repeat(self._seed, runner.budget)
         self._repeat(self._prove, runner.budget)
         self._finished = not runner.budget.spent
-        closing = runner.budget.portion(_CLOSING_SECONDS, overrun=_CLOSING_SECONDS)
+
+    def conclude(self) -> None:
+        closing = self._runner.budget.portion(_CLOSING_SECONDS, overrun=_CLOSING_SECONDS)
         self._stocks.update(closing)
         self._cheapest_possible = self._stocks.cheapest_possible(closing)
 
@@ -165,7 +173,9 @@ class _Study:
 
     def _work_on(self, cases: Counter[Units], budget: Budget) -> bool:
         """Solves a batch of the weightiest cases, passing over those that have had their time."""
-        batch = sorted(cases, key=lambda units: -cases[units] / (1 + self.known.seconds_on(units)))[:_BATCH]
+        batch = sorted(
+            filter(self.known.is_open, cases), key=lambda units: -cases[units] / (1 + self.known.seconds_on(units))
+        )[:_BATCH]
         self._runner.seed_cases(self.known, batch, budget)
         if batch:
             portion = budget.portion(max(3.0, min(30.0, budget.time_limit / 4)))

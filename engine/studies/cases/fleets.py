@@ -1,11 +1,13 @@
 """A fleet as the planner gives it, or as a run has it."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from engine.errors import InputError, Problem
 from engine.limits import MAX_UNITS_OF_A_TYPE
+from engine.plan.checker import check_plan
 from engine.problem.instance import Instance
+from engine.results import Run
 
 
 def parse_fleet(text: str) -> dict[str, int]:
@@ -37,6 +39,24 @@ def checked_fleet(instance: Instance, fleet: Mapping[str, int]) -> dict[str, int
     if problems:
         raise InputError(map(Problem, problems))
     return {unit.name: int(fleet.get(unit.name, 0)) for unit in instance.unit_types}
+
+
+def require_types(instance: Instance, names: Iterable[str]) -> None:
+    checked_fleet(instance, dict.fromkeys(names, 0))
+
+
+def require_plan_for(instance: Instance, run: Run) -> None:
+    if faults := check_plan(instance, run.plan):
+        raise InputError(f"The run is not a plan for {instance.name} as it stands: {faults[0]}")
+
+
+def base_fleet(instance: Instance, base: Run | Mapping[str, int]) -> dict[str, int]:
+    if isinstance(base, Run):
+        require_plan_for(instance, base)
+    fleet = checked_fleet(instance, base.fleet if isinstance(base, Run) else base)
+    if not any(fleet.values()):
+        raise InputError("The fleet has no units, so none can fail.")
+    return fleet
 
 
 def room_for_spares(instance: Instance, fleet: Mapping[str, int], most: int) -> list[int]:

@@ -10,22 +10,27 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.budget import Budget, StoppedError
+from engine.errors import SolverError
 from engine.methods.model.task import Limits, Solution, Task
 from engine.methods.optimiser.search import Part, Search
 from engine.plan.assignment import Assignment
 from engine.plan.checker import check_plan, require_valid
-from engine.plan.duties import assignment_of, form_plan
+from engine.plan.duties import form_plan
 from engine.plan.plan import Plan
+from engine.plan.services import with_services_listed
 from engine.problem.compositions import Ints
 from engine.problem.instance import Instance
+from engine.problem.rules.service import needs_service
 from engine.problem.trains import Train
 from engine.solver.matrix import Floats
+from engine.studies.cases.plans import seats_assignment, without_idle_units, without_overdue_units
 from engine.studies.cases.shrinking import Shrinker
 from engine.studies.cases.stands import Failures, Stands
 
 Units = tuple[int, ...]
 """A count for each type; or, where units start in place, the counts of `Stands`."""
 _GRACE_SECONDS = 3
+_SEED_WORK_A_TRAIN = 1e-4
 _SKETCH_TRAINS = 3000
 """Beyond this size, a handful of LPs would take a study's whole time."""
 
@@ -50,6 +55,9 @@ class KnownPlans:
         self._budget = budget
         self._task = Task(instance, tuple(trains), "shortage", deadlines=stands.deadlines if stands else ())
         self._types = {unit.name: k for k, unit in enumerate(instance.unit_types)}
+        self.has_formations = self._task.has_formations
+        self._serviced = any(map(needs_service, instance.unit_types))
+        self._admitted: dict[Part, Solution] = {}
         self._shrinker = Shrinker(instance, trains)
         size = len(stands.base if stands else self._types)
         self._parts: dict[Units, Part] = {}
@@ -58,7 +66,7 @@ class KnownPlans:
         self._sloped: set[Units] = set()
         self.version = 0
         """Goes up whenever a plan or a bound improves."""
-        nothing = Assignment(np.zeros((len(trains), len(self._types)), dtype=np.int64))
+        nothing = seats_assignment(instance, trains, Plan(()))
         all_cancelled = Solution(self._shrinker.shortage(nothing.counts), nothing)
         self._remedies = [Remedy(Plan(()), all_cancelled, np.zeros(size, dtype=np.int64))]
         self._needs = np.zeros((1, size), dtype=np.int64)
@@ -113,18 +121,41 @@ class KnownPlans:
     def seconds_on(self, units: Units) -> float:
         return self._parts[units].seconds if units in self._parts else 0
 
-    def admit(self, assignment: Assignment) -> Remedy:
+    def admit(self, assignment: Assignment) -> Remedy | None:
         """Forms and checks the plan, and keeps it. Raises StoppedError if a stop cannot wait for that."""
 
-        def form_and_check() -> Remedy:
+        def form_and_check() -> Remedy | None:
             shortage = self._shrinker.shortage(assignment.counts)
             plan = form_plan(self.instance, self.trains, assignment)
-            require_valid(check_plan(self.instance, plan, shortage=shortage))
-            stands = self._stands
-            need = stands.need(plan, assignment) if stands else np.array(list(plan.fleet(self.instance).values()))
-            return Remedy(plan, Solution(shortage, assignment), need)
+            require_valid(check_plan(self.instance, plan, shortage=shortage, service=False))
+            if self._serviced:
+                return self._checked(without_overdue_units(self.instance, plan))
+            return Remedy(plan, Solution(shortage, assignment), self._need(plan, assignment))
 
-        remedy = self._budget.unless_stopped(form_and_check)
+        return self._keep(self._budget.unless_stopped(form_and_check))
+
+    def admit_plan(self, plan: Plan) -> Remedy | None:
+        """Passes over a plan that breaks a rule, as one may that has lost some duties."""
+        return self._keep(self._budget.unless_stopped(lambda: self._checked(plan)))
+
+    def _checked(self, plan: Plan) -> Remedy | None:
+        assignment = seats_assignment(self.instance, self.trains, plan)
+        shortage = self._shrinker.shortage(assignment.counts)
+        if self.has_formations or self._serviced:
+            plan = with_services_listed(self.instance, without_idle_units(plan))
+        else:
+            # Nothing ties a unit to its duty, so they can be formed anew with the fewest units.
+            plan = form_plan(self.instance, self.trains, assignment)
+        if check_plan(self.instance, plan, shortage=shortage):
+            return None
+        return Remedy(plan, Solution(shortage, assignment), self._need(plan, assignment))
+
+    def _need(self, plan: Plan, assignment: Assignment) -> Ints:
+        return self._stands.need(plan, assignment) if self._stands else np.array([*plan.fleet(self.instance).values()])
+
+    def _keep(self, remedy: Remedy | None) -> Remedy | None:
+        if remedy is None:
+            return None
         # A plan that needs more and misses more can go.
         keep = np.flatnonzero(~((self._needs >= remedy.need).all(axis=1) & (self._shortages >= remedy.shortage)))
         self._remedies = [*(self._remedies[n] for n in keep), remedy]
@@ -132,9 +163,6 @@ class KnownPlans:
         self._shortages = np.append(self._shortages[keep], remedy.shortage)
         self.version += 1
         return remedy
-
-    def admit_plan(self, plan: Plan) -> Remedy:
-        return self.admit(assignment_of(self.instance, self.trains, plan))
 
     def seed(self, units: Units) -> None:
         """Gives a case a plan at once, by taking duties out of the known plan that it comes closest to."""
@@ -148,10 +176,10 @@ class KnownPlans:
             spare = np.array(units) - nearest.need
             if self._stands:
                 slots, spare = self._stands.slots_of(nearest.plan), spare[: self._stands.slot_count]
-            smaller = self._shrinker.shrink(nearest.plan, nearest.solution.assignment.counts, slots, spare)
-            assignment = assignment_of(self.instance, self.trains, smaller)
-            if self._shrinker.shortage(assignment.counts) < known:
-                self.admit(assignment)
+            smaller, shortage = self._shrinker.shrink(nearest.plan, nearest.solution.assignment.counts, slots, spare)
+            self._budget.charge(_SEED_WORK_A_TRAIN * len(self.trains))
+            if shortage < known:
+                self.admit_plan(smaller)
 
     def solve(
         self, search: Search, cases: Sequence[Units], budget: Budget, weights: Sequence[float] = ()
@@ -174,25 +202,37 @@ class KnownPlans:
     def is_new(self, units: Units) -> bool:
         return units not in self._parts or not self._parts[units].steps
 
+    def is_open(self, units: Units) -> bool:
+        """Whether more search could help. Under service intervals it may end with a gap, since it leaves them out."""
+        return units not in self._parts or not self._parts[units].standing.closed
+
     def tidy(self, search: Search, units: Units, budget: Budget) -> Remedy:
         part = self._part(units)
         self._share({part: units})
         search.once("tidy", [part], budget)
         try:
-            return self.admit(part.standing.best.assignment) if part.standing.best else self.best(units)
+            tidied = self.admit(part.standing.best.assignment) if part.standing.best else None
         except StoppedError:
-            return self.best(units)
+            tidied = None
+        best = self.best(units)
+        return tidied if tidied and tidied.shortage <= best.shortage and (tidied.need <= units).all() else best
 
     def _follow(self, steps: Iterator[list[Part]], cases: Sequence[Units]) -> Iterator[None]:
         """Passes what the search finds for any case on to all of them."""
         by_part = {self._part(units): units for units in cases}
         self._share(by_part)
-        for improved in steps:
-            for part in improved:
-                self._learn(by_part[part], part)
-            if improved:
-                self._share(by_part)
-            yield
+        try:
+            for improved in steps:
+                for part in improved:
+                    self._learn(by_part[part], part)
+                if improved:
+                    self._share(by_part)
+                yield
+        except SolverError:
+            # What came in together with the news of a crash has not been passed on.
+            for part, units in by_part.items():
+                self._learn(units, part)
+            raise
 
     def _part(self, units: Units) -> Part:
         if units not in self._parts:
@@ -201,9 +241,10 @@ class KnownPlans:
 
     def _learn(self, units: Units, part: Part) -> None:
         best, bound = part.standing.best, part.standing.bound
-        if best and best.value < self.best(units).shortage:
+        if best and best.value < self.best(units).shortage and self._admitted.get(part) is not best:
+            self._admitted[part] = best
             self.admit(best.assignment)
-        if part.slope and units not in self._sloped:
+        if part.slope and units not in self._sloped and len(part.slope.prices) == len(units):
             self._sloped.add(units)
             self._heights = np.append(self._heights, part.slope.height)
             self._prices = np.vstack([self._prices, part.slope.prices])

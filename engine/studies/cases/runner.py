@@ -13,11 +13,21 @@ from engine.methods.optimiser.search import Search
 from engine.methods.solving import checked_trains, dated
 from engine.plan.assignment import Assignment
 from engine.problem.instance import Instance
+from engine.problem.rules import in_use
 from engine.results import Method, OnProgress, Run
 from engine.solver.processes import Pool
 from engine.studies.cases.known_plans import KnownPlans, Remedy, Units
 from engine.studies.series import Series
 
+HONOURED = frozenset(
+    {"available", "cyclic", "empty_runs", "days"}
+    | in_use.COMPOSITION_RULES
+    | in_use.TURN_RULES
+    | in_use.PRICE_RULES
+    | in_use.COUPLING_RULES
+    | in_use.DEPOT_RULES
+    | in_use.SERVICE_RULES
+)
 _PARTIAL_SECONDS = 0.5
 _BASE_RUN_SHARE = 0.4
 
@@ -36,7 +46,8 @@ class StudyRunner(Series):
         super().__init__(time_limit, stop, on_progress, seed, workers, repeatable)
         self.instance = dated(instance, self.budget, allow_unservable=True)
         self.trains = checked_trains(self.instance, self.budget, allow_unservable=True)
-        self.pool = Pool()
+        in_use.require_honoured(self.instance, HONOURED, "study", "Lift the rule.")
+        self.pool = Pool(workers)
         self.search = Search(self.pool, seed)
         self.snapshot: Callable[[], Any] = lambda: None
         """The study as it stands."""
@@ -73,10 +84,10 @@ class StudyRunner(Series):
     def report(self, known: KnownPlans | None = None, case: Units | None = None) -> None:
         if self._on_progress is None:
             return
-        now, partial = self.budget.elapsed, None
+        now, partial = self.budget.seconds, None
         if known and self._shown[0] != (id(known), known.version) and now >= self._shown[1]:
             partial = self.snapshot()
-            took = self.budget.elapsed - now
+            took = self.budget.seconds - now
             self._shown = ((id(known), known.version), now + max(_PARTIAL_SECONDS, 5 * took))
         best = known.best(case).shortage if known and case else None
         bound = int(known.lower([case])[0]) if known and case else None
@@ -103,9 +114,11 @@ class StudyRunner(Series):
         for _ in known.solve(self.search, cases, budget, weights):
             self.report(known, cases[0] if len(cases) == 1 else None)
 
-    def reassign(self, known: KnownPlans, fleets: Sequence[Units], budget: Budget) -> Iterator[tuple[Units, Remedy]]:
+    def reassign(
+        self, known: KnownPlans, fleets: Sequence[Units], budget: Budget
+    ) -> Iterator[tuple[Units, Remedy | None]]:
         """Algorithm 1's plan for each fleet, checked and added to `known`."""
-        if not fleets or self.instance.rules.cyclic:
+        if not fleets or self.instance.rules.cyclic or known.has_formations:
             return
         for message in self.pool.stream(budget, reassign, self.instance, fleets):
             if isinstance(message, Reassigned):

@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 
 from engine.methods.model.task import Deadline, Limits
 from engine.plan.assignment import Assignment
-from engine.plan.duties import assignment_of
 from engine.plan.measures import start_places
 from engine.plan.plan import Plan
 from engine.problem.compositions import Ints
 from engine.problem.instance import Instance
 from engine.problem.trains import Train
 from engine.solver.matrix import Floats
+from engine.studies.cases.plans import seats_assignment
 
 
 class Failures:
@@ -47,10 +47,11 @@ class Stands:
     def __init__(self, instance: Instance, trains: Sequence[Train], base: Plan) -> None:
         self._instance, self._trains = instance, trains
         self._types = {unit.name: k for k, unit in enumerate(instance.unit_types)}
-        self.places = sorted({train.origin for train in trains})
+        depots = {instance.place(station.name) for station in instance.stations if station.depot}
+        self.places = sorted({train.origin for train in trains} | depots)
         self._number = {place: n for n, place in enumerate(self.places)}
         self.slot_count = len(self.places) * len(self._types)
-        late = list(self._late_units(assignment_of(instance, trains, base))) if instance.rules.cyclic else []
+        late = list(self._late_units(seats_assignment(instance, trains, base))) if instance.rules.cyclic else []
         self.deadlines = tuple(sorted({deadline for deadline, _ in late}))
         of_deadlines = [self.slot(place, name) for place, _ in self.deadlines for name in self._types]
         self._slot_of_count = np.array([*range(self.slot_count), *of_deadlines])

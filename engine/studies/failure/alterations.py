@@ -1,9 +1,9 @@
 """What a replan changes, trip by trip and unit by unit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from engine.plan.measures import trip_loads
-from engine.plan.plan import Plan
+from engine.plan.plan import Duty, Plan
 from engine.problem.instance import Instance
 
 
@@ -38,6 +38,10 @@ def changes_between(
             tuple(t for t in new.trips if t not in old.trips),
         )
         for name, old, new in zip(base.unit_names, base.duties, plan.duties, strict=True)
-        if (old.trips, old.empty_runs) != (new.trips, new.empty_runs)
+        if _work(old) != _work(new)
     )
     return trip_changes, unit_changes
+
+
+def _work(duty: Duty) -> object:
+    return duty.trips, [replace(leg, number=0) for leg in duty.empty_runs]

@@ -1,192 +1,195 @@
-"""A plan cut at a moment: what has run, where each unit is, and the trains still to come."""
+"""The task of replanning what has not left when a unit fails.
 
-from collections import defaultdict
-from dataclasses import dataclass, field, replace
+Units enter it on an *entry*: a train from off the network that arrives where and when they are next free. In a cyclic
+timetable each of tomorrow's first trains is an *exit*, and together the exits must get nearly all their units.
+"""
+
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from engine.methods.model.task import Limits, Task
-from engine.plan.assignment import Assignment, Move
-from engine.plan.measures import start_places
-from engine.plan.plan import Duty, EmptyLeg, Plan
+from engine.methods.model.task import OFF_NETWORK, Limits, Task
+from engine.plan.assignment import Assignment, Handover, Leg, Move
+from engine.plan.movements import Movement
+from engine.problem.compositions import Ints
 from engine.problem.instance import Instance
-from engine.problem.records import EmptyRun
+from engine.problem.records import Trip
 from engine.problem.times import DAY
 from engine.problem.trains import Train
+from engine.studies.failure.courses import Course
 
-_OFF_NETWORK = ""
-"""Where the trains without trips come from and go to. No station has this name."""
 _LONG_AGO = -1000 * DAY
 
 
-@dataclass
-class _Course:
-    """One unit's day, split at the moment of the failure."""
+class Way(NamedTuple):
+    """One unit from one train of the task to the next. None is the start, or the end, of the day."""
 
-    unit_type: int
-    trips: list[str]
-    legs: list[EmptyLeg]
-    entry: Train | None = None
-    ahead: list[int] = field(default_factory=list)
-    """Its entry, and then its trains in the base plan, as numbered in the task."""
-    runs_ahead: dict[int, EmptyRun] = field(default_factory=dict)
+    before: int | None
+    after: int | None
+    legs: tuple[Leg, ...] = ()
 
 
 class RestOfDay:
-    """The task of replanning what has not left by `time`.
+    def __init__(
+        self, instance: Instance, trains: Sequence[Train], courses: Sequence[Course], failed: int, time: int
+    ) -> None:
+        self.instance, self.courses, self._failed, self._time = instance, courses, failed, time
+        self.has_formations = Task(instance, tuple(trains), "shortage").has_formations
+        self.trains = [self._on_the_clock(train) for train in trains if train.departure >= time]
+        self.shifts = {train.trips[-1].name: train.arrival - train.trips[-1].arrival for train in trains}
+        """From the clock of a train's last trip to today's."""
+        self._number = {train.trips[0].name: j for j, train in enumerate(self.trains)}
+        self._given: dict[int, Ints] = {}
+        self._must_split: set[int] = set()
+        self._exits: dict[Movement, int] = {}
+        self.entries: dict[int, list[int]] = {}
+        """The units that each entry brings."""
+        self.fresh: dict[str, list[int]] = defaultdict(list)
+        """Under formation rules, by place: units that have not left yet, and can be coupled at will."""
+        last = courses[failed].last
+        self.partners = [n for n, course in enumerate(courses) if last and course.last == last and n != failed]
+        """The units that are still coupled to the failed one."""
+        self._add_exits()
+        self._add_entries()
+        self.trains = [replace(train, onward=tuple(self._links(train))) for train in self.trains]
+        self._entry_of = {index: j for j, units in self.entries.items() for index in units}
+        self.planned = [list(self._ways(course, self._entry_of.get(n))) for n, course in enumerate(courses)]
+        """Each unit's ways in the base plan."""
 
-    Each unit enters it on a train without trips, which arrives where and when the unit is next free. In a
-    cyclic timetable, tomorrow's duties are trains without trips that leave it; all but one must get a unit.
-    """
+    def task(self, lost: int) -> tuple[Task, Limits]:
+        """`lost` of tomorrow's duties may go without a unit."""
+        one_day = replace(self.instance, rules=replace(self.instance.rules, cyclic=False))
+        owed = sum(course.tomorrow is not None for course in self.courses) - lost
+        task = Task(
+            one_day,
+            tuple(self.trains),
+            "shortage",
+            self._given,
+            (tuple(self._exits.values()), owed),
+            self.assignment(self.planned).counts,
+            not_before=self._time,
+            must_split=frozenset(self._must_split),
+        )
+        stock = {**self.fresh, OFF_NETWORK: list(self._entry_of)}
+        return task, Limits(stock={place: self._counts(units) for place, units in stock.items()})
 
-    def __init__(self, instance: Instance, trains: list[Train], base: Plan, failed: int, time: int) -> None:
-        self._instance, self._base, self._failed, self._time = instance, base, failed, time
-        types = {unit.name: k for k, unit in enumerate(instance.unit_types)}
-        one_of = np.eye(len(types), dtype=np.int64)
-        by_first_trip = {train.trips[0].name: train for train in trains}
-        self._days = [[by_first_trip[t] for t in duty.trips if t in by_first_trip] for duty in base.duties]
-        self._places = start_places(instance, base)
-        self._trains = [train for train in trains if train.departure >= time]
-        number = {train.trips[0].name: j for j, train in enumerate(self._trains)}
-        self._courses = [self._split(index, types[duty.unit_type]) for index, duty in enumerate(base.duties)]
-        given, exits = {}, []
-        for index, course in enumerate(self._courses):
-            if course.entry is None:
-                continue
-            given[len(self._trains)] = one_of[[course.unit_type]] * (index != failed)
-            course.ahead = [len(self._trains)] + [
-                number[t.trips[0].name] for t in self._days[index] if t.departure >= time
-            ]
-            self._trains.append(course.entry)
-            legs = {leg.after: leg for leg in base.duties[index].empty_runs if leg not in course.legs}
-            for j in course.ahead:
-                last = self._trains[j].trips[-1].name if self._trains[j].trips else next(reversed(course.trips), None)
-                if last in legs:
-                    course.runs_ahead[j] = EmptyRun(
-                        legs[last].origin, legs[last].destination, legs[last].minutes, legs[last].km
-                    )
-            if instance.rules.cyclic:
-                given[len(self._trains)] = np.vstack([0 * one_of[0], one_of[course.unit_type]])
-                course.ahead.append(len(self._trains))
-                exits.append(len(self._trains))
-                self._trains.append(self._exit(index))
-        one_day = replace(instance, rules=replace(instance.rules, cyclic=False))
-        keep = self._assignment(without=None).counts
-        self.task = Task(one_day, tuple(self._trains), "shortage", given, (tuple(exits), len(exits) - 1), keep)
-        self.limits = Limits(stock={_OFF_NETWORK: tuple(base.fleet(instance).values())})
-        self.unchanged = self._assignment(without=failed)
-        """Everyone else carries on, which is always possible."""
+    def carrying_on(self, stopped: Collection[int]) -> list[list[Way]]:
+        """The base plan, but for the units that go no further."""
+        ways = list(self.planned)
+        for index in stopped:
+            ways[index] = [Way(self._entry_of[index], None)] if index in self._entry_of else []
+        return ways
 
-    def plan(self, assignment: Assignment) -> Plan:
-        """Hands the trains to units so that few of them leave their duties."""
-        units = [replace(course, trips=list(course.trips), legs=list(course.legs)) for course in self._courses]
-        role = list(range(len(units)))
-        """Whose duty each unit is working: one that stands in for another carries on with that duty."""
-        waiting: dict[tuple[str, int], dict[int, int]] = defaultdict(dict)
-        entering = {course.ahead[0]: index for index, course in enumerate(self._courses) if course.ahead}
-        moves: dict[int, list[Move]] = defaultdict(list)
-        for move in assignment.moves:
-            moves[move.train].append(move)
-        for j in sorted(range(len(self._trains)), key=lambda j: self._trains[j].departure):
-            train = self._trains[j]
-            aboard = [entering[j]] if j in entering and entering[j] != self._failed else []
-            for k, count in enumerate([] if j in entering else assignment.counts[j].tolist()):
-                if count:
-                    aboard += self._take(waiting[train.origin, k], j, k, count, role)
-            for index in aboard:
-                units[index].trips += [trip.name for trip in train.trips]
-            for move in moves[j]:
-                fitting = [index for index in aboard if units[index].unit_type == move.unit_type]
-                index = max(fitting, key=lambda index: self._courses[role[index]].runs_ahead.get(j) == move.run)
-                aboard.remove(index)
-                units[index].legs.append(self._leg(units[index], train, move.run))
-                place = self._instance.place(move.run.destination)
-                waiting[place, move.unit_type][index] = train.ready_after(move.run, self._instance)
-            for index in aboard:
-                waiting[train.destination, units[index].unit_type][index] = train.ready
-        pairs = zip(self._base.duties, units, strict=True)
-        return Plan(tuple(Duty(duty.unit_type, tuple(unit.trips), tuple(unit.legs)) for duty, unit in pairs))
-
-    def _take(self, waiting: dict[int, int], j: int, k: int, count: int, role: list[int]) -> list[int]:
-        departure = self._trains[j].departure
-
-        def next_needed(index: int) -> tuple[bool, float]:
-            ahead = self._courses[role[index]].ahead
-            times = (self._trains[n].departure for n in ahead)
-            return j in ahead, min((time for time in times if time >= departure), default=np.inf)
-
-        taken = sorted((index for index, ready in waiting.items() if ready <= departure), key=next_needed)[-count:]
-        strangers = [index for index in taken if j not in self._courses[role[index]].ahead]
-        absent = [
-            index
-            for index, duty in enumerate(role)
-            if index not in taken and self._courses[duty].unit_type == k and j in self._courses[duty].ahead
+    def assignment(self, ways: Sequence[Sequence[Way]]) -> Assignment:
+        """From each unit's ways."""
+        counts = np.zeros((len(self.trains), len(self.instance.unit_types)), dtype=np.int64)
+        for j, units in self.entries.items():
+            counts[j] = self._counts(units)
+        takers: dict[Way, list[int]] = defaultdict(list)
+        for index, own in enumerate(ways):
+            for way in own:
+                takers[way].append(index)
+                if way.after is not None:
+                    counts[way.after, self.courses[index].unit_type] += 1
+        if self.has_formations:
+            handovers = (
+                Handover(way.before, way.after, self._counts(units), way.legs) for way, units in takers.items()
+            )
+            starts = (Handover(None, j, self._counts(units)) for j, units in self.entries.items())
+            ends = (Handover(j, None, tuple(counts[j].tolist())) for j in self._exits.values() if counts[j].any())
+            return Assignment(counts, (), (*starts, *handovers, *ends))
+        moves = [
+            Move(way.before, self.courses[index].unit_type, leg.run)
+            for way, units in takers.items()
+            for leg, index in itertools.product(way.legs, units)
+            if way.before is not None
         ]
-        for stranger, index in zip(strangers, absent, strict=False):
-            role[stranger], role[index] = role[index], role[stranger]
-        for index in taken:
-            del waiting[index]
-        return taken
-
-    def _leg(self, unit: _Course, train: Train, run: EmptyRun) -> EmptyLeg:
-        last = self._instance.trip_by_name[unit.trips[-1]]
-        arrived = (
-            train.arrival if train.trips else next(t for day in self._days for t in day if t.trips[-1] is last).arrival
-        )
-        return EmptyLeg(
-            last.name,
-            run.origin,
-            run.destination,
-            last.arrival + train.arrival - arrived,
-            run.minutes,
-            run.km,
-        )
-
-    def _assignment(self, without: int | None) -> Assignment:
-        counts = np.zeros((len(self._trains), len(self._instance.unit_types)), dtype=np.int64)
-        moves = []
-        for index, course in enumerate(self._courses):
-            if index != without:
-                counts[course.ahead, course.unit_type] += 1
-                moves += [Move(j, course.unit_type, run) for j, run in course.runs_ahead.items()]
         return Assignment(counts, tuple(moves))
 
-    def _split(self, index: int, unit_type: int) -> _Course:
-        """A train that has left runs to its end, and so does an empty run."""
-        past = [train for train in self._days[index] if train.departure < self._time]
-        arrivals = {train.trips[-1].name: train.arrival for train in past}
-        legs = [
-            leg for leg in self._base.duties[index].empty_runs if arrivals.get(leg.after or "", self._time) < self._time
-        ]
-        course = _Course(unit_type, [trip.name for train in past for trip in train.trips], legs)
-        if past and not (legs and legs[-1].after == course.trips[-1]):
-            free = max(past[-1].arrival, self._time)
-            course.entry = Train((), _OFF_NETWORK, past[-1].destination, _LONG_AGO, free, past[-1].ready)
-        elif past or self._places[index] is not None:
-            place, ready = self._after(index, past[-1]) if past else self._morning(index)
-            course.entry = Train((), _OFF_NETWORK, place, _LONG_AGO, ready, ready, may_run_empty=False)
-        return course
+    def _counts(self, units: Collection[int]) -> tuple[int, ...]:
+        counts = Counter(self.courses[index].unit_type for index in units)
+        return tuple(counts[k] for k in range(len(self.instance.unit_types)))
 
-    def _after(self, index: int, train: Train) -> tuple[str, int]:
-        for leg in self._base.duties[index].empty_runs:
-            if leg.after == train.trips[-1].name:
-                run = EmptyRun(leg.origin, leg.destination, leg.minutes)
-                return self._instance.place(leg.destination), train.ready_after(run, self._instance)
-        return train.destination, train.ready
+    def _on_the_clock(self, train: Train) -> Train:
+        """The task does not repeat, so a cyclic train's trips get the times at which they run today."""
+        trips, time = [], train.departure
+        for trip in train.trips if self.instance.rules.cyclic else ():
+            time += (trip.departure - time) % self.instance.period
+            trips.append(replace(trip, departure=time, arrival=(time := time + trip.arrival - trip.departure)))
+        return replace(train, trips=tuple(trips) or train.trips)
 
-    def _morning(self, index: int) -> tuple[str, int]:
-        if not self._instance.rules.cyclic:
-            return self._days[index][0].origin, 0
-        previous = {duty.next_duty: n for n, duty in enumerate(self._base.duties)}
-        index, nights = previous[index], 1
-        while not self._days[index]:
-            index, nights = previous[index], nights + 1
-        place, ready = self._after(index, self._days[index][-1])
-        return place, ready - nights * DAY
+    def _add_exits(self) -> None:
+        groups: dict[Movement, list[int]] = defaultdict(list)
+        for index, course in enumerate(self.courses):
+            if course.tomorrow:
+                groups[course.tomorrow].append(index)
+        for first, units in groups.items():
+            j = self._exits[first] = len(self.trains)
+            self._given[j] = np.array(list(itertools.product(*(range(n + 1) for n in self._counts(units)))))
+            trips = self._stand_in(first.trip, j) if first.trip and self.instance.previous_trips(first.trip) else ()
+            place, leaves = self.instance.place(first.origin), first.departure
+            self.trains.append(Train(trips, place, OFF_NETWORK, leaves, leaves + 1, leaves + 1))
 
-    def _exit(self, index: int) -> Train:
-        nights = 0
-        while not nights or not self._days[index]:
-            index, nights = self._base.duties[index].next_duty or 0, nights + 1
-        departure = self._days[index][0].departure + nights * DAY
-        return Train((), self._days[index][0].origin, _OFF_NETWORK, departure, departure + 1, departure + 1)
+    def _add_entries(self) -> None:
+        groups: dict[tuple[Movement | None, str, int], list[int]] = defaultdict(list)
+        for index, course in enumerate(self.courses):
+            if course.place is not None and index != self._failed:
+                # Only under formation rules does it matter that units of different types are together.
+                groups[course.last, course.place, 0 if self.has_formations else course.unit_type].append(index)
+        for (last, place, _), units in groups.items():
+            if last is None and self.has_formations:
+                self.fresh[place] = units
+            elif not self._held_up(units[0], place):
+                j = len(self.trains)
+                self.entries[j], self._given[j] = units, np.array([self._counts(units)])
+                self.trains.append(self._entry(self.courses[units[0]], place, j))
+                if len(units) < self.courses[units[0]].coupled:
+                    self._must_split.add(j)
+
+    def _held_up(self, index: int, place: str) -> bool:
+        """Where nothing may be uncoupled, the failed unit's train stays with it."""
+        course = self.courses[index]
+        linked = course.last and course.last.trip and course.last.trip.next_trip
+        today = course.done.trips or course.done.empty_runs
+        return index in self.partners and bool(today) and not linked and not self.instance.at(place).coupling
+
+    def _entry(self, course: Course, place: str, j: int) -> Train:
+        if (last := course.last) is None:
+            return Train((), OFF_NETWORK, place, _LONG_AGO, 0, 0, may_run_empty=False)
+        # An empty run belongs to the trip before it, so only one of today's trips can be followed by a new one.
+        may_run_empty = bool(last.trip and course.done.trips)
+        arrival = last.arrival if self.has_formations or not may_run_empty else max(last.arrival, self._time)
+        ready = max(last.arrival + self.instance.turn_seconds(last.destination), last.departure + 1)
+        entry = Train((), OFF_NETWORK, place, _LONG_AGO, arrival, ready, may_run_empty)
+        linked = replace(entry, onward=self.instance.next_trips(last.trip) if last.trip else ())
+        if last.trip and any(self._links(linked)):
+            return replace(linked, trips=self._stand_in(last.trip, j), ready=max(last.arrival, last.departure + 1))
+        return entry
+
+    def _stand_in(self, trip: Trip, j: int) -> tuple[Trip]:
+        """A link needs a trip at each end. It gets another name, since the task may hold the same trip of today."""
+        return (replace(trip, name=f"{trip.name}\n{j}"),)
+
+    def _links(self, train: Train) -> Iterator[str]:
+        """Those of the trains that it runs on as which are still to leave."""
+        for name in train.onward:
+            exits = [j for first, j in self._exits.items() if first.train == name]
+            for j in [*([self._number[name]] if name in self._number else ()), *exits]:
+                wait = self.trains[j].departure - train.arrival
+                if wait >= 0 and (wait < self.instance.period or not self.instance.rules.cyclic):
+                    yield self.trains[j].trips[0].name
+
+    def _ways(self, course: Course, before: int | None) -> Iterator[Way]:
+        legs: list[Leg] = []
+        for movement in course.ahead:
+            if movement.leg:
+                legs.append(Leg(movement.leg.run, movement.departure, movement.leg.number))
+            elif movement.trip and movement.trip.name in self._number:
+                yield Way(before, before := self._number[movement.trip.name], tuple(legs))
+                legs = []
+        if before is not None or course.tomorrow:
+            yield Way(before, self._exits[course.tomorrow] if course.tomorrow else None, tuple(legs))

@@ -3,8 +3,7 @@
 from dataclasses import dataclass, field
 from typing import ClassVar
 
-from engine.plan.checker import check_plan
-from engine.plan.incident_checker import check_incident
+from engine.plan.checker import check_plan, check_replan
 from engine.plan.plan import Plan
 from engine.studies.failure.alterations import TripChange, UnitChange, changes_between
 from engine.studies.shortage.result import ShortPlan
@@ -37,12 +36,19 @@ class Incident(ShortPlan):
     def headline(self) -> str:
         trips, duties = len(self.trip_changes), len(self.unit_changes)
         changes = f"{trips} trip{'s' * (trips != 1)} and {duties} dut{'y' if duties == 1 else 'ies'} change"
-        return f"If {self.unit} fails at {self.instance.clock(self.time)}, {self._loss()}; {changes}."
+        return (
+            f"If {self.unit} fails at {self.instance.clock(self.time)}, {self._loss()}; {changes}.{self._spares_used()}"
+        )
+
+    def _spares_used(self) -> str:
+        used = [f"{spare.unit} at {spare.station}" for spare in self.spares if spare.used]
+        return f" It calls on {', '.join(used)}." if used else " No spare is called on." * bool(self.spares)
 
     def faults(self) -> list[str]:
-        faults = check_plan(self.instance, self.base)
-        faults += check_plan(self.instance, self.plan, shortage=self.shortage, one_day=True)
-        faults = faults or check_incident(self.instance, self.base, self.plan, self.unit, self.time)
+        stations = {spare.unit: spare.station for spare in self.spares if spare.used and spare.station}
+        faults = check_plan(self.instance, self.base) or check_replan(
+            self.instance, self.base, self.plan, self.unit, self.time, shortage=self.shortage, spares=stations
+        )
         if not faults and (self.trip_changes, self.unit_changes) != changes_between(
             self.instance, self.base, self.plan
         ):

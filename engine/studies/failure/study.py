@@ -1,21 +1,28 @@
 """A breakdown during the day: what has run stands, and the rest is replanned with few changes."""
 
+import math
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
-from engine.errors import InputError
+from engine.errors import InputError, NoPlanExistsError, NoPlanFoundError
 from engine.methods.model.task import Solution
 from engine.methods.optimiser.search import Part
 from engine.plan.checker import require_valid
 from engine.plan.measures import trip_loads
 from engine.plan.plan import Plan
-from engine.problem.instance import Instance
+from engine.problem.rules.in_use import require_honoured
 from engine.results import OnProgress, Run
-from engine.studies.cases.runner import StudyRunner
+from engine.studies.cases.fleets import require_plan_for
+from engine.studies.cases.runner import HONOURED, StudyRunner
 from engine.studies.failure.alterations import changes_between
+from engine.studies.failure.courses import cut_at
+from engine.studies.failure.handing_out import Ways, plan_of, ways_of
+from engine.studies.failure.reserve import where_needed, with_spares
 from engine.studies.failure.rest_of_day import RestOfDay
-from engine.studies.failure.result import Incident
+from engine.studies.failure.result import Incident, Spare
 
+_NAMES_SHOWN = 20
 _EXACT_TRAINS = 300
 """With more trains than this still to run, the very last seat is not worth the changes it takes."""
 
@@ -33,52 +40,117 @@ def breakdown(
     repeatable: bool = False,
     spares: Mapping[str, int] | None = None,
 ) -> Incident:
-    """Takes `unit`, named as in `run.plan.unit_names`, out of service at `time`, in seconds after midnight.
+    """Takes `unit`, named as in `run.plan.unit_names`, out of service at `time`, in seconds on the instance's clock.
 
     It finishes the train it is on. The replan has the fewest missing seats, and then the fewest changes;
-    on a large railway, each change must win at least one seat.
+    on a large railway, each change must win at least one seat. `spares` counts extra units by `TYPE@STATION`,
+    or by `TYPE` for those that stand where the failed unit will first be missed.
     """
-    instance, base = run.instance, run.plan
-    runner = StudyRunner(instance, time_limit, stop, on_progress, seed, workers, repeatable)
-    if unit not in base.unit_names:
-        ranges = ", ".join(f"{name}-1 to {name}-{count}" for name, count in run.fleet.items() if count)
-        raise InputError(f"The plan has no unit '{unit}'. Its units are {ranges}.")
+    runner = StudyRunner(run.instance, time_limit, stop, on_progress, seed, workers, repeatable)
+    instance = runner.instance
+    advice = "A replan ends with its day or week, so it cannot keep an interval. Lift the rule and solve again."
+    require_honoured(instance, HONOURED - {"service_hours", "service_km"}, "replan after a breakdown", advice)
+    if unit not in run.plan.unit_names:
+        raise InputError(f"The plan has no unit '{unit}'. Its units are {_unit_names(run)}.")
     if time < 0:
         raise InputError("The time of the breakdown cannot be negative.")
-    rest = RestOfDay(instance, runner.trains, base, base.unit_names.index(unit), time)
-    plan = rest.plan(rest.unchanged)
-    part = Part(rest.task, rest.limits)
-    part.offer(Solution(_shortage(instance, plan), rest.unchanged))
-    unchanged = part.standing.best
-    exact = len(rest.task.trains) <= _EXACT_TRAINS
+    require_plan_for(instance, run)
+    replan = _Replan(runner, run.plan, unit, time, spares or {})
     with runner.working():
+        replan.search()
+    return replan.result()
+
+
+class _Replan:
+    def __init__(self, runner: StudyRunner, base: Plan, unit: str, time: int, spares: Mapping[str, int]) -> None:
+        instance, failed = runner.instance, base.unit_names.index(unit)
+        self._runner, self._unit, self._time = runner, unit, time
+        self._base, stations = with_spares(instance, base, spares)
+        needed_at = where_needed(instance, cut_at(instance, runner.trains, base, time, {})[failed]) if spares else None
+        self._stations = {name: station or needed_at for name, station in stations.items()}
+        placed = {name: station for name, station in self._stations.items() if station}
+        courses = cut_at(instance, runner.trains, self._base, time, placed)
+        self._rest = rest = RestOfDay(instance, runner.trains, courses, failed, time)
+        self._best: Incident | None = None
+        # Under coupling rules, the units that must be parted from the failed one may miss their next train too.
+        for stopped in ([failed], [failed, *rest.partners]):
+            if self._admit(ways := rest.carrying_on(stopped)):
+                break
+        self._part = Part(*rest.task(lost=len(stopped)))
+        if self._best:
+            self._part.offer(Solution(self._best.shortage, rest.assignment(ways)))
+        self._first = self._seen = self._part.standing.best
+        self._exact = len(rest.trains) <= _EXACT_TRAINS
+
+    def search(self) -> None:
+        runner, part = self._runner, self._part
         runner.phase = "Replanning the rest of the day"
         runner.report()
-        runner.search.once("nudge", [part], runner.share(0.6 if exact else 1))
-        if exact:
-            for _ in runner.search.run([part], runner.share(0.6)):
-                runner.report()
-        if exact and part.standing.best is not unchanged:
-            runner.phase = "Keeping the changes few"
-            runner.report()
-            runner.search.once("tidy", [part], runner.budget.portion(15, overrun=1))
-    if part.standing.best and part.standing.best is not unchanged:
-        plan = rest.plan(part.standing.best.assignment)
-    trip_changes, unit_changes = changes_between(instance, base, plan)
-    incident = Incident(
-        unit=unit,
-        time=time,
-        shortage=_shortage(instance, plan),
-        lower_bound=int(part.standing.bound),
-        plan=plan,
-        base=base,
-        trip_changes=trip_changes,
-        unit_changes=unit_changes,
-        **runner.common(finished=part.standing.closed or not (exact or runner.budget.spent)),
-    )
-    require_valid(incident.faults())
-    return incident
+        if self._first and not part.standing.closed:
+            self._follow(runner.search.each("nudge", [part], runner.share(0.6 if self._exact else 1)))
+        if self._exact or not self._first:
+            self._follow(runner.search.run([part], runner.share(0.6)))
+            if part.standing.best is not self._first:
+                runner.phase = "Keeping the changes few"
+                self._follow(runner.search.each("tidy", [part], runner.budget.portion(15, overrun=1)))
+
+    def result(self) -> Incident:
+        self._take_latest()
+        runner, bound = self._runner, self._part.standing.bound
+        if self._best is None:
+            what = f"With {self._unit} out of service from {runner.instance.clock(self._time)}"
+            if bound == math.inf:
+                raise NoPlanExistsError(f"{what}, the other units cannot all keep the coupling and stabling rules.")
+            raise NoPlanFoundError(" ".join([*runner.notes, f"{what}, no replan was found that keeps every rule."]))
+        finished = self._part.standing.closed or not (self._exact or runner.budget.spent)
+        incident = replace(self._best, lower_bound=int(bound), **runner.common(finished=finished))
+        require_valid(incident.faults())
+        return incident
+
+    def _follow(self, steps: Iterable[object]) -> None:
+        for _ in steps:
+            self._take_latest()
+            self._runner.report()
+
+    def _take_latest(self) -> None:
+        if (latest := self._part.standing.best) and latest is not self._seen:
+            self._seen = latest
+            self._admit(ways_of(self._rest, latest.assignment))
+
+    def _admit(self, ways: Ways) -> bool:
+        """Under formation rules a replan that the checker refuses is passed over: the task leaves some sidings out."""
+        instance, plan = self._runner.instance, plan_of(self._rest, ways)
+        spares = tuple(
+            Spare(name, duty.unit_type, self._stations[name], any(way.after is not None for way in own))
+            for name, duty, own in zip(plan.unit_names, plan.duties, ways, strict=True)
+            if name in self._stations
+        )
+        trip_changes, unit_changes = changes_between(instance, self._base, plan)
+        incident = Incident(
+            instance=instance,
+            seconds=0,
+            unit=self._unit,
+            time=self._time,
+            shortage=sum(load.missing for load in trip_loads(instance, plan)),
+            lower_bound=0,
+            plan=plan,
+            base=self._base,
+            trip_changes=trip_changes,
+            unit_changes=unit_changes,
+            spares=spares,
+        )
+        if faults := incident.faults():
+            if self._best and not self._rest.has_formations:
+                require_valid(faults)
+            return False
+        self._best = incident
+        return True
 
 
-def _shortage(instance: Instance, plan: Plan) -> int:
-    return sum(load.missing for load in trip_loads(instance, plan))
+def _unit_names(run: Run) -> str:
+    names = run.plan.unit_names
+    if any(duty.unit for duty in run.plan.duties):
+        return ", ".join(names[:_NAMES_SHOWN]) + f" and {len(names) - _NAMES_SHOWN:,} more" * (
+            len(names) > _NAMES_SHOWN
+        )
+    return ", ".join(f"{name}-1 to {name}-{count}" for name, count in run.fleet.items() if count)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 
 import numpy as np
 
@@ -51,9 +52,12 @@ class InPlace:
     def stock_cases(self) -> list[StockCases]:
         if self._placer is None:
             return []
-        for stock in sorted(self._placer.chosen, key=sum):
-            self._placer.extend(stock, places=1)
-        return [self._cases_of(self._placer, stock) for stock in self._stocks if stock in self._placer.chosen]
+        # On a copy, so that the search goes the same way however often it is looked at.
+        placer = copy(self._placer)
+        placer.chosen = dict(placer.chosen)
+        for stock in sorted(placer.chosen, key=sum):
+            placer.extend(stock, places=1)
+        return [self._cases_of(placer, stock) for stock in self._stocks if stock in placer.chosen]
 
     def _in_turn(self, phase: str, work: Callable[[Units, Budget], None], stocks: list[Units], budget: Budget) -> None:
         for position, stock in enumerate(stocks):

@@ -96,6 +96,9 @@ class Placer:
             if rivals:
                 likeliest = sorted(rivals, key=lambda verdict: verdict.at_least + verdict.at_most)[:2]
                 cases = list(dict.fromkeys(units for verdict in likeliest for units in verdict.undecided))
+                if not any(map(self._known.is_open, cases)):
+                    self.settled.add(stock)
+                    return
                 self._runner.solve_cases(self._known, cases, budget.portion(max(2.0, budget.remaining / 3)))
 
     def verdict(self, placement: Placement) -> Verdict:

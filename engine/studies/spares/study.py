@@ -8,17 +8,26 @@ from collections.abc import Callable, Mapping
 from engine.errors import InputError, NoPlanFoundError, UnsupportedRuleError
 from engine.limits import MAX_STUDY_CASES
 from engine.methods.heuristic.method import CANNOT_BALANCE
-from engine.plan.checker import check_plan
 from engine.problem.instance import Instance
+from engine.problem.rules.in_use import (
+    COMPOSITION_RULES,
+    COUPLING_RULES,
+    DEPOT_RULES,
+    PRICE_RULES,
+    TURN_RULES,
+    require_honoured,
+)
 from engine.results import OnProgress, Run
-from engine.studies.cases.fleets import checked_fleet, room_for_spares
+from engine.studies.cases.fleets import base_fleet, require_types, room_for_spares
 from engine.studies.cases.known_plans import KnownPlans, Remedy, Units
-from engine.studies.cases.runner import StudyRunner, units_of
+from engine.studies.cases.plans import without_idle_units
+from engine.studies.cases.runner import HONOURED, StudyRunner, units_of
 from engine.studies.shortage.study import solve_fleet
 from engine.studies.spares.in_place import InPlace
 from engine.studies.spares.options import Failure, StockCases, tabulate
 from engine.studies.spares.result import RECOVERIES, Recovery, SparesStudy
 
+_THESIS_HONOURS = COMPOSITION_RULES | TURN_RULES | PRICE_RULES | {"available", "cyclic", "empty_runs"}
 _BASE_PLAN_SHARE = 0.3
 _FEW_CASES = 20
 """So few are solved sooner without a sketch, given Algorithm 1's plans to start from."""
@@ -45,6 +54,11 @@ def spares(
     instance = runner.instance
     if recovery not in RECOVERIES:
         raise InputError(f"There is no recovery '{recovery}'. Choose from {', '.join(RECOVERIES)}.")
+    if recovery == "thesis":
+        require_honoured(instance, _THESIS_HONOURS, "thesis recovery", "Use the recovery replan.")
+    if recovery == "in-place" and instance.rules.cyclic:
+        advice = "In a plan that repeats, it does not follow coupled units through the night. Use the recovery replan."
+        require_honoured(instance, HONOURED - COUPLING_RULES - DEPOT_RULES, "in-place recovery", advice)
     if recovery == "thesis" and instance.rules.cyclic:
         raise UnsupportedRuleError("thesis recovery", "cyclic", f"{CANNOT_BALANCE}.")
     if recovery == "thesis" and instance.empty_runs:
@@ -69,18 +83,8 @@ def spares(
     return result
 
 
-def base_fleet(instance: Instance, base: Run | Mapping[str, int]) -> dict[str, int]:
-    if isinstance(base, Run) and (faults := check_plan(instance, base.plan)):
-        raise InputError(f"The run is not a plan for {instance.name} as it stands: {faults[0]}")
-    fleet = checked_fleet(instance, base.fleet if isinstance(base, Run) else base)
-    if not any(fleet.values()):
-        raise InputError("The fleet has no units, so none can fail.")
-    return fleet
-
-
 def _most_spares(instance: Instance, max_spares: int | Mapping[str, int]) -> list[int]:
-    if unknown := [] if isinstance(max_spares, int) else [n for n in max_spares if n not in instance.type_by_name]:
-        raise InputError(f"There is no unit type '{unknown[0]}'. The types are {', '.join(instance.type_by_name)}.")
+    require_types(instance, () if isinstance(max_spares, int) else max_spares)
     most = [max_spares if isinstance(max_spares, int) else max_spares.get(u.name, 0) for u in instance.unit_types]
     if min(most) < 0:
         raise InputError(f"The most spares of a type cannot be negative: {min(most)}.")
@@ -116,7 +120,7 @@ class _Study:
         self._distinct = sorted(
             {units for cases in self._cases.values() for units in cases.values()}, key=lambda u: (sum(u), u)
         )
-        self._by_thesis: dict[Units, Remedy] = {}
+        self._by_thesis: dict[Units, Remedy | None] = {}
         self._in_place: InPlace | None = None
         self._started = False
         self._done = False
@@ -136,7 +140,7 @@ class _Study:
         else:
             solve_fleet(runner, known, units_of(self._fleet), runner.share(_BASE_PLAN_SHARE))
         if self._recovery == "in-place":
-            plan = base.plan if base else known.best(units_of(self._fleet)).plan
+            plan = without_idle_units(base.plan) if base else known.best(units_of(self._fleet)).plan
             self._in_place = InPlace(runner, self._fleet, plan, self._stocks)
             self._in_place.run()
             self._done = not runner.budget.spent
@@ -148,7 +152,7 @@ class _Study:
         list(runner.reassign(known, [units for units in self._distinct if known.best(units).shortage], patient))
         runner.phase = "Replanning each case"
         short = [units for units in self._distinct if known.best(units).shortage]
-        if len(short) > _FEW_CASES or runner.instance.rules.cyclic:
+        if len(short) > _FEW_CASES or runner.instance.rules.cyclic or known.has_formations:
             runner.sketch_cases(known, short, runner.share(0.4))
         runner.solve_cases(known, self._distinct, runner.budget)
 
