@@ -10,6 +10,7 @@ from .phrases.provenance import (
 from .phrases.short_names import station_codes as station_codes, train_numbers as train_numbers
 from .phrases.what_ifs import (
     RULE_NAMES as RULE_NAMES,
+    STATION_NAMES as STATION_NAMES,
     UNIT_NAMES as UNIT_NAMES,
     amount_of as amount_of,
     changes_in_words as changes_in_words,
@@ -19,6 +20,12 @@ from .phrases.what_ifs import (
     value_title as value_title,
 )
 from .saved_results import related_results as related_results, saved_runs as saved_runs, saved_studies as saved_studies
+from .tables.alternatives import (
+    savings_table as savings_table,
+    suggestions_table as suggestions_table,
+    sweep_table as sweep_table,
+    trade_off_table as trade_off_table,
+)
 from .tables.cells import (
     Cell as Cell,
     Column as Column,
@@ -32,10 +39,15 @@ from .tables.cells import (
     times as times,
     yes_no as yes_no,
 )
-from .tables.changes import trip_changes_table as trip_changes_table, unit_changes_table as unit_changes_table
+from .tables.changes import (
+    changed_trips_table as changed_trips_table,
+    faults_table as faults_table,
+    trip_changes_table as trip_changes_table,
+    unit_changes_table as unit_changes_table,
+)
 from .tables.costs import costs_table as costs_table, fleet_table as fleet_table, has_running_costs as has_running_costs
 from .tables.duties import days_table as days_table, legs_of as legs_of
-from .tables.methods import comparison_table as comparison_table
+from .tables.methods import comparison_table as comparison_table, margin_tables as margin_tables
 from .tables.services import service_intervals_table as service_intervals_table, services_table as services_table
 from .tables.spares import availability_table as availability_table, spares_table as spares_table
 from .tables.station_work import station_work_table as station_work_table
@@ -50,6 +62,7 @@ from .tables.summary import facts_table as facts_table, instance_facts as instan
 from .tables.trains import short_trips_table as short_trips_table
 from .writing import (
     FORMATS as FORMATS,
+    SHEETS as SHEETS,
     ExistsError as ExistsError,
     export as export,
     export_alternatives as export_alternatives,

@@ -31,7 +31,10 @@ def saved_runs(result: Result, store: Store) -> list[Run]:
     for path, summary in saved:
         if summary.method not in found:
             with contextlib.suppress(InputError):  # A damaged file gives way to the next best.
-                found[summary.method] = load(path)
+                other = load(path)
+                # Its bound holds only within its limits on changes or couplings.
+                if not (isinstance(other, Run) and other.settings.restricted):
+                    found[summary.method] = other
     return [run for run in best_by_method(runs_in(list(found.values()))).values() if run != result]
 
 

@@ -19,6 +19,12 @@ if TYPE_CHECKING:
     from engine.studies import Suggestions, Sweep
 
 FORMATS = (".xlsx", ".html", ".csv", ".json")
+SHEETS = {
+    "duties": "a sheet for each duty",
+    "stations": "a work list for each station",
+    "lines": "time and distance charts, by composition",
+    "loads": "time and distance charts, by load",
+}
 
 
 class ExistsError(InputError):
@@ -30,18 +36,32 @@ class ExistsError(InputError):
 
 
 def export(
-    result: Result, out: Path, related: Sequence[Result] = (), *, overwrite: bool = False, table: str | None = None
+    result: Result,
+    out: Path,
+    related: Sequence[Result] = (),
+    *,
+    overwrite: bool = False,
+    table: str | None = None,
+    sheets: str | None = None,
+    only: Sequence[str] = (),
 ) -> list[Path]:
     """Write `result` to `out`, and return the files written, `out` first.
 
     `related` runs and studies of the same instance fill the comparison and spares. `x.csv` gets the result's
-    main table and `x-NAME.csv` each other one, unless `table` names the only one wanted.
+    main table and `x-NAME.csv` each other one, unless `table` names the only one wanted. `sheets`, a key of SHEETS,
+    gives an `.html` file those pages in place of the report, for `only` the units, stations or lines named.
     Raises InputError, ExistsError or StorageError.
     """
     out = Path(out)
     suffix = format_of(out)
     if table is not None and suffix != ".csv":
         raise InputError(Problem("A single table can be written only to a .csv file.", str(out)))
+    if sheets is not None and sheets not in SHEETS:
+        raise InputError(f"There are no sheets '{sheets}'. Choose from {', '.join(SHEETS)}.")
+    if sheets and suffix != ".html":
+        raise InputError(Problem("Printable sheets can be written only to an .html file.", str(out)))
+    if only and not sheets:
+        raise InputError(f"Units, stations or lines can be picked only for sheets: {', '.join(SHEETS)}.")
     _require_free([out], overwrite)
     if suffix == ".json":
         save(result, out)
@@ -55,6 +75,10 @@ def export(
         from engine.export.formats.workbook import workbook_bytes
 
         files = {out: workbook_bytes(all_tables(contents), result.instance.title)}
+    elif sheets:
+        from engine.export.pages.sheets import sheets_html
+
+        files = {out: sheets_html(contents, sheets, only).encode(errors="replace")}
     else:
         from engine.export.pages.report import report_html
 
@@ -78,7 +102,7 @@ def export_alternatives(found: "Sweep | Suggestions", out: Path, *, overwrite: b
     if suffix == ".json":
         content = json.dumps(found.as_json(), indent=2).encode()
     elif suffix == ".csv":
-        content = csv_bytes(shown.table, shown.instance.label)
+        content = csv_bytes(shown.table, shown.instance.label, shown.warnings)
     elif suffix == ".xlsx":
         content = workbook_bytes(shown.tables(), shown.instance.title)
     else:

@@ -13,7 +13,7 @@ import engine
 from engine.export import ExistsError, export, export_alternatives
 from engine.export.charts.svg import Axis, Chart, Point, Series, chart_html
 from engine.export.phrases.what_ifs import changes_in_words
-from engine.studies.suggestions.study import Suggestion, Suggestions
+from engine.studies import Suggestion, Suggestions
 
 KINDS = ["run", "comparison", "shortage", "spares", "availability", "breakdown", "cyclic"]
 SHEETS = ["Summary", "Fleet", "Duties", "Compositions", "Overnight stabling", "Comparison", "Spares"]

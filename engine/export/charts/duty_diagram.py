@@ -1,83 +1,148 @@
-"""The duty diagram: a row for each unit, time across. It comes in blocks, so that pages break between rows."""
+"""The duty diagram: a row for each unit, time across, with each train's number on its bar and its stations below.
+
+The scale is the smallest at which nearly every number fits. The diagram then comes in blocks that each fit a page.
+"""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from html import escape
+from itertools import zip_longest
 
-from engine.export.charts.svg import colour, legend
-from engine.export.tables.duties import legs_of
-from engine.plan.measures import short_trips
-from engine.plan.plan import EmptyLeg, Plan
+from engine.export.charts.svg import colour, legend, shortened, type_looks
+from engine.export.charts.time_bands import HOUR, WIDTH, Band, bands_by_day, room_for_hours
+from engine.export.phrases.short_names import station_codes, train_numbers
+from engine.export.tables.cells import time_text
+from engine.export.tables.steps import is_run, working_steps
+from engine.plan.layout import Step
+from engine.plan.plan import Plan
 from engine.problem.instance import Instance
-from engine.problem.records import Trip
-from engine.problem.times import clock
 
-_WIDTH, _ROW, _AXIS, _MARGIN = 940, 14, 20, 18
-_ROWS_A_BLOCK = 28
-_LETTER = 4.9
-_LONGEST_NAME = 24
+_ROW, _AXIS, _ROWS_A_BLOCK = 25, 20, 21
+_BAR_TOP, _BAR = 4, 11
+_LETTER, _NAME_LETTER, _LONGEST_NAME = 5.2, 5.8, 24
+_SQUEEZE = 0.75
+"""A number may be narrowed to this share of its width."""
+_SHORTEST_BAR = 20
+"""It leaves room for the station codes at its two ends."""
+_FITTING_SHARE = 0.98
+_FEWEST_HOURS, _MOST_HOURS = 2, 240
+_BOX = '<rect x="-11" y="-5" width="22" height="10" rx="2" {}/>'
+_COUPLING = '<circle class="coupling" cx="{x}" cy="{y}" r="2.7"/>'
+_UNCOUPLING = '<path class="uncoupling" d="M{x} {y}m-2.6-2.6l5.2 5.2m0-5.2l-5.2 5.2"/>'
+_MARKS = {"short": "Short of seats", "fault": "Breaks a rule", "changed": "Changed"}
 
 
-def duty_diagram(instance: Instance, plan: Plan, most_rows: int) -> str:
-    return _Diagram(instance, plan).html(most_rows)
+class DutyDiagram:
+    """`marked` has the trips that are `short`, have a `fault` or are `changed`."""
 
+    def __init__(self, instance: Instance, plan: Plan, marked: Mapping[str, Collection[str]] | None = None) -> None:
+        self._instance, self._plan = instance, plan
+        self.steps = working_steps(instance, plan)
+        self._numbers, self._codes = train_numbers(instance), station_codes(instance)
+        self._marks = {trip: mark for mark in reversed(_MARKS) for trip in (marked or {}).get(mark, ())}
+        self._colours = {name: colour(look) for name, look in type_looks(plan.fleet(instance)).items()}
 
-class _Diagram:
-    def __init__(self, instance: Instance, plan: Plan) -> None:
-        self._plan = plan
-        self._legs = [list(legs_of(instance, duty)) for duty in plan.duties]
-        self._short = {load.trip for load in short_trips(instance, plan)}
-        self._colours = {name: colour(look) for look, name in enumerate(instance.type_by_name)}
-        every = [leg for legs in self._legs for leg in legs]
-        self._first = min((leg.departure for leg in every), default=0) // 3600
-        self._last = max(self._first + 1, math.ceil(max((leg.arrival for leg in every), default=0) / 3600))
-        self._left = 16 + 6 * min(_LONGEST_NAME, max(map(len, plan.unit_names), default=0))
+    def html(self, duties: Sequence[int]) -> str:
+        """Day by day, and each group of units through its day."""
+        left = 10 + _NAME_LETTER * min(_LONGEST_NAME, max(8, *(len(self._plan.unit_names[n]) for n in duties)))
+        size = math.ceil(len(duties) / math.ceil(len(duties) / _ROWS_A_BLOCK))
+        groups = [duties[start : start + size] for start in range(0, len(duties), size)]
+        runs = [step for index in duties for step in self.steps[index] if is_run(step)]
+        days = bands_by_day(self._instance, ((run.start, run.end) for run in runs), self._most_hours(runs, left), left)
+        blocks = (self._block(band, group) for bands in days for group in groups for band in bands)
+        return "".join(blocks)
 
-    def html(self, most_rows: int) -> str:
-        duties = self._plan.duties[:most_rows]
-        box = '<rect x="-11" y="-5" width="22" height="10" rx="2" {}/>'
-        used = dict.fromkeys(duty.unit_type for duty in duties)
-        keys = [(name, box.format(f'fill="{self._colours[name]}"')) for name in used]
-        if any(duty.empty_runs for duty in duties):
-            keys.append(("Empty run", box.format('class="empty"')))
-        if self._short:
-            keys.append(("Short of seats", box.format('class="short"')))
-        blocks = math.ceil(len(duties) / _ROWS_A_BLOCK)
-        size = math.ceil(len(duties) / blocks) if blocks else 1
-        ranges = (range(start, min(start + size, len(duties))) for start in range(0, len(duties), size))
-        return legend(keys) + "".join(map(self._block, ranges))
+    def legend(self, duties: Sequence[int]) -> str:
+        steps = [step for index in duties for step in self.steps[index]]
+        types = dict.fromkeys(self._plan.duties[index].unit_type for index in duties)
+        keys = [(name, _BOX.format(f'fill="{self._colours[name]}"')) for name in types]
+        shown = {step.kind for step in steps} | {self._marks.get(step.trip or "") for step in steps}
+        named = {"empty": "Empty run", "service": "Service", **_MARKS}
+        keys += [(name, _BOX.format(f'class="{key}" fill="#fff"')) for key, name in named.items() if key in shown]
+        if any(step.coupled for step in steps):
+            keys.append(("Coupled before it leaves", _COUPLING.format(x=0, y=0)))
+        if any(step.uncoupled for step in steps):
+            keys.append(("Uncoupled on arrival", _UNCOUPLING.format(x=0, y=0)))
+        return legend(keys)
 
-    def _x(self, seconds: float) -> float:
-        share = (seconds / 3600 - self._first) / (self._last - self._first)
-        return round(self._left + share * (_WIDTH - _MARGIN - self._left), 1)
+    def station_key(self, duties: Sequence[int]) -> str:
+        names = {name for index in duties for step in self.steps[index] for name in (step.origin, step.destination)}
+        coded = sorted((self._code(name), name) for name in names if self._code(name) != name)
+        entries = (f"<span><strong>{escape(code)}</strong> {escape(name)}</span>" for code, name in coded)
+        return f'<div class="legend codes">{"".join(entries)}</div>' if coded else ""
 
-    def _block(self, indices: range) -> str:
-        height = _AXIS + _ROW * len(indices)
+    def _code(self, station: str) -> str:
+        return self._codes.get(station, station)
+
+    def _most_hours(self, runs: Sequence[Step], left: float) -> int:
+        hours = sorted(
+            room_for_hours(left) * (run.end - run.start) / HOUR / max(_SHORTEST_BAR, self._width_of(run.trip) + 2)
+            for run in runs
+            if run.trip is not None
+        )
+        fitting = hours[int(len(hours) * (1 - _FITTING_SHARE))] if hours else _MOST_HOURS
+        return int(min(max(fitting, _FEWEST_HOURS), _MOST_HOURS))
+
+    def _width_of(self, trip: str) -> float:
+        return len(self._numbers[trip]) * _LETTER * (1 + _SQUEEZE) / 2
+
+    def _block(self, band: Band, duties: Sequence[int]) -> str:
+        height = _AXIS + _ROW * len(duties)
         parts = [
-            f'<rect class="stripe" y="{_AXIS + row * _ROW}" width="{_WIDTH}" height="{_ROW}"/>'
-            for row in range(0, len(indices), 2)
+            f'<rect class="stripe" y="{_AXIS + row * _ROW}" width="{WIDTH}" height="{_ROW}"/>'
+            for row in range(0, len(duties), 2)
         ]
-        for hour in range(self._first, self._last + 1, math.ceil((self._last - self._first) / 22)):
-            x = self._x(hour * 3600)
-            parts.append(f'<path class="grid" d="M{x} {_AXIS - 3}V{height}"/>')
-            parts.append(f'<text x="{x}" y="{_AXIS - 7}" class="middle">{hour:02}:00</text>')
-        for row, index in enumerate(indices):
-            name, ink = self._plan.unit_names[index], self._colours[self._plan.duties[index].unit_type]
-            shown = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 7]}…{name[-6:]}"
+        parts += band.grid(_AXIS, height)
+        for row, index in enumerate(duties):
+            ink = self._colours[self._plan.duties[index].unit_type]
+            steps = [step for step in self.steps[index] if band.shows(step.start, step.end)]
             parts.append(f'<g transform="translate(0 {_AXIS + row * _ROW})" fill="{ink}">')
-            parts.append(f'<text x="4" y="10.5">{escape(shown)}</text>')
-            parts += [part for leg in self._legs[index] for part in self._bar(leg)]
-            parts.append("</g>")
-        frame = f'class="duties" viewBox="0 0 {_WIDTH} {height}" role="img" aria-label="Duty diagram"'
+            name = shortened(self._plan.unit_names[index], _LONGEST_NAME)
+            parts.append(f'<text x="4" y="13" class="unit">{escape(name)}</text>')
+            parts += [part for step in steps if step.kind != "stand" for part in self._bar(band, step)]
+            parts += [*self._couplings(band, steps), *self._stations(band, steps), "</g>"]
+        frame = f'class="duties" viewBox="0 0 {WIDTH} {height}" role="img" aria-label="Duty diagram"'
         return f"<svg {frame}>{''.join(parts)}</svg>"
 
-    def _bar(self, leg: Trip | EmptyLeg) -> Iterator[str]:
-        left = self._x(leg.departure)
-        width = max(1.0, round(self._x(leg.arrival) - left, 1))
-        name, style = "Empty run", ' class="empty"'
-        if isinstance(leg, Trip):
-            name, style = leg.name, ' class="short"' * (leg.name in self._short)
-        tip = f"{name}: {leg.origin} {clock(leg.departure)} to {leg.destination} {clock(leg.arrival)}"
-        yield f'<rect x="{left}" y="1.5" width="{width}" height="11" rx="2"{style}><title>{escape(tip)}</title></rect>'
-        if isinstance(leg, Trip) and len(name) * _LETTER + 2 <= width:
-            yield f'<text x="{left + width / 2:.1f}" y="10" class="trip">{escape(name)}</text>'
+    def _bar(self, band: Band, step: Step) -> Iterator[str]:
+        left = band.x(step.start)
+        width = max(1.0, round(band.x(step.end) - left, 1))
+        if step.trip is None:
+            name, text, style = "Empty run" if is_run(step) else "Service", str(step.kind), str(step.kind)
+        else:
+            name, text, style = step.trip, self._numbers[step.trip], self._marks.get(step.trip, "")
+        start, end = time_text(self._instance, step.start), time_text(self._instance, step.end)
+        tip = escape(f"{name}: {step.origin} {start} to {step.destination} {end}")
+        look = f' class="{style}"' * bool(style)
+        shape = f'x="{left}" y="{_BAR_TOP}" width="{width}" height="{_BAR}" rx="2"'
+        yield f"<rect {shape}{look}><title>{tip}</title></rect>"
+        needed = len(text) * _LETTER
+        if needed * _SQUEEZE <= width - 1:
+            squeeze = f' textLength="{width - 1:.1f}" lengthAdjust="spacingAndGlyphs"' * (needed > width - 1)
+            kind = "other" if step.trip is None else "trip"
+            yield f'<text x="{left + width / 2:.1f}" y="12.6" class="{kind}"{squeeze}>{escape(text)}</text>'
+
+    def _couplings(self, band: Band, steps: Sequence[Step]) -> Iterator[str]:
+        for step in steps:
+            for made, mark, time in ((step.coupled, _COUPLING, step.start), (step.uncoupled, _UNCOUPLING, step.end)):
+                if made and band.shows(time, time):
+                    yield mark.format(x=band.x(time), y=_BAR_TOP)
+
+    def _stations(self, band: Band, steps: Sequence[Step]) -> Iterator[str]:
+        """A code under each end of each bar; a short stop has one for both."""
+        runs = [step for step in steps if is_run(step)]
+        labels = [(band.left + 12, step.origin) for step in steps[:1] if not runs]
+        for before, after in zip_longest([None, *runs], runs):
+            ends = [(before.end, before.destination)] if before else []
+            ends += [(after.start, after.origin)] if after else []
+            shown = [(band.x(time), station) for time, station in ends if band.shows(time, time)]
+            if len(shown) == 2 and shown[1][0] - shown[0][0] < 2 * _SHORTEST_BAR:
+                shown = [((shown[0][0] + shown[1][0]) / 2, shown[0][1])]
+            labels += shown
+        taken = 0.0
+        for x, station in labels:
+            half = len(self._code(station)) * _LETTER / 2
+            middle = min(max(x, taken + half + 1), WIDTH - half)
+            if taken + half <= middle <= x + 2 * half:
+                taken = middle + half
+                yield f'<text x="{middle:.1f}" y="23" class="station">{escape(self._code(station))}</text>'

@@ -1,17 +1,19 @@
 """Line and scatter charts as inline SVG. Series differ in shape and dash as well as colour, for grey printers."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from itertools import pairwise, product
 from typing import Literal, NamedTuple
 
+from engine.problem.times import DAY, WEEKDAYS
+
 COLOURS = ("#1f6fb2", "#d9730d", "#1b9065", "#a4508b", "#6b5bd2", "#9a7b00", "#c23b3b", "#3a8f9e")
 GREY = "#8793a0"
-_DASHES = ("none", "7 3", "2 3", "9 3 2 3")
+DASHES = ("none", "7 3", "2 3", "9 3 2 3")
 _SHAPES = ("M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0", "M-3.6-3.6h7.2v7.2h-7.2z", "M0-5l4.6 8h-9.2z", "M0-5l5 5-5 5-5-5z")
-_HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 280, 62, 26, 36, 42
+_LEFT, _RIGHT, _TOP, _BOTTOM = 62, 26, 36, 42
 _LETTER = 5.6
 
 
@@ -49,7 +51,7 @@ class Series:
 @dataclass(frozen=True)
 class Axis:
     title: str
-    kind: Literal["number", "whole", "percent", "clock"] = "number"
+    kind: Literal["number", "whole", "percent", "clock", "week"] = "number"
     from_zero: bool = False
 
 
@@ -60,10 +62,21 @@ class Chart:
     y: Axis
     series: Sequence[Series]
     note: str = ""
+    height: int = 280
 
 
 def colour(look: int) -> str:
     return GREY if look < 0 else COLOURS[look % len(COLOURS)]
+
+
+def type_looks(fleet: Mapping[str, int]) -> dict[str, int]:
+    """A type keeps its place among those on offer, unless they outnumber the colours."""
+    names = [name for name, count in fleet.items() if count or len(fleet) <= len(COLOURS)]
+    return {name: look for look, name in enumerate(names)}
+
+
+def shortened(name: str, longest: int) -> str:
+    return name if len(name) <= longest else f"{name[: longest - 7]}…{name[-6:]}"
 
 
 def legend(entries: Iterable[tuple[str, str]]) -> str:
@@ -78,11 +91,11 @@ def chart_html(chart: Chart, width: int = 460) -> str:
     if not points:
         return ""
     x_ticks, y_ticks = _ticks(chart.x, [p.x for p in points], width // 85), _ticks(chart.y, [p.y for p in points], 5)
-    floor, right = _HEIGHT - _BOTTOM, width - _RIGHT
+    floor, right = chart.height - _BOTTOM, width - _RIGHT
     x, y = _scale(list(x_ticks), _LEFT, right), _scale(list(y_ticks), floor, _TOP)
     parts = [
         f'<text x="0" y="11" class="axis">{escape(chart.y.title)}</text>',
-        f'<text x="{(_LEFT + right) / 2}" y="{_HEIGHT - 5}" class="axis middle">{escape(chart.x.title)}</text>',
+        f'<text x="{(_LEFT + right) / 2}" y="{chart.height - 5}" class="axis middle">{escape(chart.x.title)}</text>',
     ]
     for value, text in y_ticks.items():
         parts.append(f'<path class="grid" d="M{_LEFT} {y(value)}H{right}"/>')
@@ -93,10 +106,12 @@ def chart_html(chart: Chart, width: int = 460) -> str:
     placed = [[point._replace(x=x(point.x), y=y(point.y)) for point in each.points] for each in series]
     parts += [_drawing(each, on_page) for each, on_page in zip(series, placed, strict=True)]
     lines = [on_page for each, on_page in zip(series, placed, strict=True) if each.line == "straight"]
-    parts += _labels([point for on_page in reversed(placed) for point in on_page], lines, width)
-    keys = legend((s.name, _line(s, [Point(-12, 0), Point(12, 0)]) + _marker(s, Point(0, 0))) for s in series)
+    parts += _labels([point for on_page in reversed(placed) for point in on_page], lines, width, floor)
+    named = (each for each in series if each.name)
+    keys = legend((s.name, _line(s, [Point(-12, 0), Point(12, 0)]) + _marker(s, Point(0, 0))) for s in named)
     return (
-        f'<figure><figcaption>{escape(chart.title)}</figcaption><svg class="chart" viewBox="0 0 {width} {_HEIGHT}" '
+        f"<figure><figcaption>{escape(chart.title)}</figcaption>"
+        f'<svg class="chart" viewBox="0 0 {width} {chart.height}" '
         f'role="img" aria-label="{escape(chart.title)}">{"".join(parts)}</svg>{keys}'
         f'<p class="note">{escape(chart.note)}</p></figure>'
     )
@@ -114,6 +129,8 @@ def _ticks(axis: Axis, values: Sequence[float], most: int) -> dict[float, str]:
         low, high = max(0, low - room), high + room
     rough = (high - low) / most
     step: float
+    if axis.kind == "week":
+        return {day * DAY: WEEKDAYS[day % 7] for day in range(math.floor(low / DAY), math.ceil(high / DAY) + 1)}
     if axis.kind == "clock":
         step = 3600 * math.ceil(rough / 3600)
     else:
@@ -121,7 +138,7 @@ def _ticks(axis: Axis, values: Sequence[float], most: int) -> dict[float, str]:
         step = max(next(n * power for n in (1, 2, 5, 10) if n * power >= rough), axis.kind == "whole")
     ticks = [n * step for n in range(math.floor(low / step), math.ceil(high / step) + 1)]
     if axis.kind == "clock":
-        return {tick: f"{tick // 3600:02.0f}:00" for tick in ticks}
+        return {tick: f"{(tick if tick >= 0 else tick % DAY) // 3600:02.0f}:00" for tick in ticks}
     unit, suffix = (0.01, "%") if axis.kind == "percent" else (1e6, " M") if high >= 1e6 else (1, "")
     decimals = max(0, -math.floor(math.log10(step / unit) + 1e-9))
     return {tick: f"{tick / unit:,.{decimals}f}{suffix}" for tick in ticks}
@@ -135,7 +152,7 @@ def _line(series: Series, points: Sequence[Point]) -> str:
     if series.line == "none":
         return ""
     moves = "".join(f"H{p.x}V{p.y}" if series.line == "steps" else f"L{p.x} {p.y}" for p in points[1:])
-    style = f'stroke="{colour(series.look)}" stroke-dasharray="{_DASHES[series.look % len(_DASHES)]}"'
+    style = f'stroke="{colour(series.look)}" stroke-dasharray="{DASHES[series.look % len(DASHES)]}"'
     return f'<path class="line" {style} d="M{points[0].x} {points[0].y}{moves}"/>'
 
 
@@ -149,7 +166,7 @@ def _marker(series: Series, point: Point) -> str:
     )
 
 
-def _labels(points: Sequence[Point], lines: Sequence[Sequence[Point]], width: int) -> Iterator[str]:
+def _labels(points: Sequence[Point], lines: Sequence[Sequence[Point]], width: int, floor: int) -> Iterator[str]:
     """Each goes in a corner beside its point where it covers no marker, line or label, or else is left out."""
     labelled = [point for point in points if point.label]
     if not labelled:
@@ -165,7 +182,7 @@ def _labels(points: Sequence[Point], lines: Sequence[Sequence[Point]], width: in
         size = _LETTER * len(point.label)
         for top, left in product((point.y - 16, point.y - 5, point.y + 5), (point.x + 6, point.x - 6 - size)):
             box = _Box(left, top, left + size, top + 11)
-            inside = left > _LEFT and box.right < width and box.bottom < _HEIGHT - _BOTTOM + 7
+            inside = left > _LEFT and box.right < width and box.bottom < floor + 7
             if inside and not any(map(box.overlaps, taken)):
                 taken.append(box)
                 yield f'<text x="{left:.1f}" y="{top + 9:.1f}" class="label">{escape(point.label)}</text>'

@@ -1,6 +1,6 @@
-"""The frame and the parts of a report: one HTML file with no scripts and no outside links."""
+"""The frame and the parts of a page: one HTML file with no scripts and no outside links."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 from importlib.resources import files
 
@@ -10,7 +10,7 @@ from engine.export.tables.spares import RECOMMENDED
 from engine.export.tables.summary import Fact, facts_table
 from engine.problem.instance import Instance
 
-_COLOPHON = "Made with tuap-tui. Every plan here has passed a check that is independent of the solvers."
+_COLOPHON = "Made with tuap-tui. Every plan here has been through a check that is independent of the solvers."
 _MOST_ROWS = 3000
 _FULL_WIDTH = 940
 
@@ -38,32 +38,47 @@ def page(
 
 
 def tiles(figures: Iterable[tuple[Figure, str]]) -> str:
-    cells = (f"<div><strong>{figure}</strong>{escape(caption)}</div>" for figure, caption in figures)
+    cells = (f"<div><strong>{escape(str(figure))}</strong>{escape(caption)}</div>" for figure, caption in figures)
     return f'<div class="tiles">{"".join(cells)}</div>'
 
 
-def assumptions(facts: list[Fact]) -> str:
+def fact_list(facts: list[Fact]) -> str:
     rows = facts_table(facts).rows
     pairs = (f"<div><dt>{escape(str(name))}</dt><dd>{escape(str(value))}</dd></div>" for name, value in rows)
-    return section("Figures and assumptions", f"<dl>{''.join(pairs)}</dl>", paragraph(_COLOPHON, "note"))
+    return f"<dl>{''.join(pairs)}</dl>"
 
 
-def section(title: str, *parts: str) -> str:
-    return f"<section><h2>{title}</h2>{''.join(parts)}</section>\n"
+def closing_facts(facts: list[Fact]) -> str:
+    return section("Figures and assumptions", fact_list(facts), paragraph(_COLOPHON, "note"), style="whole")
+
+
+def warning_box(warnings: Sequence[str]) -> str:
+    return f'<aside class="warnings"><h3>Before you rely on this</h3>{bullets(warnings)}</aside>' if warnings else ""
+
+
+def section(title: str, *parts: str, style: str = "") -> str:
+    """Nothing, if it has no parts."""
+    return f'<section class="{style}"><h2>{escape(title)}</h2>{"".join(parts)}</section>\n' if any(parts) else ""
 
 
 def paragraph(text: str, style: str = "lead") -> str:
     return f'<p class="{style}">{escape(text)}</p>' if text else ""
 
 
+def bullets(lines: Iterable[str]) -> str:
+    return f"<ul>{''.join(f'<li>{escape(line)}</li>' for line in lines)}</ul>"
+
+
 def chart_row(*wanted: Chart) -> str:
+    """Two abreast."""
     drawn = [chart for chart in wanted if any(series.points for series in chart.series)]
-    width = (_FULL_WIDTH - 20 * (len(drawn) - 1)) // max(1, len(drawn))
-    return f'<div class="charts">{"".join(chart_html(chart, width) for chart in drawn)}</div>'
+    width = _FULL_WIDTH if len(drawn) == 1 else (_FULL_WIDTH - 20) // 2
+    rows = ("".join(chart_html(chart, width) for chart in drawn[n : n + 2]) for n in range(0, len(drawn), 2))
+    return "".join(f'<div class="charts{" pair" * (len(drawn) > 1)}">{row}</div>' for row in rows)
 
 
-def table_html(table: Table) -> str:
-    table = table.first(_MOST_ROWS, "the workbook has all").without_blank_columns()
+def table_html(table: Table, most_rows: int = _MOST_ROWS) -> str:
+    table = table.first(most_rows, "the workbook has all").without_blank_columns()
     if not table.rows:
         return paragraph(table.note, "note")
     styles = ["" if column.kind == "text" else ' class="n"' for column in table.columns]

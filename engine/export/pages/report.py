@@ -1,31 +1,21 @@
-"""The report on a run or a study: the answer first, then the evidence."""
+"""The report on a run or a study: a page for a manager first, then the evidence."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
-from engine.export.charts import plots
-from engine.export.charts.duty_diagram import duty_diagram
+from engine.export.charts import study_charts
+from engine.export.charts.plan_charts import running_chart
+from engine.export.charts.svg import Chart
 from engine.export.gathering import Contents
-from engine.export.pages.frame import assumptions, chart_row, page, paragraph, section, table_html, tiles
-from engine.export.phrases.provenance import cut_short, ending_sentence
-from engine.export.phrases.what_ifs import changes_in_words
-from engine.export.tables.cells import Cell, Figure, Table, sentences, texts
+from engine.export.pages.first_page import first_page
+from engine.export.pages.frame import chart_row, closing_facts, page, paragraph, section, table_html
+from engine.export.pages.plan_sections import diagram_sections, operating_sections
+from engine.export.tables.cells import Cell, Column, Table
+from engine.export.tables.costs import fleet_table
 from engine.export.tables.selection import all_tables
-from engine.export.tables.summary import (
-    about,
-    instance_facts,
-    key_figures,
-    notes,
-    provenance,
-    purpose,
-    why_stocks_differ,
-)
-from engine.plan.measures import stabling
-from engine.plan.plan import Plan, describe_units
-from engine.problem.costs import fleet_cost
-from engine.problem.instance import Instance
-from engine.results import Comparison
-from engine.studies import Incident, Shortage, explain
+from engine.export.tables.summary import about, instance_facts, key_figures, notes, provenance
+from engine.plan.plan import describe_units
+from engine.studies import AvailabilityStudy, SparesStudy
 
 _TITLES = {
     "run": "Fleet plan",
@@ -34,101 +24,105 @@ _TITLES = {
     "spares": "Spares study",
     "availability": "Availability study",
     "breakdown": "Breakdown during the day",
+    "assessment": "The present plan, assessed",
+    "savings": "What changing the present plan saves",
+    "trade-off": "What fewer couplings cost",
 }
-_MOST_DUTIES = 1500
+_FOLDED = ("units", "compositions", "empty-runs", "couplings", "depot-runs", "services")
+_MOST_TYPE_COLUMNS = 5
+_MOST_ROWS = 25
 
 
 def report_html(contents: Contents) -> str:
     result = contents.result
-    changes = changes_in_words(contents.run.changes) if contents.run else ""
-    remarks = [result.comment, changes and f"A what-if: {changes}.", ending_sentence(result)]
-    header = "".join(
-        [*map(paragraph, remarks), tiles(_tiles(contents)), paragraph(why_stocks_differ(contents), "note")]
-    )
     about_it = [result.name, result.created[:10]]
-    return page(result.instance, _TITLES[result.kind], about_it, result.headline, header, _sections(contents))
+    return page(result.instance, _TITLES[result.kind], about_it, result.headline, first_page(contents), _body(contents))
 
 
-def _tiles(contents: Contents) -> Iterator[tuple[Figure, str]]:
-    result, run = contents.result, contents.run
-    yield Figure(fleet_cost(result.instance, contents.fleet)), "fleet cost a year"
-    yield Figure(sum(contents.fleet.values())), f"units, for {len(result.instance.trips):,} trips"
-    if isinstance(result, Shortage | Incident):
-        yield Figure(result.shortage), "missing seats, " + ("proven least" if result.proven else "not proven")
-    elif run and run.status == "optimal":
-        yield Figure("Proven"), "no cheaper fleet exists"
-    elif run and run.gap is not None:
-        yield Figure(run.gap, "gap"), "at most above the cheapest; not proven"
-    saving = Comparison(instance=result.instance, seconds=0, runs=contents.runs).saving
-    if run and run.method == "optimal" and saving and saving > 0:
-        yield Figure(saving), "saved a year on the best heuristic"
-    for study in (contents.spares, contents.availability):
-        if study and study.fleet == contents.fleet and (choice := study.recommended):
-            count = sum(choice.spares.values())
-            caption = f"spare{'s' * (count != 1)} {purpose(study)}"
-            yield Figure(count), "; ".join(filter(None, [caption, cut_short(study)]))
-
-
-def _sections(contents: Contents) -> Iterator[str]:
+def _body(contents: Contents) -> Iterator[str]:
     """The result's own subject comes first."""
     result, instance, plan = contents.result, contents.result.instance, contents.plan
     tables = {table.name: table for table in all_tables(contents)}
-    sections: dict[str, str] = {}
-    for name in ("trip-changes", "unit-changes", "short-trips"):
-        if name in tables:
-            sections[name] = section(tables[name].title, table_html(tables[name]))
-    sections["fleet"] = section(
-        "Fleet",
-        paragraph(explain(contents.run).headline if contents.run and contents.run.peak_trips else ""),
-        table_html(tables["fleet"]),
-        chart_row(plots.service_chart(instance, plan)) if plan else "",
-    )
-    if contents.runs:
-        exact = [plots.convergence_chart(run) for run in contents.runs if run.method == "optimal"]
-        several = len(tables["comparison"].rows) > 1
-        sections["comparison"] = section(
-            "Methods compared" if several else "How close to the cheapest",
-            chart_row(*exact, plots.gap_chart(contents.runs)),
-            table_html(tables["comparison"]) if several else "",
-        )
-    if study := contents.spares:
-        drawn = chart_row(plots.trade_off_chart(study), plots.worst_case_chart(study))
-        lead = paragraph(study.headline * (study is not result)) + paragraph(provenance(study, contents))
-        sections["spares"] = section("Spares", lead, drawn, table_html(tables["spares"]))
-    if outlook := contents.availability:
-        drawn = chart_row(plots.availability_chart(outlook))
-        lead = paragraph(outlook.headline * (outlook is not result)) + paragraph(provenance(outlook, contents))
-        sections["availability"] = section("Availability", lead, drawn, table_html(tables["availability"]))
+    sections = dict(_findings(contents, tables))
     yield sections.pop(result.kind, "")
     yield from sections.values()
     if plan and plan.duties:
-        yield from _plan_sections(instance, plan, tables)
+        yield from operating_sections(instance, plan, tables)
     facts = [*about(contents), *instance_facts(instance), *key_figures(contents), *(("Note", n) for n in notes(result))]
-    yield assumptions(facts)
-    details = [tables[name] for name in ("units", "compositions", "empty-runs") if name in tables and tables[name].rows]
-    if details:
+    yield closing_facts(facts)
+    if details := [tables[name] for name in _FOLDED if name in tables and tables[name].rows]:
         folded = "".join(f"<details><summary>{t.title}</summary>{table_html(t)}</details>" for t in details)
         lead = paragraph("Open a table to read it. Only the open ones are printed.", "note screen")
-        yield f'<section class="appendix"><h2>In detail</h2>{lead}{folded}</section>'
+        yield section("In detail", lead, folded, style="appendix")
+    if plan and plan.duties:
+        yield from diagram_sections(contents, plan, tables)
 
 
-def _plan_sections(instance: Instance, plan: Plan, tables: dict[str, Table]) -> Iterator[str]:
-    cut = len(plan.duties) > _MOST_DUTIES and f"These are the first {_MOST_DUTIES:,}; the workbook has all."
-    yield section(
-        "Duty diagram",
-        paragraph(sentences(["A row for each unit, and a bar for each trip that it works.", cut]), "note"),
-        duty_diagram(instance, plan, _MOST_DUTIES),
-    )
-    if rotations := plan.rotations():
-        rows: list[list[Cell]] = [
-            [" → ".join(plan.unit_names[n] for n in [*days, days[0]]), len(days)] for days in rotations
-        ]
-        columns = [*texts("Duties, day after day"), tables["rotations"].columns[1]]
-        yield section("Rotations", table_html(replace(tables["rotations"], columns=columns, rows=rows)))
-    nights: dict[str, tuple[dict[str, int], dict[str, int]]] = {}
-    for entry in stabling(instance, plan):
-        morning, evening = nights.setdefault(entry.place, ({}, {}))
-        morning[entry.unit_type], evening[entry.unit_type] = entry.morning, entry.evening
-    by_place: list[list[Cell]] = [[place, *map(describe_units, units)] for place, units in nights.items()]
-    table = replace(tables["stabling"], columns=texts("Station", "Morning", "Evening"), rows=by_place)
-    yield section(table.title, table_html(table))
+def _findings(contents: Contents, tables: dict[str, Table]) -> Iterator[tuple[str, str]]:
+    """Each under the kind of result whose subject it is."""
+    result, instance, plan, explanation = contents.result, contents.result.instance, contents.plan, contents.explanation
+    if contents.assessment:
+        yield "assessment", section("Faults", table_html(tables["faults"]))
+    for name in ("trip-changes", "unit-changes", "short-trips"):
+        if name in tables:
+            yield name, section(tables[name].title, table_html(tables[name]))
+    if savings := contents.savings:
+        yield (
+            savings.kind,
+            _curve(
+                tables[savings.kind], savings.headline * (savings is not result), study_charts.savings_chart(savings)
+            ),
+        )
+    if curve := contents.trade_off:
+        yield (
+            curve.kind,
+            _curve(tables[curve.kind], curve.headline * (curve is not result), study_charts.couplings_chart(curve)),
+        )
+    if "changed-trips" in tables:
+        yield "changed-trips", section("Changed trips", table_html(tables["changed-trips"], 4 * _MOST_ROWS))
+    fleet = [
+        paragraph(explanation.headline if explanation and explanation.peak else ""),
+        table_html(fleet_table(instance, contents.fleet, unused=False)),
+        chart_row(running_chart(instance, plan)) if plan else "",
+        table_html(_without_many_types(tables["days"], contents)) if "days" in tables else "",
+    ]
+    yield "fleet", section("Fleet", *fleet)
+    yield "comparison", _methods(contents, tables["comparison"])
+    if explanation and explanation.margins:
+        chart = chart_row(study_charts.margins_chart(instance, explanation.margins))
+        yield (
+            "margins",
+            section("What each line and hour costs", chart, table_html(tables["margins-by-line"], _MOST_ROWS)),
+        )
+    if study := contents.spares:
+        charts = chart_row(study_charts.spares_chart(study), study_charts.worst_case_chart(study))
+        yield study.kind, section("Spares", _lead(study, contents), charts, table_html(tables[study.kind]))
+    if outlook := contents.availability:
+        charts = chart_row(study_charts.availability_chart(outlook))
+        yield outlook.kind, section("Availability", _lead(outlook, contents), charts, table_html(tables[outlook.kind]))
+
+
+def _curve(table: Table, lead: str, chart: Chart) -> str:
+    return section(table.title, paragraph(lead), chart_row(chart), table_html(table))
+
+
+def _lead(study: SparesStudy | AvailabilityStudy, contents: Contents) -> str:
+    return paragraph(study.headline * (study is not contents.result)) + paragraph(provenance(study, contents))
+
+
+def _methods(contents: Contents, table: Table) -> str:
+    exact = [study_charts.convergence_chart(run) for run in contents.runs if run.method == "optimal"]
+    charts = chart_row(*exact, study_charts.gap_chart(contents.runs))
+    if len(table.rows) < 2 or not contents.runs:
+        return section("How close to the cheapest", charts)
+    if len(contents.fleet) > _MOST_TYPE_COLUMNS:
+        fleets: dict[Cell, str] = {run.method: describe_units(run.fleet) for run in contents.runs}
+        rows = [[*row, fleets.get(row[0])] for row in table.rows]
+        table = _without_many_types(replace(table, columns=[*table.columns, Column("Fleet")], rows=rows), contents)
+    return section("Methods compared", charts, table_html(table))
+
+
+def _without_many_types(table: Table, contents: Contents) -> Table:
+    """A column for each type does not fit on a page, once there are many."""
+    many = len(contents.fleet) > _MOST_TYPE_COLUMNS
+    return table.without(*(f"{name} units" for name in contents.fleet if many))

@@ -3,13 +3,15 @@
 from typing import TYPE_CHECKING
 
 from engine.plan.plan import describe_units
-from engine.problem.times import clock
 from engine.results import Result
 from engine.studies import AvailabilityStudy, Incident, Shortage, SparesStudy
 
 if TYPE_CHECKING:
     pass
 
+
+if TYPE_CHECKING:
+    from engine.studies import Suggestions, Sweep
 
 _EARLY_ENDINGS = {
     "gap": "It ended on reaching the gap asked for.",
@@ -39,10 +41,10 @@ def study_question(study: Result) -> str:
         case Shortage():
             return describe_units(study.fleet)
         case Incident():
-            return f"{study.unit} at {clock(study.time)}"
+            return f"{study.unit} at {study.instance.clock(study.time)}"
     return ""
 
 
-def ending_sentence(result: Result) -> str:
+def ending_sentence(result: "Result | Sweep | Suggestions") -> str:
     """Empty where the work ran to its end."""
     return _EARLY_ENDINGS.get(result.ending, "")

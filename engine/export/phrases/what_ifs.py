@@ -12,6 +12,15 @@ RULE_NAMES = {
     "turn_minutes": "Turn time (min)",
     "max_units": "Most units a train",
     "max_length": "Longest train",
+    "cyclic": "Timetable repeats",
+    "coupling": "Coupling allowed",
+    "coupling_minutes": "Coupling time (min)",
+    "coupling_cost": "Cost of a coupling",
+    "empty_run_cost": "Cost of an empty train",
+    "days_per_year": "Days a year",
+    "currency": "Currency",
+    "standing_minutes": "May stand for (min)",
+    "day": "Day of the week",
 }
 UNIT_NAMES = {
     "cost": "cost a year",
@@ -19,13 +28,42 @@ UNIT_NAMES = {
     "seats_first": "first class",
     "length": "length",
     "available": "available",
+    "family": "family",
+    "cost_per_km": "cost a km",
+    "standing": "standing places",
+    "service_minutes": "service time (min)",
+    "service_hours": "hours between services",
+    "service_km": "km between services",
 }
-_WHOLE_CHANGES = {
-    "cyclic = true": "repeats daily",
-    "cyclic = false": "one day only",
-    "empty_runs = derive": "empty runs",
-    "empty_runs = none": "no empty runs",
+STATION_NAMES = {
+    "turn": "turn time",
+    "same_as": "same place as",
+    "coupling": "coupling allowed",
+    "coupling_minutes": "coupling time",
+    "stabling_length": "stabling length",
+    "depot": "depot",
+    "service": "service",
 }
+_SWITCHED_FORMS = {
+    ("cyclic", "true"): "repeats daily",
+    ("cyclic", "false"): "one day only",
+    ("empty_runs", "derive"): "empty runs",
+    ("empty_runs", "none"): "no empty runs",
+    ("coupling", "true"): "coupling{at}",
+    ("coupling", "false"): "no coupling{at}",
+    ("depot", "true"): "a depot{at}",
+    ("depot", "false"): "no depot{at}",
+    ("service", "true"): "service{at}",
+    ("service", "false"): "no service{at}",
+    ("max_units", "none"): "any number of units",
+    ("max_length", "none"): "any length",
+    ("available", "none"): "any number of {subject}",
+    ("stabling_length", "none"): "any length may stand{at}",
+    ("service_hours", "none"): "{subject} any time between services",
+    ("service_km", "none"): "{subject} any distance between services",
+    ("day", "none"): "the whole week",
+}
+_SWITCHES = {"yes": "true", "no": "false"}
 _CHANGE_FORMS = {
     "demand_factor": "demand {value}",
     "turn_minutes": "turn {value} min",
@@ -38,24 +76,39 @@ _CHANGE_FORMS = {
     "length": "{subject} length {value}",
     "available": "up to {value} {subject}",
     "types": "only {value}",
+    "coupling_minutes": "coupling {value} min{at}",
+    "coupling_cost": "a coupling costs {value}",
+    "empty_run_cost": "an empty train costs {value}",
+    "days_per_year": "{value} days a year",
+    "currency": "amounts in {value}",
+    "standing_minutes": "standing up to {value} min",
+    "day": "{value} only",
+    "family": "{subject} in family {value}",
+    "cost_per_km": "{subject} costs {value} a km",
+    "standing": "{subject} standing places {value}",
+    "service_minutes": "{subject} service {value} min",
+    "service_hours": "{subject} serviced every {value} h",
+    "service_km": "{subject} serviced every {value} km",
+    "stabling_length": "stabling {value}{at}",
+    "same_as": "{subject} same as {value}",
 }
-_LIFTED_FORMS = {"max_units": "any number of units", "max_length": "any length", "available": "any number of {subject}"}
 
 
 def value_name(key: str) -> str:
     """A change's key, for the middle of a sentence."""
     kind, _, subject = key.removeprefix("trips.").partition(".")
-    if kind == "turn":
-        return f"turn time at {subject}"
-    if subject and kind in UNIT_NAMES:
-        return f"{subject} {UNIT_NAMES[kind]}"
+    if subject and kind in STATION_NAMES:
+        return f"{subject} same place as" if kind == "same_as" else f"{STATION_NAMES[kind]} at {subject}"
+    if kind in UNIT_NAMES:
+        return f"{subject or 'unit'} {UNIT_NAMES[kind]}"
     return RULE_NAMES[kind].lower() if kind in RULE_NAMES else key.replace("_", " ")
 
 
 def value_title(key: str) -> str:
     """As `value_name`, for a heading. A unit type keeps its own spelling."""
     name = value_name(key)
-    return name if key.partition(".")[0] in UNIT_NAMES else name[:1].upper() + name[1:]
+    kind, _, subject = key.partition(".")
+    return name if subject and (kind in UNIT_NAMES or kind == "same_as") else name[:1].upper() + name[1:]
 
 
 def amount_of(value: str) -> float | None:
@@ -81,9 +134,11 @@ def changes_in_words(changes: Iterable[str]) -> str:
 def _change_in_words(change: str) -> str:
     key, _, value = change.rpartition(" = ")
     kind, _, subject = key.removeprefix("trips.").partition(".")
-    if form := (_LIFTED_FORMS if value == "none" else _CHANGE_FORMS).get(kind):
-        return form.format(subject=subject, value=value_text(key, value))
-    return _WHOLE_CHANGES.get(change, change)
+    form = _SWITCHED_FORMS.get((kind, _SWITCHES.get(value.lower(), value.lower())))
+    if form := form or (value != "none" and _CHANGE_FORMS.get(kind)):
+        at = f" at {subject}" * bool(subject)
+        return form.format(subject=subject or "every type", value=value_text(key, value), at=at)
+    return change
 
 
 def sweep_headline(sweep: "Sweep") -> str:

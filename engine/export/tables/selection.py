@@ -1,45 +1,32 @@
 """Which tables an export has."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from engine.export.gathering import Contents
+from engine.export.tables import alternatives, changes, costs, duties, methods, services, spares, stations, trains
 from engine.export.tables.cells import Table
-from engine.export.tables.changes import trip_changes_table, unit_changes_table
-from engine.export.tables.costs import costs_table, fleet_table
-from engine.export.tables.duties import days_table, duties_table, empty_runs_table, rotations_table, units_table
-from engine.export.tables.methods import comparison_table, history_table
-from engine.export.tables.services import service_intervals_table, services_table
-from engine.export.tables.spares import availability_table, spares_table
 from engine.export.tables.station_work import station_work_table
-from engine.export.tables.stations import (
-    coupling_stations_table,
-    couplings_table,
-    depot_runs_table,
-    stabling_table,
-    standing_table,
-)
 from engine.export.tables.summary import summary_table
-from engine.export.tables.trains import compositions_table, short_trips_table
 from engine.plan.plan import Plan
 from engine.studies import Incident, Shortage
 
 _NO_PLAN = "The study holds no plan for its own fleet. Export it together with its run (--with RUN) to fill this."
-_MAIN = {"run": "duties", "shortage": "duties", "breakdown": "trip-changes"}
+_MAIN = {"run": "duties", "shortage": "duties", "breakdown": "trip-changes", "assessment": "faults"}
 _OF_A_PLAN = (
-    costs_table,
-    days_table,
-    units_table,
-    empty_runs_table,
-    rotations_table,
-    couplings_table,
-    coupling_stations_table,
-    standing_table,
-    depot_runs_table,
-    services_table,
-    service_intervals_table,
+    costs.costs_table,
+    duties.days_table,
+    duties.units_table,
+    duties.empty_runs_table,
+    duties.rotations_table,
+    stations.couplings_table,
+    stations.coupling_stations_table,
+    stations.standing_table,
+    stations.depot_runs_table,
+    services.services_table,
+    services.service_intervals_table,
     station_work_table,
 )
-"""Each is left out where it has no rows."""
 
 
 def main_table_name(contents: Contents) -> str:
@@ -47,28 +34,38 @@ def main_table_name(contents: Contents) -> str:
 
 
 def all_tables(contents: Contents) -> list[Table]:
-    """The seven that every export has, then those that this result adds."""
-    result, instance, plan = contents.result, contents.result.instance, contents.plan or Plan(())
+    """The seven that every export has, those of its studies, and then any others that have rows."""
+    instance, plan = contents.result.instance, contents.plan or Plan(())
     of_plan = [
-        duties_table(instance, plan),
-        compositions_table(instance, plan),
-        stabling_table(instance, plan),
+        build(instance, plan) for build in (duties.duties_table, trains.compositions_table, stations.stabling_table)
     ]
-    tables = [
+    others = [build(instance, plan) for build in _OF_A_PLAN if contents.plan]
+    others += methods.margin_tables(instance, contents.explanation) if contents.explanation else []
+    return [
         summary_table(contents),
-        fleet_table(instance, contents.fleet),
+        costs.fleet_table(instance, contents.fleet),
         *(of_plan if contents.plan else (replace(table, rows=[], note=_NO_PLAN) for table in of_plan)),
-        comparison_table(instance, contents.runs, contents.refusals),
-        spares_table(contents.spares),
+        methods.comparison_table(instance, contents.runs, contents.refusals),
+        spares.spares_table(contents.spares),
+        *_of_studies(contents),
+        *(table for table in (*others, methods.history_table(instance, contents.runs)) if table.rows),
     ]
+
+
+def _of_studies(contents: Contents) -> Iterator[Table]:
+    result, proposal, present = contents.result, contents.proposal, contents.present
     if contents.availability:
-        tables.append(availability_table(contents.availability))
+        yield spares.availability_table(contents.availability)
     if isinstance(result, Incident):
-        tables += [trip_changes_table(result), unit_changes_table(result)]
+        yield changes.trip_changes_table(result)
+        yield changes.unit_changes_table(result)
     if isinstance(result, Shortage | Incident):
-        tables.append(short_trips_table(instance, plan))
-    extras = [
-        *(build(instance, plan) for build in _OF_A_PLAN if contents.plan),
-        history_table(contents.runs),
-    ]
-    return tables + [table for table in extras if table.rows]
+        yield trains.short_trips_table(result.instance, result.plan)
+    if contents.assessment:
+        yield changes.faults_table(contents.assessment)
+    if proposal and present:
+        yield changes.changed_trips_table(proposal, present.plan)
+    if contents.savings:
+        yield alternatives.savings_table(contents.savings)
+    if contents.trade_off:
+        yield alternatives.trade_off_table(contents.trade_off)

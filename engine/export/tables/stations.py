@@ -1,11 +1,12 @@
 """Where units are coupled, where they stand, and their runs into and out of depots."""
 
-from collections.abc import Iterable
 from itertools import groupby
 
 from engine.export.tables.cells import Cell, Column, Table, numbers, period_name, texts, times
-from engine.plan.couplings import Coupling, empty_trains, list_couplings
+from engine.export.tables.steps import UnitNames
+from engine.plan.couplings import empty_trains, list_couplings
 from engine.plan.measures import stabling
+from engine.plan.movements import Movements
 from engine.plan.plan import Plan
 from engine.plan.standing import standing_lengths
 from engine.problem.instance import Instance
@@ -35,9 +36,9 @@ def standing_table(instance: Instance, plan: Plan) -> Table:
 
 
 def couplings_table(instance: Instance, plan: Plan) -> Table:
-    found = list_couplings(instance, plan)
+    found, names = list_couplings(instance, plan), UnitNames(Movements(instance, plan))
     rows: list[list[Cell]] = [
-        [c.station, c.time, c.kind, c.trip or "empty train", c.count, parts_text(plan, c), c.minutes] for c in found
+        [c.station, c.time, c.kind, c.trip or "empty train", c.count, names.parts_text(c), c.minutes] for c in found
     ]
     columns = [Column("Station"), *times(instance, "Time"), *texts("Work", "Train"), *numbers("Count")]
     columns += [Column("Parts"), *numbers("Minutes")]
@@ -64,21 +65,12 @@ def coupling_stations_table(instance: Instance, plan: Plan) -> Table:
 
 
 def depot_runs_table(instance: Instance, plan: Plan) -> Table:
-    runs = []
+    runs, names = [], UnitNames(Movements(instance, plan))
     for train in empty_trains(instance, plan):
-        units = unit_list(plan, train.duties)
+        units = names.of(train.duties, train.origin, train.departure, empty=True)
         if instance.at(train.origin).depot:
             runs.append((train.origin, train.departure, "out", train.destination, units))
         if instance.at(train.destination).depot:
             runs.append((train.destination, train.arrival, "in", train.origin, units))
     columns = [Column("Depot"), *times(instance, "Time"), *texts("Way", "From or to", "Units")]
     return Table("depot-runs", "Depot runs", columns, sorted(runs), "Each empty train into or out of a depot.")
-
-
-def parts_text(plan: Plan, coupling: Coupling) -> str:
-    way = "from" if coupling.kind == "coupling" else "to"
-    return "; ".join(f"{unit_list(plan, part.duties)} {way} {part.train}" for part in coupling.parts)
-
-
-def unit_list(plan: Plan, duties: Iterable[int]) -> str:
-    return " + ".join(plan.unit_names[index] for index in duties)

@@ -1,8 +1,10 @@
 """Each duty as a depot reads it: from where the unit stands before its work to where it stands after."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+from engine.plan.couplings import Coupling
 from engine.plan.layout import Step, lay_out
+from engine.plan.movements import Movements
 from engine.plan.plan import Plan
 from engine.problem.instance import Instance
 
@@ -27,6 +29,42 @@ def working_steps(instance: Instance, plan: Plan) -> list[list[Step]]:
             evening = evening[: runs[-1]]
         working.append([*morning, *own[:night], *evening])
     return working
+
+
+class UnitNames:
+    """Names the units of a train after the duties that show it in `working_steps`.
+
+    A plan lists the morning's run out of a depot with the duty of the day before.
+    """
+
+    def __init__(self, movements: Movements) -> None:
+        self._movements = movements
+        self._mornings: dict[tuple[int, str, int], int] = {}
+        for wait in movements.waits:
+            if wait.shift and (run := wait.before) and run.leg and movements.instance.at(run.origin).depot:
+                for station, time in ((run.origin, run.departure), (run.destination, run.arrival)):
+                    self._mornings[wait.duty, station, movements.in_period(time)] = wait.later_duty
+
+    def duties(self, duties: Iterable[int], station: str, time: int, *, empty: bool) -> list[int]:
+        """For the train that leaves, or reaches, `station` at `time`."""
+        moment = self._movements.in_period(time)
+        return [self._mornings.get((duty, station, moment), duty) if empty else duty for duty in duties]
+
+    def of(self, duties: Iterable[int], station: str, time: int, *, empty: bool) -> str:
+        return self.joined(self.duties(duties, station, time, empty=empty))
+
+    def parts(self, coupling: Coupling) -> list[list[int]]:
+        return [self.duties(p.duties, coupling.station, coupling.time, empty=not coupling.trip) for p in coupling.parts]
+
+    def parts_text(self, coupling: Coupling) -> str:
+        way, parts = (
+            "from" if coupling.kind == "coupling" else "to",
+            zip(self.parts(coupling), coupling.parts, strict=True),
+        )
+        return "; ".join(f"{self.joined(duties)} {way} {part.train}" for duties, part in parts)
+
+    def joined(self, duties: Iterable[int]) -> str:
+        return " + ".join(self._movements.plan.unit_names[index] for index in duties)
 
 
 def is_run(step: Step) -> bool:

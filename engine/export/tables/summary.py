@@ -7,6 +7,7 @@ from engine.export.phrases.cautions import cautions
 from engine.export.phrases.provenance import cut_short, ending_sentence, moment
 from engine.export.tables.cells import Cell, Figure, Table, amount, sentences, texts
 from engine.export.tables.costs import costs_table, has_running_costs
+from engine.export.tables.methods import proof_text
 from engine.plan.measures import measure
 from engine.plan.plan import Plan, describe_units
 from engine.problem.costs import fleet_cost
@@ -107,7 +108,12 @@ def key_figures(contents: Contents) -> Iterator[Fact]:
     yield "Fleet", describe_units(contents.fleet)
     yield from _costs(contents)
     if contents.run:
-        yield from _proof(contents.run)
+        yield from _proof(contents.run, faulty=bool(contents.breaches))
+    if (present := contents.present) and (proposal := contents.proposal):
+        yield "Present plan's cost", amount(result.instance, present.cost)
+        yield "Saving on it", amount(result.instance, round(present.cost - proposal.cost, 6))
+    if contents.run and contents.run.changed_trips is not None:
+        yield "Trips changed", len(contents.run.changed_trips)
     if isinstance(result, Shortage | Incident):
         yield "Missing seats", result.shortage
         yield "Missing seats at least", result.lower_bound
@@ -145,10 +151,13 @@ def _costs(contents: Contents) -> Iterator[Fact]:
         yield f"Of which {str(part).lower()}", cost
 
 
-def _proof(run: Run) -> Iterator[Fact]:
+def _proof(run: Run, *, faulty: bool) -> Iterator[Fact]:
     yield "Method", run.method
-    yield "Status", "proven cheapest" if run.status == "optimal" else "feasible, not proven cheapest"
+    yield "Status", "has faults" if faulty else proof_text(run, "feasible, not proven cheapest")
+    if faulty:
+        return
     yield "Lower bound", amount(run.instance, run.lower_bound)
+    yield "Certified bound", amount(run.instance, run.certified_bound)
     yield "Gap", Figure(run.gap, "gap")
     yield "Peak period lower bound", amount(run.instance, run.pplb)
     yield "Peak demand", run.peak_demand

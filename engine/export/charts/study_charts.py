@@ -1,39 +1,17 @@
-"""The report's charts: what each one plots."""
+"""Charts of a search or a study: what each one plots."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from engine.export.charts.svg import Axis, Chart, Point, Series
 from engine.export.phrases.what_ifs import amount_of, value_name, value_text, value_title
-from engine.plan.measures import units_in_service
-from engine.plan.plan import Plan
+from engine.export.tables.cells import counted
 from engine.problem.instance import Instance
 from engine.results import Run, relative_gap
-from engine.studies import AvailabilityStudy, Option, SparesStudy
-
-if TYPE_CHECKING:
-    from engine.studies import Sweep
+from engine.studies import AvailabilityStudy, Margins, Option, Savings, SparesStudy, Sweep, TradeOff
 
 _LOOKS = {"optimal": 0, "capacity": 1, "cost": 2, "pplb": 3}
-_STOCK_COST = Axis("Cost a year, of fleet and spares")
 _HOLLOW = "Hollow points are not proven."
 _MOST_MARKERS = 40
-
-
-def service_chart(instance: Instance, plan: Plan) -> Chart:
-    fleet = plan.fleet(instance)
-    series = [
-        Series(
-            f"{name} (fleet of {fleet[name]:,})",
-            [Point(steps[0][0], 0), *(Point(time, level) for time, level in steps)],
-            look,
-            "steps",
-            markers=False,
-        )
-        for look, (name, steps) in enumerate(units_in_service(instance, plan).items())
-        if steps
-    ]
-    return Chart("Units running over the day", Axis("Time", "clock"), Axis("Units", "whole", True), series)
 
 
 def gap_chart(runs: Sequence[Run]) -> Chart:
@@ -50,7 +28,7 @@ def gap_chart(runs: Sequence[Run]) -> Chart:
             markers=len(run.history) <= _MOST_MARKERS,
         )
         for run in runs
-        if run.method != "optimal"
+        if run.method not in ("optimal", "given")
     ]
     note = "How far each pass of the thesis's heuristic lies above the peak period lower bound."
     return Chart("Gap by iteration", Axis("Iteration", "whole"), Axis("Gap", "percent", True), series, note)
@@ -64,15 +42,21 @@ def convergence_chart(run: Run) -> Chart:
     markers = len(run.history) <= _MOST_MARKERS
     series = [Series("Lower bound", bounds, 1, "steps", markers), Series("Best plan", costs, 0, "steps", markers)]
     note = "No plan can cost less than the bound. Where the two meet, the plan is proven cheapest."
-    return Chart("Closing the gap", Axis("Seconds", from_zero=True), Axis("Cost a year"), series, note)
+    return Chart("Closing the gap", Axis("Seconds", from_zero=True), _money(run.instance), series, note)
 
 
-def trade_off_chart(study: SparesStudy) -> Chart:
+def spares_chart(study: SparesStudy) -> Chart:
     others = [_stock(option, option.weighted, labelled=False) for option in study.options if not option.efficient]
     frontier = [_stock(option, option.weighted, labelled=True) for option in study.frontier]
     series = [Series("Other stocks", others, -1, "none"), Series("Efficient stocks", frontier, 0)]
     seats = Axis("Missing seats, weighted", from_zero=True)
-    return Chart("Trade-off: cost against shortage", _STOCK_COST, seats, series, _spares_note(study))
+    return Chart(
+        "Trade-off: cost against shortage",
+        _money(study.instance, "Cost a year, of fleet and spares"),
+        seats,
+        series,
+        _spares_note(study),
+    )
 
 
 def worst_case_chart(study: SparesStudy) -> Chart:
@@ -83,7 +67,13 @@ def worst_case_chart(study: SparesStudy) -> Chart:
     series = [Series(f"{name} fails", points(name), look, "none") for look, name in enumerate(study.fleet)]
     series.insert(0, Series("No seat lost", points(None), -1, "none"))
     seats = Axis("Missing seats, at worst", from_zero=True)
-    return Chart("Trade-off: cost against the worst case", _STOCK_COST, seats, series, _spares_note(study))
+    return Chart(
+        "Trade-off: cost against the worst case",
+        _money(study.instance, "Cost a year, of fleet and spares"),
+        seats,
+        series,
+        _spares_note(study),
+    )
 
 
 def availability_chart(study: AvailabilityStudy) -> Chart:
@@ -103,24 +93,66 @@ def availability_chart(study: AvailabilityStudy) -> Chart:
     ]
     note = "" if all(option.proven for option in study.options) else _HOLLOW
     days = Axis("Days with full service", "percent", True)
-    return Chart("Trade-off: cost against full service", _STOCK_COST, days, series, note)
+    return Chart(
+        "Trade-off: cost against full service",
+        _money(study.instance, "Cost a year, of fleet and spares"),
+        days,
+        series,
+        note,
+    )
 
 
-def sweep_chart(sweep: "Sweep") -> Chart:
-    costs, bounds = [], []
-    for point in sweep.points:
-        if (run := point.run) and (x := amount_of(point.value)) is not None:
-            tip = f"{value_text(sweep.key, point.value)}: {run.cost:,.0f} a year"
-            costs.append(Point(x, run.cost, f"{run.cost:,.0f}", tip, hollow=run.status != "optimal"))
-            if 0 < run.lower_bound < run.cost:
-                bounds.append(Point(x, run.lower_bound, tip=f"At least {run.lower_bound:,.0f}"))
-    series = [
-        Series("Lower bound, where not proven", bounds, 1, "none"),
-        Series("Cheapest fleet found", sorted(costs), 0),
+def sweep_chart(sweep: Sweep) -> Chart:
+    runs = [
+        (x, value_text(sweep.key, point.value), point.run)
+        for point in sweep.points
+        if point.run and (x := amount_of(point.value)) is not None
     ]
     across = Axis(value_title(sweep.key), "percent" if sweep.key == "demand_factor" else "number")
-    note = _HOLLOW if any(point.hollow for point in costs) else ""
-    return Chart(f"Cost against {value_name(sweep.key)}", across, Axis("Cost a year"), series, note)
+    return _cost_chart(f"Cost against {value_name(sweep.key)}", sweep.instance, across, runs)
+
+
+def couplings_chart(trade_off: TradeOff) -> Chart:
+    runs = [(point.couplings, counted(point.couplings, "coupling"), point.run) for point in trade_off.points]
+    across = Axis("Couplings and uncouplings", "whole", True)
+    return _cost_chart("Cost against couplings", trade_off.instance, across, runs)
+
+
+def savings_chart(savings: Savings) -> Chart:
+    instance, found, most = savings.instance, [Point(0, 0, tip="The given plan")] * savings.sound, []
+    for p in savings.points:
+        tip = f"{counted(p.changes, 'change')}: {instance.money(p.saving)} a year"
+        found.append(Point(p.changes, p.saving, f"{p.saving:,.0f}", tip, hollow=not p.proven))
+        if 0 < p.lower_bound < p.cost:
+            most.append(Point(p.changes, savings.cost - p.lower_bound))
+    series = [Series("At most, where not proven", most, 1, "none"), Series("Saving found", sorted(found), 0)]
+    across, note = Axis("Trips changed", "whole", True), _HOLLOW * any(point.hollow for point in found)
+    return Chart("Saving against changes", across, _money(instance, "Saving a year"), series, note)
+
+
+def margins_chart(instance: Instance, margins: Margins) -> Chart:
+    hours = {int(group.name.partition(":")[0]): group.cost for group in margins.by_hour}
+    points = [Point(hour * 3600, hours.get(hour, 0)) for hour in range(min(hours), max(hours) + 2)]
+    series = [Series("", points, 0, "steps", markers=False)]
+    return Chart("Marginal cost by hour", Axis("Departure", "clock"), _money(instance), series, height=220)
+
+
+def _cost_chart(title: str, instance: Instance, across: Axis, runs: Sequence[tuple[float, str, Run]]) -> Chart:
+    costs, bounds = [], []
+    for x, name, run in runs:
+        tip = f"{name}: {instance.money(run.cost)} a year"
+        costs.append(Point(x, run.cost, f"{run.cost:,.0f}", tip, hollow=run.status != "optimal"))
+        if 0 < run.lower_bound < run.cost:
+            bounds.append(Point(x, run.lower_bound, tip=f"At least {instance.money(run.lower_bound)}"))
+    series = [
+        Series("Lower bound, where not proven", bounds, 1, "none"),
+        Series("Cheapest plan found", sorted(costs), 0),
+    ]
+    return Chart(title, across, _money(instance), series, _HOLLOW * any(point.hollow for point in costs))
+
+
+def _money(instance: Instance, title: str = "Cost a year") -> Axis:
+    return Axis(f"{title} ({instance.rules.currency})" if instance.rules.currency else title)
 
 
 def _stock(option: Option, seats: float, *, labelled: bool) -> Point:

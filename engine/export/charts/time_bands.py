@@ -1,0 +1,71 @@
+"""A day, or each day of a week, cut into stretches of whole hours that each fill a page's width."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from engine.problem.instance import Instance
+from engine.problem.times import DAY
+
+HOUR = 3600
+WIDTH = 1000
+DAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_LATEST_DAWN = 3 * HOUR
+_LONGEST_WEEKDAY = 30 * HOUR
+_OVERLAP = 24
+"""The room at each side in which a band repeats its neighbour, so that a bar cut by one is legible in the other."""
+
+
+@dataclass(frozen=True)
+class Band:
+    day: str
+    """Empty unless it is of a week."""
+    start: int
+    end: int
+    left: float
+    """The room taken by the names at its side."""
+
+    def x(self, time: float) -> float:
+        """Within the page, however early or late the time."""
+        share = (self.within(time) - self.start) / (self.end - self.start)
+        return round(self.left + _OVERLAP + share * room_for_hours(self.left), 1)
+
+    def within(self, time: float) -> float:
+        """The nearest time that it shows."""
+        overlap = _OVERLAP * (self.end - self.start) / room_for_hours(self.left)
+        return min(max(time, self.start - overlap), self.end + overlap)
+
+    def shows(self, start: int, end: int) -> bool:
+        return start <= self.within(start) <= end
+
+    def grid(self, top: float, bottom: float) -> Iterator[str]:
+        for time in range(self.start, self.end + 1, HOUR * math.ceil((self.end - self.start) / HOUR / 26)):
+            hour = time // HOUR % 24 if self.day or time < 0 else time // HOUR
+            yield f'<path class="grid" d="M{self.x(time)} {top - 3}V{bottom}"/>'
+            yield f'<text x="{self.x(time)}" y="{top - 7}" class="middle">{hour:02}:00</text>'
+        yield f'<text x="0" y="{top - 7}" class="axis">{self.day}</text>' * bool(self.day)
+
+
+def room_for_hours(left: float) -> float:
+    return WIDTH - left - 2 * _OVERLAP
+
+
+def bands_by_day(
+    instance: Instance, spans: Iterable[tuple[int, int]], most_hours: int, left: float
+) -> list[list[Band]]:
+    """Enough to show every span. A week's day runs on through the small hours, until the next day's first train."""
+    spans = sorted(spans) or [(0, HOUR)]
+    dawn = min(max(0, spans[0][0]) % DAY // HOUR * HOUR, _LATEST_DAWN)
+    days: dict[int, tuple[int, int]] = {}
+    for start, end in spans:
+        day = max(0, (start - dawn) // DAY) if instance.week else 0
+        first, last = days.get(day, (start, end))
+        days[day] = first, max(last, end)
+    found = []
+    for day, (first, last) in days.items():
+        first = first // HOUR * HOUR
+        hours = max(1, math.ceil((min(last - first, _LONGEST_WEEKDAY) if instance.week else last - first) / HOUR))
+        count = math.ceil(hours / most_hours)
+        length, name = HOUR * math.ceil(hours / count), DAY_NAMES[day % 7] * instance.week
+        found.append([Band(name, start, start + length, left) for start in range(first, first + hours * HOUR, length)])
+    return found

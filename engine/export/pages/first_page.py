@@ -1,0 +1,140 @@
+"""The report's first page, for a manager: the fleet, the cost, the saving, how sure it is and what was assumed."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from html import escape
+
+from engine.export.gathering import Contents
+from engine.export.pages.frame import bullets, paragraph, table_html, tiles, warning_box
+from engine.export.phrases.assumptions import assumptions
+from engine.export.phrases.cautions import cautions
+from engine.export.phrases.provenance import cut_short, ending_sentence
+from engine.export.phrases.what_ifs import changes_in_words
+from engine.export.tables.cells import Figure, Table, amount, counted, sentences
+from engine.export.tables.changes import changed_trips_table
+from engine.export.tables.costs import costs_table, fleet_table, has_running_costs
+from engine.export.tables.methods import limits_text
+from engine.export.tables.summary import purpose, why_stocks_differ
+from engine.problem.costs import fleet_cost
+from engine.results import Comparison, Run, best_bound
+from engine.studies import Assessment, Incident, Shortage
+
+_MOST_TYPES = 6
+
+
+def first_page(contents: Contents) -> str:
+    """All of it below the answer."""
+    result, instance, run = contents.result, contents.result.instance, contents.run
+    changes = changes_in_words(run.changes) if run else ""
+    costs = costs_table(instance, run.plan) if run else None
+    parts = [
+        *map(paragraph, [result.comment, changes and f"A what-if: {changes}."]),
+        tiles(_tiles(contents)),
+        paragraph(why_stocks_differ(contents), "note"),
+        '<div class="columns">',
+        _topic("The fleet", _with_note_below(_fleet(contents))),
+        _topic("The cost", _with_note_below(costs) if costs and costs.rows else ""),
+        "</div>",
+        _topic("Against the present plan", paragraph(sentences(_against_present(contents)))),
+        _topic("How sure this is", paragraph(sentences(_certainty(contents)))),
+        _topic("What was assumed", bullets(assumptions(instance, contents.plan))),
+        warning_box(cautions(instance, contents.plan)),
+    ]
+    return "".join(parts)
+
+
+def _topic(title: str, html: str) -> str:
+    return f'<div class="topic"><h3>{escape(title)}</h3>{html}</div>' if html else ""
+
+
+def _with_note_below(table: Table) -> str:
+    return table_html(replace(table, note="")) + paragraph(table.note, "note")
+
+
+def _fleet(contents: Contents) -> Table:
+    """The types in use. Past a handful, the least numerous share a row."""
+    instance, fleet = contents.result.instance, contents.fleet
+    table = fleet_table(instance, fleet, unused=False)
+    *rows, total = table.rows
+    if len(rows) > _MOST_TYPES + 1:
+        largest = sorted(fleet, key=lambda name: -fleet[name])[:_MOST_TYPES]
+        *others, rest = fleet_table(instance, fleet | dict.fromkeys(largest, 0), unused=False).rows
+        rows = [*(row for row in rows if row[0] in largest), [f"{len(others)} more types", *rest[1:]]]
+    narrow = ("Seats each", "Cost each") * (contents.run is not None and has_running_costs(instance))
+    return replace(table, rows=[*rows, total]).without("Available", *narrow)
+
+
+def _tiles(contents: Contents) -> Iterator[tuple[Figure, str]]:
+    result, run, instance = contents.result, contents.run, contents.result.instance
+    if run and has_running_costs(instance):
+        yield amount(instance, round(run.cost)), "total cost a year"
+    else:
+        yield amount(instance, fleet_cost(instance, contents.fleet)), "fleet cost a year"
+    yield Figure(sum(contents.fleet.values())), f"units, for {counted(len(instance.trips), 'trip')}"
+    present, proposal = contents.present, contents.proposal
+    if isinstance(result, Shortage | Incident):
+        yield Figure(result.shortage), "missing seats, " + ("proven least" if result.proven else "not proven")
+    elif isinstance(result, Assessment):
+        yield Figure(len(result.breaches)), f"fault{'s' * (len(result.breaches) != 1)} in the present plan"
+    elif run and run.status == "optimal":
+        yield Figure("Proven"), f"no cheaper plan exists{limits_text(run)}"
+    elif run and run.gap is not None:
+        yield Figure(run.gap, "gap"), f"at most above the cheapest{limits_text(run)}; not proven"
+    saving = Comparison(instance=instance, seconds=0, runs=contents.runs).saving
+    if present and proposal and proposal.cost < present.cost:
+        caption = "saved a year on the present plan" if proposal is run else "can be saved a year"
+        yield amount(instance, round(present.cost - proposal.cost)), caption
+    elif run and run.method == "optimal" and not present and saving and saving > 0:
+        yield amount(instance, round(saving)), "saved a year on the best simpler method"
+    for study in (contents.spares, contents.availability):
+        if study and study.fleet == contents.fleet and (choice := study.recommended):
+            count = sum(choice.spares.values())
+            caption = f"spare{'s' * (count != 1)} {purpose(study)}"
+            yield Figure(count), "; ".join(filter(None, [caption, cut_short(study)]))
+
+
+def _against_present(contents: Contents) -> Iterator[str]:
+    present, proposal, money = contents.present, contents.proposal, contents.result.instance.money
+    if present is None:
+        return
+    yield f"The present plan has {counted(len(present.plan.duties), 'unit')} and costs {money(present.cost)} a year."
+    if not present.sound:
+        yield "It breaks some of the rules, so it cannot be run as it stands."
+    if proposal is None:
+        return
+    which, saving = "This plan" if proposal is contents.run else "The cheapest plan found", present.cost - proposal.cost
+    effect = f"saves {money(saving)} a year ({saving / present.cost:.1%})" if saving > 0 else "costs the same"
+    changes = len(changed_trips_table(proposal, present.plan).rows)
+    yield (
+        f"{which} has {counted(len(proposal.plan.duties), 'unit')}, gives {counted(changes, 'trip')} another train, "
+        f"and {f'costs {money(-saving)} a year more' if saving < 0 else effect}."
+    )
+
+
+def _certainty(contents: Contents) -> Iterator[str]:
+    result, run = contents.result, contents.proposal or contents.run
+    if isinstance(result, Shortage | Incident):
+        proof = "No plan for these units lacks fewer seats: that is proven."
+        yield proof if result.proven else f"A better plan may exist, but {result.lower_bound:,} seats must be missing."
+    elif run:
+        yield from _proof(run, contents)
+    yield ending_sentence(result)
+
+
+def _proof(run: Run, contents: Contents) -> Iterator[str]:
+    money, bound = run.instance.money, max(run.lower_bound, best_bound(contents.runs))
+    plan = f"plan{limits_text(run)}"
+    if run.method == "given" and contents.present and not contents.present.sound:
+        yield "No plan that keeps every rule was found to compare it with."
+    elif bound >= run.cost:
+        yield f"It is proven that no {plan} costs less than {money(run.cost)}, for this timetable and these rules."
+    elif bound:
+        yield f"A cheaper {plan} may exist, but it is proven that none costs less than {money(bound)}."
+        yield f"At most {money(run.cost - bound)} a year is left to gain."
+    else:
+        yield f"It is not known how much cheaper another {plan} could be."
+    if run.certified_bound:
+        yield (
+            f"That rests on the solver. That none costs less than {money(run.certified_bound)} can be checked from "
+            "the saved run by arithmetic alone, with tuap-tui verify."
+        )
