@@ -28,6 +28,7 @@ from .measures import (
     units_in_service as units_in_service,
     units_out_of_place as units_out_of_place,
 )
+from .naming import with_names_of as with_names_of
 from .plan import Duty as Duty, EmptyLeg as EmptyLeg, Plan as Plan, Service as Service, describe_units as describe_units
 from .services import (
     ServiceIntervals as ServiceIntervals,

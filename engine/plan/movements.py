@@ -13,6 +13,8 @@ from engine.problem.instance import Instance
 from engine.problem.records import Trip
 from engine.problem.rules.in_use import COUPLING_RULES, rules_in_use
 
+GRACE_SECONDS = 59
+"""How late an empty run that leaves at once may be."""
 TrainKey = str | tuple[str, str, int, int]
 """A trip's name, or an empty train's origin, destination, departure within the period and number."""
 PartKey = tuple[TrainKey, int] | None

@@ -10,7 +10,7 @@ from engine.problem.instance import Instance
 
 
 def with_empty_trains_apart(instance: Instance, plan: Plan) -> Plan:
-    """Moves each train that has a `number` by a second or a few, unless that breaks a rule."""
+    """Moves each train that has a `number` by a second or a few, unless that breaks a rule. List services after."""
     if not any(leg.number for duty in plan.duties for leg in duty.empty_runs):
         return plan
     movements = Movements(instance, plan)
@@ -32,12 +32,12 @@ def with_empty_trains_apart(instance: Instance, plan: Plan) -> Plan:
                 taken.add(key)
                 steps.append(step)
             choices.append(((origin, destination, time, number), steps))
-    allowed = len(find_breaches(instance, plan, service=False))
+    allowed = len(find_breaches(instance, plan))
     batches = [choices] if choices else []
     while batches:
         batch = batches.pop()
         trial = kept | {train: steps[0] for train, steps in batch}
-        if len(find_breaches(instance, _moved(movements, trial), service=False)) <= allowed:
+        if len(find_breaches(instance, _moved(movements, trial))) <= allowed:
             kept = trial
         elif len(batch) > 1:
             batches += [batch[: len(batch) // 2], batch[len(batch) // 2 :]]

@@ -39,12 +39,11 @@ def ready_for(instance, before, after):
     if before.next_trip or any(trip.next_trip == after.name for trip in instance.trips):
         return math.inf
     here, there = instance.place(before.destination), instance.place(after.origin)
-    if here == there:
-        return before.arrival + instance.turn_seconds(before.destination)
     runs = [
         r for r in instance.empty_runs if (instance.place(r.origin), instance.place(r.destination)) == (here, there)
     ]
-    return min((before.arrival + r.minutes * 60 + instance.turn_seconds(r.destination) for r in runs), default=math.inf)
+    staying = instance.turn_seconds(before.destination) if here == there else math.inf
+    return before.arrival + min([staying, *(r.minutes * 60 + instance.turn_seconds(r.destination) for r in runs)])
 
 
 class Brute:

@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 
 from engine.plan.checker.subject import Breach, Subject
-from engine.plan.movements import Wait, timing_matters
-
-GRACE_SECONDS = 59
+from engine.plan.movements import GRACE_SECONDS, Wait, timing_matters
 
 
 def breaches(subject: Subject) -> Iterator[Breach]:

@@ -48,7 +48,7 @@ def check_replan(
     mornings = _mornings(old)
     for index, name in enumerate(base.unit_names):
         if name in spares and index not in mornings:
-            mornings[index] = _Morning(instance.place(spares[name]), -math.inf, time)
+            mornings[index] = _Morning(instance.place(spares[name]), time, time)
     breaches = [breach for rule in RULES if rule is not stabling for breach in rule.breaches(new)]
     if stabling.is_limited(new):
         breaches += stabling.overfull(new, list(_stands(old, new, mornings, time)))

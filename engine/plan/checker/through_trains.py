@@ -24,10 +24,10 @@ def breaches(subject: Subject) -> Iterator[Breach]:
         elif cause := _leaves(subject, wait, cut) or _joins(subject, wait, cut):
             yield subject.breach_in(wait, "next_trip", cause)
     for trip, name in links:
-        both_run = trip.name in plan.duties_of_trip and name in plan.duties_of_trip
-        if trip.recouple and both_run and (trip.name, name) not in kept:
+        duties = plan.duties_of_trip.get(trip.name) or plan.duties_of_trip.get(name)
+        if trip.recouple and duties and (trip.name, name) not in kept:
             message = f"No unit of trip {trip.name} runs on as trip {name}."
-            yield subject.breach("recouple", [trip.name, name], plan.duties_of_trip[trip.name], message)
+            yield subject.breach("recouple", [trip.name, name], duties, message)
 
 
 def _leaves(subject: Subject, wait: Wait, cut: set[tuple[str, str]]) -> str | None:
