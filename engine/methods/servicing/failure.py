@@ -1,0 +1,103 @@
+"""Why the service intervals cannot be kept, and the least that would help."""
+
+import math
+
+import networkx as nx
+
+from engine.errors import NoPlanExistsError, NoPlanFoundError
+from engine.methods.servicing.state import State
+from engine.problem.compositions import Catalogue
+from engine.problem.instance import Instance
+from engine.problem.records import Trip, UnitType
+from engine.problem.rules.service import needs_service
+
+
+def require_within_reach(instance: Instance) -> None:
+    """Raises NoPlanExistsError for a trip that no train could run between two services, even with no waiting."""
+    hours, km = _Reach(instance, in_km=False), _Reach(instance, in_km=True)
+    catalogue = Catalogue(instance)
+    for trip in instance.trips:
+        causes = [_out_of_reach(unit, hours.by_way_of(trip), km.by_way_of(trip)) for unit in instance.unit_types]
+        barred = [k for k, cause in enumerate(causes) if cause]
+        if barred and (trains := catalogue.serving([trip]))[:, barred].any(axis=1).all():
+            cause = next((causes[k] for k in barred if trains[:, k].any()), causes[barred[0]])
+            raise NoPlanExistsError(
+                f"No plan exists: trip {trip.name}, from {trip.origin} to {trip.destination} at "
+                f"{instance.clock(trip.departure)}, needs a unit that cannot be serviced in time. {cause}"
+            )
+
+
+class _Reach:
+    """The least hours, or km, from a service station and to one, over trips and empty runs."""
+
+    def __init__(self, instance: Instance, *, in_km: bool) -> None:
+        self._place, self._in_km = instance.place, in_km
+        track: nx.MultiDiGraph[str] = nx.MultiDiGraph()
+        track.add_nodes_from(places := {instance.place(s.name) for s in instance.stations if s.service})
+        for trip in instance.trips:
+            track.add_edge(instance.place(trip.origin), instance.place(trip.destination), weight=self._size(trip))
+        for run in instance.empty_runs:
+            size = (run.km or 0) if in_km else run.seconds / 3600
+            track.add_edge(instance.place(run.origin), instance.place(run.destination), weight=size)
+        self._from = nx.multi_source_dijkstra_path_length(track, places)
+        self._to = nx.multi_source_dijkstra_path_length(track.reverse(copy=False), places)
+
+    def by_way_of(self, trip: Trip) -> float:
+        there = self._from.get(self._place(trip.origin), math.inf)
+        return float(there + self._size(trip) + self._to.get(self._place(trip.destination), math.inf))
+
+    def _size(self, trip: Trip) -> float:
+        return (trip.km or 0) if self._in_km else (trip.arrival - trip.departure) / 3600
+
+
+def _out_of_reach(unit: UnitType, hours: float, km: float) -> str | None:
+    if needs_service(unit) and hours == math.inf:
+        return (
+            "No trips or empty runs lead from a service station to it and back. "
+            "List such runs, or set service = yes at one of its stations."
+        )
+    for measure, least, most in (("hours", hours, unit.service_hours), ("km", km, unit.service_km)):
+        if most is not None and least > most + 1e-6:
+            return (
+                f"From a service station, over this trip and back takes at least {_rounded_up(least)} {measure}, but "
+                f"service_{measure} of {unit.name} is {most:g}. Raise it, or set service = yes at a nearer station."
+            )
+    return None
+
+
+def none_found(state: State) -> NoPlanFoundError:
+    """Describes the worst stretch of the nearest plan."""
+    circulation, instance = state.circulation, state.circulation.instance
+    worst = max(state.wear.overdue, key=lambda stretch: (not stretch.is_served, stretch.excess))
+    unit = instance.unit_types[worst.links[0].unit_type]
+    first, last = circulation.trips[worst.links[0].after], circulation.trips[worst.links[-1].before]
+    stands = [
+        (end - start, station)
+        for link in worst.links[1:-1] or worst.links
+        for station, start, end in circulation.stands(link)
+    ]
+    seconds, station = max(stands)
+    remedies = []
+    if worst.is_served:
+        in_hours = worst.time >= worst.distance
+        measure, most = ("hours", unit.service_hours) if in_hours else ("km", unit.service_km)
+        needed = _rounded_up(max(worst.time, worst.distance) * (most or 0))
+        cause = f"goes {needed} {measure} between two services, from trip {first.name} to trip {last.name}"
+        remedies.append(f"raise its service_{measure} from {most:g} to {needed}")
+    else:
+        cause = f"that runs trip {first.name} at {instance.clock(first.departure)} is never serviced"
+    least = round(unit.service_minutes * 60)
+    if seconds >= least and not instance.at(station).service:
+        remedies.append(f"set service = yes at {station}, where it stands for {seconds // 60} minutes")
+    if too_short := [stand for stand in stands if instance.at(stand[1]).service and 0 < stand[0] < least]:
+        remedies.append(f"lower its service_minutes to {max(too_short)[0] // 60}, its stand at {max(too_short)[1]}")
+    remedies.append(f"list empty runs between {station} and a depot with service")
+    hindered = f" Other ways were barred by {' and '.join(list(state.obstacles)[:3])}." if state.obstacles else ""
+    return NoPlanFoundError(
+        f"No plan was found that keeps the service intervals, though one may exist. In the nearest, a unit of "
+        f"{unit.name} {cause}.{hindered} To mend that, {', or '.join(remedies)}."
+    )
+
+
+def _rounded_up(amount: float) -> str:
+    return f"{math.ceil(amount * 10 - 1e-6) / 10:.10g}"

@@ -1,0 +1,130 @@
+"""The changes that could be made to a link, each with an estimate of what it gains and costs."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import product
+from random import Random
+from typing import NamedTuple
+
+from engine.methods.servicing.routes import Routes
+from engine.methods.servicing.state import State
+from engine.plan.circulation import Change, Link, like_pairs, swapped_futures
+from engine.problem.times import DAY
+
+_MOST_TRIPS = 120
+"""Of one place's departures, how many are looked at for a unit to swap with."""
+
+
+class Option(NamedTuple):
+    gain: float
+    """In the excess over the intervals."""
+    cost: float
+    changes: Sequence[Change]
+
+
+class _Half(NamedTuple):
+    """One way for some units to reach their new futures."""
+
+    excess: float
+    cost: float
+    changes: list[Change]
+
+
+class Options:
+    def __init__(self, state: State, draw: Random) -> None:
+        self._state, self._circulation, self._draw = state, state.circulation, draw
+        instance = state.circulation.instance
+        self._routes = Routes(instance)
+        self._service_places = list(dict.fromkeys(instance.place(s.name) for s in instance.stations if s.service))
+        self._departures: dict[str, list[tuple[int, int]]] = defaultdict(list)
+        """Over two periods, so that a search need not wrap round."""
+        for j, trip in enumerate(instance.trips):
+            time = trip.departure % instance.period
+            self._departures[instance.place(trip.origin)] += [(time, j), (time + instance.period, j)]
+        for departures in self._departures.values():
+            departures.sort()
+
+    def in_train(self, link: Link) -> Iterator[Option]:
+        """Swaps with the like units of the next trip, which cost nothing."""
+        wear = self._state.wear
+        for other in self._circulation.entering(link.after):
+            if other is not link and other.unit_type == link.unit_type:
+                after = wear.excess_if(link, wear.use[link], other) + wear.excess_if(other, wear.use[other], link)
+                yield Option(wear.excess_around([link, other]) - after, 0, swapped_futures(link, other))
+
+    def between_trips(self, link: Link, *, paid: bool) -> Iterator[Option]:
+        """Other routes, and swaps with units that go to other trips. Unless `paid`, only those that cost no more."""
+        if link.ordered:
+            return
+        circulation, bundle = self._circulation, self._circulation.bundle(link)
+        groups = [bundle, [link]] if paid and len(bundle) > 1 else [bundle]
+        for group, periods in product(groups, (-1, 0, 1) if paid else (0,)):
+            excess, cost = self._state.wear.excess_around(group), self._cost(group)
+            for half in self._halves(group, group, link.seconds + periods * circulation.period, paid):
+                if paid or half.cost <= cost + self._state.prices.token / 1000:
+                    yield Option(excess - half.excess, half.cost - cost, half.changes)
+        seen = {(link.before, link.after)}
+        for other in self._partners(link, paid):
+            if (other.before, other.after) not in seen:
+                seen.add((other.before, other.after))
+                others = circulation.bundle(other)
+                pairs = like_pairs(bundle, others)
+                if paid or len(pairs) == len(bundle) == len(others) or not circulation.instance.rules.coupling_cost:
+                    yield from self._swaps([mine for mine, _ in pairs], [theirs for _, theirs in pairs], paid)
+
+    def _partners(self, link: Link, paid: bool) -> Iterator[Link]:
+        circulation, instance, period = self._circulation, self._circulation.instance, self._circulation.period
+        here = instance.place(circulation.trips[link.before].destination)
+        places = [here, instance.place(circulation.trips[link.after].origin)]
+        if paid and (reached := list(self._routes.runs[here])):
+            places += [self._draw.choice(self._service_places), self._draw.choice(reached)]
+        arrival, departure = circulation.arrival[link.before], circulation.departure[link.after]
+        for place in dict.fromkeys(places):
+            departures, start = self._departures[place], arrival % period
+            end = start + min(period, link.seconds + DAY)
+            window = departures[bisect_left(departures, (start, 0)) : bisect_left(departures, (end, 0))]
+            # In a small timetable there is time to try swaps that take a further unit.
+            room = link.seconds + period * (paid and len(window) < _MOST_TRIPS // 10)
+            for time, j in self._draw.sample(window, _MOST_TRIPS) if len(window) > _MOST_TRIPS else window:
+                for onward in circulation.leaving[j]:
+                    other = onward.previous
+                    if other.unit_type == link.unit_type and not other.ordered:
+                        least = time - start + (departure - circulation.arrival[other.before]) % period
+                        if least <= room + other.seconds:
+                            yield other
+
+    def _swaps(self, mine: list[Link], theirs: list[Link], paid: bool) -> Iterator[Option]:
+        circulation, period, both = self._circulation, self._circulation.period, mine + theirs
+        link, other = mine[0], theirs[0]
+        excess, cost = self._state.wear.excess_around(both), self._cost(mine) + self._cost(theirs)
+        least = (circulation.departure[other.after] - circulation.arrival[link.before]) % period
+        now = link.seconds + other.seconds
+        for total in (now - period, now, now + period) if paid else (now,):
+            for seconds in range(least, total + 1, period):
+                if firsts := list(self._halves(mine, theirs, seconds, paid or bool(other.hops))):
+                    for first, second in product(
+                        firsts, self._halves(theirs, mine, total - seconds, paid or bool(link.hops))
+                    ):
+                        more = first.cost + second.cost - cost
+                        if paid or more <= self._state.prices.token / 1000:
+                            yield Option(excess - first.excess - second.excess, more, first.changes + second.changes)
+
+    def _halves(self, units: list[Link], futures: list[Link], seconds: int, may_add_runs: bool) -> Iterator[_Half]:
+        circulation, wear = self._circulation, self._state.wear
+        before, after = units[0].before, futures[0].after
+        origin, destination = circulation.trips[before].destination, circulation.trips[after].origin
+        parted, joined = (len(circulation.leaving[trip]) > len(units) for trip in (before, after))
+        for hops in self._routes.between(origin, destination, seconds, parted, joined):
+            if may_add_runs or not hops or units[0].hops:
+                links = [Link(unit.unit_type, before, seconds, hops, after=after) for unit in units]
+                excess = sum(map(wear.excess_if, units, map(wear.use_of, links), futures))
+                changes = [
+                    Change(unit, future.next, seconds, hops) for unit, future in zip(units, futures, strict=True)
+                ]
+                yield _Half(excess, self._cost(links), changes)
+
+    def _cost(self, links: list[Link]) -> float:
+        """Of units that go one way together. Their couplings are known only once a change is made."""
+        prices = self._state.prices
+        return sum(map(prices.of_unit, links)) + len(links[0].hops) * prices.empty_train

@@ -1,0 +1,132 @@
+"""Swaps while swaps help, buys a detour or a unit when they do not, and then tries to do without each purchase."""
+
+import math
+from random import Random
+
+from engine.budget import Budget
+from engine.methods.servicing.options import Option, Options
+from engine.methods.servicing.state import State
+from engine.methods.servicing.wear import Stretch
+from engine.plan.circulation import Link
+
+_SLACK = 1e-9
+_TRIED_EXACTLY = 6
+"""How many of the best estimates are made and measured before one is bought."""
+_LINKS_PER_PURCHASE = 24
+_KICKS = 12
+
+
+class Search:
+    """Its effort is counted in options looked at, so the same plan always gets the same services."""
+
+    def __init__(self, state: State, budget: Budget) -> None:
+        self._state, self._wear, self._budget = state, state.wear, budget
+        self._draw = Random(0)
+        self._options = Options(state, self._draw)
+        self._free = state.prices.token / 1000
+        self.effort = 0
+
+    def meet_intervals(self) -> bool:
+        """On failure the state is the nearest that was reached."""
+        state, kicks = self._state, 0
+        least = math.inf, 0
+        while not self._settle() and not self._budget.spent and kicks < _KICKS:
+            if self._wear.excess < least[0] - _SLACK:
+                least, kicks = (self._wear.excess, len(state.history)), 0
+            if not self._buy(math.inf):
+                kicks += 1
+                if kicks % 3 == 0:
+                    state.go_back(least[1])
+                self._kick(self._draw.choice(self._overdue().links))
+            elif self._wear.excess >= least[0] - _SLACK:
+                kicks += 1
+        if self._wear.excess > least[0]:
+            state.go_back(least[1])
+        return not self._wear.overdue
+
+    def economise(self, effort: int) -> None:
+        """Takes back one thing that costs money, mends the intervals again, and keeps the result if it is no dearer."""
+        state, circulation, limit = self._state, self._state.circulation, self.effort + effort
+        waiting: list[Link] = []
+        while state.extra_cost > self._free and self.effort < limit and not self._budget.spent:
+            state.history.clear()
+            self.effort += 10
+            if not waiting:
+                waiting = [link for link in circulation.links if link.hops or link.seconds >= circulation.period]
+                waiting += self._draw.sample(circulation.links, min(len(circulation.links), 1 + len(waiting) // 4))
+                self._draw.shuffle(waiting)
+            cost, link = state.extra_cost, waiting.pop()
+            if self._save(link) or self._kick(link):
+                while not self._settle() and self._buy(cost + self._free):
+                    pass
+                if self._wear.overdue or state.extra_cost > cost + self._free:
+                    state.go_back(0)
+
+    def _overdue(self) -> Stretch:
+        return self._draw.choice(list(self._wear.overdue))
+
+    def _listed(self, link: Link, *, paid: bool) -> list[Option]:
+        options = list(self._options.between_trips(link, paid=paid))
+        self.effort += 3 + len(options)
+        self._draw.shuffle(options)
+        return options
+
+    def _settle(self) -> bool:
+        """Makes free swaps until none has helped for a while. Those that only pass the excess on are made too."""
+        state, wear, idle = self._state, self._wear, 0
+        patience = min(40, len(state.circulation.links))
+        while wear.overdue and idle < patience and not self._budget.spent:
+            link, idle = self._draw.choice(self._overdue().links), idle + 1
+            options = [*self._listed(link, paid=False), *self._options.in_train(link)]
+            best = max(options, key=lambda option: option.gain + self._draw.random() * _SLACK, default=None)
+            if best and best.gain > -_SLACK:
+                excess, cost, length = wear.excess, state.extra_cost, len(state.history)
+                if not state.attempt(best.changes):
+                    continue
+                if wear.excess > excess + _SLACK or state.extra_cost > cost + self._free:
+                    state.go_back(length)
+                elif wear.excess < excess - _SLACK:
+                    idle = 0
+        return not wear.overdue
+
+    def _buy(self, most: float) -> bool:
+        """The change that gains most for its cost, among the links of some stretches that are overdue."""
+        state, wear = self._state, self._wear
+        excess, cost, length = wear.excess, state.extra_cost, len(state.history)
+        links = list(dict.fromkeys(link for stretch in wear.overdue for link in stretch.links))
+        links.sort(key=lambda link: -link.seconds * self._draw.random())
+
+        def worth(gain: float, price: float) -> float:
+            return gain / max(price, self._free)
+
+        for first in range(0, len(links) if most == math.inf else 1, _LINKS_PER_PURCHASE):
+            options = [o for link in links[first : first + _LINKS_PER_PURCHASE] for o in self._listed(link, paid=True)]
+            options = [option for option in options if option.gain > _SLACK and cost + option.cost <= most]
+            measured = []
+            for option in sorted(options, key=lambda option: -worth(option.gain, option.cost)):
+                self.effort += 3
+                if state.attempt(option.changes):
+                    if wear.excess < excess - _SLACK and state.extra_cost <= most:
+                        measured.append((worth(excess - wear.excess, state.extra_cost - cost), option))
+                    state.go_back(length)
+                if len(measured) == _TRIED_EXACTLY or self._budget.spent:
+                    break
+            if measured or self._budget.spent:
+                return bool(measured) and state.attempt(max(measured, key=lambda pair: pair[0])[1].changes)
+        return False
+
+    def _save(self, link: Link) -> bool:
+        """Any change that lowers the cost, whatever it does to the intervals."""
+        state, cost = self._state, self._state.extra_cost
+        options = [option for option in self._listed(link, paid=True) if option.cost <= self._free]
+        for option in sorted(options, key=lambda option: (option.cost > -self._free, -option.gain))[:_TRIED_EXACTLY]:
+            self.effort += 3
+            if state.attempt(option.changes):
+                if state.extra_cost < cost - self._free:
+                    return True
+                state.go_back(0)
+        return False
+
+    def _kick(self, link: Link) -> bool:
+        """Any change at all, to get out of a corner."""
+        return any(self._state.attempt(option.changes) for option in self._listed(link, paid=True)[:_TRIED_EXACTLY])
