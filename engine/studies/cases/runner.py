@@ -30,6 +30,8 @@ HONOURED = frozenset(
 )
 _PARTIAL_SECONDS = 0.5
 _BASE_RUN_SHARE = 0.4
+_LOCAL_TRAINS = 30
+"""Up to here a whole study takes less time than starting a process."""
 
 
 class StudyRunner(Series):
@@ -47,7 +49,7 @@ class StudyRunner(Series):
         self.instance = dated(instance, self.budget, allow_unservable=True)
         self.trains = checked_trains(self.instance, self.budget, allow_unservable=True)
         in_use.require_honoured(self.instance, HONOURED, "study", "Lift the rule.")
-        self.pool = Pool(workers)
+        self.pool = Pool(workers, local=len(self.trains) <= _LOCAL_TRAINS)
         self.search = Search(self.pool, seed)
         self.snapshot: Callable[[], Any] = lambda: None
         """The study as it stands."""
