@@ -34,7 +34,7 @@ class Formations:
 
     def __init__(self, task: Task, scope: Scope, extra: Iterable[Move] = ()) -> None:
         self.task, self.scope = task, scope
-        self.places = Places(task.instance, task.trains, scope.runs, counts_parts=scope.counts_parts)
+        self.places = Places(task.instance, task.trains, counts_parts=scope.counts_parts)
         self.runs_in_groups = runs_in_groups(task, scope, self.places)
         self.builder = Builder()
         self.moves, events = _usable(list(dict.fromkeys([*all_moves(task, scope, self.places), *extra])), self.places)

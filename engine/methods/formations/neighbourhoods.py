@@ -8,7 +8,7 @@ from engine.methods.formations.goals import tidiness
 from engine.methods.formations.model import Formations
 from engine.methods.formations.moves import Move
 from engine.methods.model.geography import Geography
-from engine.solver.matrix import Floats, Mask, Matrix
+from engine.solver.matrix import Floats, Indices, Mask, Matrix
 
 ZERO = 1e-6
 _CELL_SECONDS = 1800
@@ -34,7 +34,7 @@ class Neighbourhoods:
         self._arrives = self._cells([(train.destination, train.arrival) for train in trains])
         self._depots = [number for place, number in self._numbers.items() if model.places[place].is_depot]
 
-    def _cells(self, calls: list[tuple[str, int]]) -> np.ndarray:
+    def _cells(self, calls: list[tuple[str, int]]) -> Indices:
         places = np.array([self._numbers.setdefault(place, len(self._numbers)) for place, _ in calls], dtype=np.int64)
         times = np.array([time for _, time in calls], dtype=np.int64) - self.model.places.start
         times = times % self.model.places.period if self.model.places.cyclic else times.clip(0, self._span)
@@ -67,6 +67,15 @@ class Neighbourhoods:
         near = np.zeros(len(self.model.moves), dtype=bool)
         near[self._others] = hot[self._from] | hot[self._to]
         near[self.choices] = trains[self.owner]
+        return near
+
+    def columns_at(self, moves: Mask) -> Mask:
+        """The moves between trains, all day, at the places of `moves`."""
+        chosen, touched = moves[self._others], np.zeros(len(self._numbers), dtype=bool)
+        origins, destinations = self._from // self._cell_count, self._to // self._cell_count
+        touched[origins[chosen]] = touched[destinations[chosen]] = True
+        near = np.zeros(len(self.model.moves), dtype=bool)
+        near[self._others] = touched[origins] | touched[destinations]
         return near
 
     def holding(self, matrix: Matrix, values: Floats, free: Mask) -> Matrix:

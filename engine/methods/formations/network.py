@@ -28,7 +28,7 @@ class Scope:
 
     compositions: Sequence[Sequence[Group]]
     """For each train."""
-    runs: Sequence[EmptyRun]
+    runs: frozenset[EmptyRun]
     counts_parts: bool
     """Whether couplings are counted, rather than only timed and placed."""
     counts_empty_trains: bool
@@ -54,7 +54,7 @@ class _Arrival(NamedTuple):
 
 def runs_in_groups(task: Task, scope: Scope, places: Places) -> bool:
     """Whether it matters which units run empty together. If not, they run one by one."""
-    ends = {place for run in scope.runs for place in map(task.instance.place, (run.origin, run.destination))}
+    ends = {place for run in task.instance.empty_runs for place in map(task.instance.place, (run.origin, run.destination))}
     return scope.counts_empty_trains or any(places[place].keeps_parts or places[place].extra for place in ends)
 
 
@@ -70,6 +70,7 @@ class _Network:
         self._made: set[Port] = set()
         self._allowed = [frozenset(groups) for groups in scope.compositions]
         self._runs_in_groups = runs_in_groups(task, scope, places)
+        self._runs = {place: [run for run in runs if run in scope.runs] for place, runs in places.runs.items()}
         self._queued: dict[str, dict[Group, int]] = defaultdict(dict)
         self._carried = cache(self._groups_from_depot)
         self._number = {train.trips[0].name: j for j, train in enumerate(task.trains) if train.trips}
@@ -296,9 +297,9 @@ class _Network:
     def _add_runs(self, port: Port, j: int, delay: int) -> None:
         """A run leaves at once. Unless its arrival time matters, the units join a queue and share later runs' moves."""
         train = self._trains[j]
-        place, leaves = train.destination, train.arrival + delay
+        place, leaves = train.destination, self._not_before(train.arrival + delay)
         away, queues = Call(place, leaves, False), False
-        for run in self._places.runs[place]:
+        for run in self._runs[place]:
             if self._may_queue(run) and leaves > train.departure:
                 queues = True
             elif arrival := self._after_run(run, leaves, train.departure + 1, first=True):
@@ -310,6 +311,9 @@ class _Network:
             queue = Port(Line("queue", place), time, port.group, periods)
             self._add(Move((port,), (queue,), port.group, leaves, calls=(away,), leaves=leaves))
 
+    def _not_before(self, time: int) -> int:
+        return time if self._task.not_before is None else max(time, self._task.not_before)
+
     def _may_queue(self, run: EmptyRun) -> bool:
         return self._places[self._instance.place(run.destination)].limit is None
 
@@ -318,9 +322,9 @@ class _Network:
         times: dict[str, set[int]] = defaultdict(set)
         for train in self._trains:
             delays = (0, self._places[train.destination].extra)
-            times[train.destination].update(self._places.within(train.arrival + delay)[0] for delay in delays)
+            times[train.destination].update(self._places.within(self._not_before(train.arrival + delay))[0] for delay in delays)
         for place, groups in self._queued.items():
-            for run in filter(self._may_queue, self._places.runs[place]):
+            for run in filter(self._may_queue, self._runs[place]):
                 later = None
                 for time in sorted(times[place], reverse=True):
                     arrival = self._after_run(run, time, time, first=True)
@@ -343,8 +347,9 @@ class _Network:
             for departure in departures if line.kind == "depot" else ():
                 time, run = departure
                 assert isinstance(run, EmptyRun)
-                too_soon = self._task.not_before is not None and time < self._task.not_before
-                if too_soon or (arrival := self._after_run(run, time, time, first=False)) is None:
+                if time < self._not_before(time) or run not in self._scope.runs:
+                    continue
+                if (arrival := self._after_run(run, time, time, first=False)) is None:
                     continue
                 away = Call(line.place, time, False)
                 for group in sorted(self._carried(run)):

@@ -34,15 +34,13 @@ class Place:
 
 
 class Places:
-    def __init__(
-        self, instance: Instance, trains: Sequence[Train], runs: Collection[EmptyRun], *, counts_parts: bool
-    ) -> None:
+    def __init__(self, instance: Instance, trains: Sequence[Train], *, counts_parts: bool) -> None:
         self._instance, self._trains, self._counts_parts = instance, trains, counts_parts
         self.cyclic, self.period = instance.rules.cyclic, instance.period
         self.start = min(train.departure for train in trains)
         self._places: dict[str, Place] = {OFF_NETWORK: Place(True, 0, False, None, False)}
         self.runs: dict[str, list[EmptyRun]] = defaultdict(list)
-        for run in runs:
+        for run in instance.empty_runs:
             self.runs[instance.place(run.origin)].append(run)
         self.departures: dict[Line, list[Departure]] = defaultdict(list)
         for j, train in sorted(enumerate(trains), key=lambda item: item[1].departure):

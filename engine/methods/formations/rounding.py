@@ -1,0 +1,145 @@
+"""From the LP to a plan, and from a plan to a better one.
+
+A pump first pulls each train towards its likeliest composition, which leaves few fractional. Small MIPs then make those
+whole, cluster by cluster, with the trains around them free to give way.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from engine.methods.formations.neighbourhoods import ZERO, Neighbourhoods
+from engine.solver.clock import Timer
+from engine.solver.highs import Relaxation, Watcher, solve_mip
+from engine.solver.matrix import Floats, Mask, Matrix
+
+UNIT = 1000
+"""What the cheapest unit, or its seats, weighs in the search's objective."""
+_LEAN = 0.02
+_PUMP_ROUNDS = 15
+_PUMP_SLACK = 0.002
+_CLUSTER, _AROUND_CLUSTER = 20, 80
+_REPAIR_SECONDS = 3.0
+
+
+class Rounder:
+    def __init__(
+        self,
+        space: Neighbourhoods,
+        matrix: Matrix,
+        random: np.random.Generator,
+        should_stop: Callable[[], bool],
+        unit: float,
+    ) -> None:
+        """`unit` is the part of the matrix's objective that weighs `UNIT`."""
+        self.space, self.matrix, self._random, self._should_stop = space, matrix, random, should_stop
+        self._lean = _LEAN * np.minimum(space.tidiness, 20) * random.uniform(1, 1.3, len(matrix.cost))
+        self._per_step = UNIT / unit
+        self.guided = replace(matrix, cost=matrix.cost * self._per_step + self._lean)
+        """A slight cost on what is untidy settles ties, which leaves far fewer trains fractional."""
+        self.tolerance = min(30.0, max(2.0, self._per_step / 2))
+        self.finished = False
+        """Whether the last small MIP was solved to the end."""
+
+    def fractional(self, values: Floats) -> Mask:
+        return self.space.firmness(values) < 1 - ZERO
+
+    def pump(self, matrix: Matrix, values: Floats, seconds: float) -> Floats:
+        """The least fractional point found that is next to as cheap as `values`."""
+        space, random, timer = self.space, self._random, Timer(seconds)
+        cost = self.matrix.cost
+        within = matrix.with_row(cost, cost @ values * (1 + _PUMP_SLACK * random.uniform(0.3, 1)) + 1e-4)
+        weights, fewest = random.uniform(1, 2, len(space.model.of_train)), values
+        for number in range(_PUMP_ROUNDS):
+            fractional = self.fractional(values)
+            if fractional.sum() <= _CLUSTER or not timer.left or self._should_stop():
+                break
+            if number % 3 == 0:
+                window = space.geography.around(fractional, max(200, 3 * int(fractional.sum())), random)
+                relaxation = Relaxation(space.holding(within, values, space.columns_near(window)))
+            weights = np.where(fractional, 2 * weights, np.maximum(1, 0.9 * weights))
+            shares = values[space.choices]
+            shares = shares + 0.3 * random.random(len(shares)) * (shares > ZERO)
+            likeliest = np.zeros(len(weights))
+            np.maximum.at(likeliest, space.owner, shares)
+            pull = self._lean + 0.003 * self._per_step * cost
+            pull[space.choices] -= (shares == likeliest[space.owner]) * weights[space.owner]
+            relaxation.set_cost(pull)
+            if (found := relaxation.solve().values) is None:
+                break
+            values = found
+            fewest = min(fewest, values, key=lambda point: self.fractional(point).sum())
+        return fewest
+
+    def repair(self, matrix: Matrix, values: Floats) -> Floats | None:
+        """A whole solution, unless some cluster cannot be made whole or the work is no longer needed."""
+        space, random = self.space, self._random
+        while (fractional := self.fractional(values)).any():
+            cluster = fractional
+            if fractional.sum() > 1.3 * _CLUSTER:
+                cluster = space.geography.nearest_among(fractional, _CLUSTER, random)
+            for growth in (1, 2, 5):
+                if self._should_stop():
+                    return None
+                near = space.geography.around(cluster, growth * _AROUND_CLUSTER, random)
+                loose = space.geography.around(cluster, 2 * growth * _AROUND_CLUSTER, random) & fractional
+                whole = near & ~fractional | cluster
+                found = self.resolve(matrix, values, whole, loose, seconds=growth * _REPAIR_SECONDS, patient=True)
+                if found is not None:
+                    break
+            else:
+                return None
+            values = found
+        return self.settle(matrix, values)
+
+    def resolve(
+        self,
+        matrix: Matrix,
+        values: Floats,
+        whole: Mask,
+        loose: Mask | None = None,
+        *,
+        seconds: float,
+        patient: bool = False,
+    ) -> Floats | None:
+        """A short MIP for the trains in `whole`. Those in `loose` may stay fractional, and the rest are held."""
+        space = self.space
+        held = space.holding(matrix, values, space.columns_near(whole if loose is None else whole | loose))
+        integer = np.zeros_like(held.integer)
+        integer[space.choices[whole[space.owner]]] = True
+        start = values if loose is None else None
+        timer, found = Timer(seconds), []
+        outcome = solve_mip(
+            replace(held, integer=integer),
+            start=start,
+            seconds=3 * seconds if patient else seconds,
+            nodes=200 if patient else 30,
+            style="quick",
+            tolerance=self.tolerance,
+            seed=int(self._random.integers(2**30)),
+            watcher=Watcher(found.append, should_stop=lambda: self._should_stop() or (bool(found) and not timer.left)),
+        )
+        self.finished = outcome.finished
+        return outcome.values
+
+    def settle(self, matrix: Matrix, values: Floats, seconds: float = 10) -> Floats | None:
+        """With every composition whole, the moves between the trains are made whole too."""
+        space, moves = self.space, len(self.space.model.moves)
+        broken = (abs(values - values.round()) > ZERO) & matrix.integer
+        if not broken.any():
+            return values
+        fixed = matrix.fixing(space.choices, values[space.choices].round())
+        # Nearly always the places with a fractional move can mend it alone.
+        for attempt in (space.holding(fixed, values, space.columns_at(broken[:moves])), fixed):
+            outcome = solve_mip(attempt, seconds=seconds, nodes=200, style="quick", tolerance=self.tolerance)
+            if outcome.values is not None:
+                return outcome.values
+        return None
+
+    def least(self, matrix: Matrix) -> tuple[Floats | None, Floats]:
+        """The LP's optimum, and each column's reduced cost there."""
+        relaxation = Relaxation(matrix)
+        values = relaxation.solve().values
+        return values, np.full(len(matrix.cost), math.inf) if values is None else matrix.reduced_costs(relaxation.row_prices())
