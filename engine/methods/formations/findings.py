@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from engine.methods.formations.handovers import assignment_from
 from engine.methods.formations.moves import Move
 from engine.methods.formations.neighbourhoods import Neighbourhoods
-from engine.methods.model.task import Bound, Solution, Standing, whole_bound
+from engine.methods.model.task import Bound, Solution, Standing
+from engine.solver.bounds import whole_bound
 from engine.solver.child import Channel
 from engine.solver.highs import Outcome
 from engine.solver.matrix import Floats
@@ -21,7 +22,7 @@ class Formed(Solution):
 
 def formed(space: Neighbourhoods, values: Floats) -> Formed:
     value = round(float(space.model.matrix.cost @ values.round()))
-    return Formed(value, assignment_from(space.model, values), space.used(values))
+    return Formed(value, space.assignment(values), space.used(values))
 
 
 class Findings:

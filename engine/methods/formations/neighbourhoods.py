@@ -8,6 +8,8 @@ from engine.methods.formations.goals import tidiness
 from engine.methods.formations.model import Formations
 from engine.methods.formations.moves import Move
 from engine.methods.model.geography import Geography
+from engine.methods.formations.handovers import assignment_from
+from engine.plan.assignment import Assignment
 from engine.solver.matrix import Floats, Indices, Mask, Matrix
 
 ZERO = 1e-6
@@ -16,9 +18,9 @@ _CELLS_AROUND = 4
 
 
 class Neighbourhoods:
-    def __init__(self, model: Formations) -> None:
+    def __init__(self, model: Formations, geography: Geography) -> None:
         self.model, trains = model, model.task.trains
-        self.geography = Geography(trains)
+        self.geography = geography
         self.tidiness = tidiness(model)
         self.choices = np.array([column for columns in model.of_train for column in columns], dtype=np.int64)
         """The columns that give a train its composition, and below, each one's train."""
@@ -51,6 +53,18 @@ class Neighbourhoods:
             return None
         counts[[number[move] for move in used]] = list(used.values())
         return matrix.fixing(np.arange(len(counts)), counts)
+
+    def assignment(self, values: Floats) -> Assignment:
+        return assignment_from(self.model, values)
+
+    def by_train(self, amounts: Floats) -> Floats:
+        """For each train: the amounts of its own columns, and a share of those of the moves where and when it calls."""
+        size = len(self._numbers) * self._cell_count
+        in_cell = np.bincount(self._from, amounts[self._others], size)
+        calls = np.bincount(self._leaves, minlength=size) + np.bincount(self._arrives, minlength=size)
+        share = in_cell / np.maximum(calls, 1)
+        own = np.bincount(self.owner, amounts[self.choices], len(self._leaves))
+        return np.asarray(own + share[self._leaves] + share[self._arrives])
 
     def firmness(self, values: Floats) -> Floats:
         """For each train, the share of its likeliest composition."""

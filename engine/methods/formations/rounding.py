@@ -34,7 +34,7 @@ class Rounder:
         unit: float,
     ) -> None:
         """`unit` is the part of the matrix's objective that weighs `UNIT`."""
-        self.space, self.matrix, self._random, self._should_stop = space, matrix, random, should_stop
+        self.space, self.matrix, self._random, self.should_stop = space, matrix, random, should_stop
         self._lean = _LEAN * np.minimum(space.tidiness, 20) * random.uniform(1, 1.3, len(matrix.cost))
         self._per_step = UNIT / unit
         self.guided = replace(matrix, cost=matrix.cost * self._per_step + self._lean)
@@ -54,7 +54,7 @@ class Rounder:
         weights, fewest = random.uniform(1, 2, len(space.model.of_train)), values
         for number in range(_PUMP_ROUNDS):
             fractional = self.fractional(values)
-            if fractional.sum() <= _CLUSTER or not timer.left or self._should_stop():
+            if fractional.sum() <= _CLUSTER or not timer.left or self.should_stop():
                 break
             if number % 3 == 0:
                 window = space.geography.around(fractional, max(200, 3 * int(fractional.sum())), random)
@@ -81,7 +81,7 @@ class Rounder:
             if fractional.sum() > 1.3 * _CLUSTER:
                 cluster = space.geography.nearest_among(fractional, _CLUSTER, random)
             for growth in (1, 2, 5):
-                if self._should_stop():
+                if self.should_stop():
                     return None
                 near = space.geography.around(cluster, growth * _AROUND_CLUSTER, random)
                 loose = space.geography.around(cluster, 2 * growth * _AROUND_CLUSTER, random) & fractional
@@ -119,7 +119,7 @@ class Rounder:
             style="quick",
             tolerance=self.tolerance,
             seed=int(self._random.integers(2**30)),
-            watcher=Watcher(found.append, should_stop=lambda: self._should_stop() or (bool(found) and not timer.left)),
+            watcher=Watcher(found.append, should_stop=lambda: self.should_stop() or (bool(found) and not timer.left)),
         )
         self.finished = outcome.finished
         return outcome.values

@@ -1,9 +1,225 @@
-"""The steps of the search with formations, inside a solver process."""
+"""The steps of the search with formations. Each runs in a solver process and reports what it finds on the way."""
 
-from engine.errors import UnsupportedRuleError
-from engine.methods.model.task import Order
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from engine.methods.formations.findings import Findings, Formed, formed
+from engine.methods.formations.improving import improvements
+from engine.methods.formations.neighbourhoods import Neighbourhoods
+from engine.methods.formations.problem import Problem
+from engine.methods.formations.relaxing import looser_bound
+from engine.methods.formations.rounding import UNIT, Rounder
+from engine.methods.formations.tidying import tidier
+from engine.methods.model.task import Order, Slope
 from engine.solver.child import Channel
+from engine.solver.clock import Timer
+from engine.solver.highs import CappedRelaxation, Watcher, lp_bound, solve_mip
+from engine.solver.matrix import Floats, Mask, Matrix
+
+_TINY_TRAINS = 40
+"""Up to here the whole MIP is the quickest way."""
+_SMALL_TRAINS = 150
+_REGION_TRAINS = 250
+_OPENING = ("round", "bound", "improve")
+_CYCLE = ("improve", "region", "improve", "round", "improve", "region", "prove")
+_SMALL_CYCLE = ("improve", "round", "prove")
+_STEP_SECONDS = 6.0
+_CORE = 0.25 * UNIT
+"""Rounding leaves out the moves whose reduced cost is higher."""
 
 
 def run_formation_step(channel: Channel, order: Order) -> None:
-    raise UnsupportedRuleError("search", "coupling", "Remove the rule.")
+    if order.task is not None:
+        channel.memory[order.key] = Problem(order.task)
+    step = _Step(channel, order)
+    getattr(step, step.next_kind() if order.kind == "form" else order.kind)()
+
+
+class _Step:
+    def __init__(self, channel: Channel, order: Order) -> None:
+        self._channel, self._order = channel, order
+        self._problem: Problem = channel.memory[order.key]
+        self._task = self._problem.task
+        self._random = np.random.default_rng([abs(order.seed), order.attempt])
+        self._findings = Findings(channel, order.standing)
+        self._timer = Timer(order.seconds)
+
+    def next_kind(self) -> str:
+        """A problem's first step may have been `first` or `sketch`, so every order here must do without that one."""
+        trains, number = len(self._task.trains), self._order.attempt - (self._task.goal == "fleet")
+        if trains <= _TINY_TRAINS and self._problem.exact:
+            return "round" if number % 2 and number > 0 else "prove"
+        cycle = _SMALL_CYCLE if trains <= _SMALL_TRAINS else _CYCLE
+        return _OPENING[max(0, number)] if number < len(_OPENING) else cycle[(number - len(_OPENING)) % len(cycle)]
+
+    def first(self) -> None:
+        """The moves for a plan that came from elsewhere, or else for compositions that are at hand."""
+        if self._findings.best:
+            self._adopted()
+            return
+        for scope in self._problem.opening_scopes():
+            if not self._findings.best and (space := self._problem.fitting(scope, 10**6)):
+                self._findings.offer(space, self._quick_plan(space))
+
+    def bound(self) -> None:
+        """The LP, and then the MIP in which only the fleet is whole, whose bound is most often the optimum."""
+        findings = self._findings
+        if (space := self._problem.exact) is None:
+            findings.raise_bound(looser_bound(self._problem, self._order.limits))
+            return
+        matrix = self._matrix(space)
+        if self._task.goal != "fleet" or len(self._task.trains) > _SMALL_TRAINS:
+            findings.raise_bound(lp_bound(matrix))
+        if self._task.goal == "fleet" and not findings.closed():
+            integer = np.zeros_like(matrix.integer)
+            integer[space.model.fleet] = True
+            watcher = Watcher(on_bound=findings.raise_bound, should_stop=findings.closed)
+            seconds = min(self._timer.left, 2 * _STEP_SECONDS)
+            outcome = solve_mip(replace(matrix, integer=integer), seconds=seconds, style="branch", watcher=watcher)
+            findings.raise_bound(outcome.bound - 0.99 * outcome.finished * math.isfinite(outcome.bound))
+
+    def round(self) -> None:
+        """A fresh plan from the LP."""
+        if (space := self._problem.main) is None:
+            return self.region()
+        rounder, key = self._rounder(space), repr(self._order.limits)
+        if key not in self._problem.relaxed or len(self._task.trains) <= _SMALL_TRAINS:
+            values, waste = rounder.least(rounder.guided)
+            if values is None:
+                return self.bound()
+            self._problem.relaxed = {key: (values, waste)}
+        values, waste = self._problem.relaxed[key]
+        return self._round_from(rounder, rounder.guided, values, waste)
+
+    def region(self) -> None:
+        """The same for part of the network, with the rest of the plan held."""
+        free = self._problem.geography.region(min(_REGION_TRAINS, len(self._task.trains) // 2), self._random)
+        if (found := self._at_best(free)) is None:
+            return self.first() if self._problem.main is None else self.round()
+        rounder, values = found
+        matrix = rounder.space.holding(rounder.guided, values, rounder.space.columns_near(free))
+        least, waste = rounder.least(matrix)
+        if least is not None and rounder.matrix.objective(least) < rounder.matrix.objective(values) - 0.99:
+            self._round_from(rounder, matrix, least, waste)
+        return None
+
+    def improve(self) -> None:
+        free = self._problem.geography.region(_REGION_TRAINS, self._random)
+        if (found := self._at_best(free)) is None:
+            return self.round()
+        rounder, values = found
+        known = self._problem.relaxed.get(repr(self._order.limits))
+        waste = known[1] if known and rounder.space is self._problem.main else None
+        return self._improve(rounder, rounder.guided, values, waste, _STEP_SECONDS)
+
+    def prove(self) -> None:
+        """The whole problem, from the best plan so far."""
+        findings = self._findings
+        if (space := self._problem.exact) is None:
+            return self.improve()
+        matrix, given = self._matrix(space), math.inf
+
+        def news() -> Floats | None:
+            nonlocal given
+            if not isinstance(best := findings.best, Formed) or best.value >= given:
+                return None
+            given = best.value
+            return self._values_of(space, best)
+
+        def found(values: Floats) -> None:
+            nonlocal given
+            given = min(given, matrix.objective(values) + 0.5) - 1
+            findings.offer(space, values)
+
+        start = news()
+        outcome = solve_mip(
+            matrix,
+            start=start,
+            seconds=min(self._timer.left, _STEP_SECONDS * (2 + self._order.attempt)),
+            seed=int(self._random.integers(2**30)),
+            style="full" if start is None or len(self._task.trains) <= _TINY_TRAINS else "branch",
+            watcher=Watcher(found, findings.raise_bound, findings.closed, news),
+        )
+        findings.offer(space, outcome.values)
+        return findings.conclude(outcome)
+
+    def sketch(self) -> None:
+        """A plan for one case of a study, and from its LP a bound for all that differ only in the fleet."""
+        space, limits = self._problem.exact, self._order.limits
+        if space is None or limits.fleet is None or limits.stock is not None:
+            return self.round()
+        key, caps = (self._order.key, "sketch"), np.array(limits.fleet, dtype=float)
+        if key not in self._channel.memory:
+            self._channel.memory[key] = CappedRelaxation(space.model.matrix, space.model.fleet)
+        outcome, prices = self._channel.memory[key].solve(caps)
+        if outcome.values is not None:
+            self._channel.send(Slope(outcome.bound + float(prices @ caps) - 0.05, prices))
+            self._findings.raise_bound(outcome.bound)
+        return None if self._findings.closed() else self.round()
+
+    def nudge(self) -> None:
+        """Fewer missing seats with few changes: each change must win a seat."""
+        self.bound()
+        if not self._findings.closed() and (found := self._at_best(np.ones(len(self._task.trains), dtype=bool))):
+            rounder, values = found
+            matrix = replace(rounder.matrix, cost=rounder.matrix.cost + rounder.space.tidiness / 10)
+            watcher = Watcher(lambda values: self._findings.offer(rounder.space, values))
+            outcome = solve_mip(matrix, start=values, seconds=self._timer.left, nodes=200, style="quick", watcher=watcher)
+            self._findings.offer(rounder.space, outcome.values)
+
+    def tidy(self) -> None:
+        if best := self._adopted():
+            for space, values in tidier(self._problem, best, self._order.limits, self._timer, self._random):
+                self._channel.send(formed(space, values))
+
+    def _matrix(self, space: Neighbourhoods) -> Matrix:
+        return space.model.within(self._order.limits)
+
+    def _rounder(self, space: Neighbourhoods) -> Rounder:
+        return Rounder(space, self._matrix(space), self._random, self._findings.closed, self._problem.unit)
+
+    def _quick_plan(self, space: Neighbourhoods) -> Floats | None:
+        rounder, found = self._rounder(space), []
+        watcher = Watcher(found.append, should_stop=lambda: bool(found) and not patience.left)
+        patience = Timer(1)
+        return solve_mip(rounder.guided, seconds=_STEP_SECONDS, style="quick", tolerance=30, watcher=watcher).values
+
+    def _adopted(self) -> Formed | None:
+        """The best plan, with its moves."""
+        if (best := self._findings.best) is None or isinstance(best, Formed):
+            return best
+        space = self._problem.around(best.assignment, np.zeros(len(self._task.trains), dtype=bool))
+        if (values := self._quick_plan(space)) is None:
+            return None
+        self._findings.offer(space, values)
+        return formed(space, values)
+
+    def _values_of(self, space: Neighbourhoods, best: Formed) -> Floats | None:
+        fixed = space.fixed_at(self._matrix(space), best.moves)
+        return None if fixed is None else solve_mip(fixed).values
+
+    def _at_best(self, free: Mask) -> tuple[Rounder, Floats] | None:
+        """The best plan in the whole model, or else in one where the `free` trains may change."""
+        if (best := self._adopted()) is None:
+            return None
+        space = self._problem.whole or self._problem.around(best.assignment, free, best.moves)
+        return None if (values := self._values_of(space, best)) is None else (self._rounder(space), values)
+
+    def _round_from(self, rounder: Rounder, matrix: Matrix, values: Floats, waste: Floats) -> None:
+        moves = len(rounder.space.model.moves)
+        dear = np.flatnonzero((waste[:moves] > _CORE) & (values[:moves] == 0) & (matrix.lower[:moves] == 0))
+        core = matrix.capping(dear, 0)
+        values = rounder.pump(core, values, _STEP_SECONDS)
+        if (found := rounder.repair(core, values)) is None and (found := rounder.repair(matrix, values)) is None:
+            return
+        self._findings.offer(rounder.space, found)
+        # A fresh plan has easy gains left, which an older and better one has already made.
+        if rounder.matrix.objective(found) < self._findings.value + self._problem.unit:
+            self._improve(rounder, matrix, found, waste, _STEP_SECONDS / 3)
+
+    def _improve(self, rounder: Rounder, matrix: Matrix, values: Floats, waste: Floats | None, seconds: float) -> None:
+        timer = Timer(min(seconds, self._timer.left))
+        for found in improvements(self._problem, rounder, matrix, values, timer, self._random, waste):
+            self._findings.offer(rounder.space, found)
