@@ -94,12 +94,15 @@ def _causes(model: Formations, slack: Slack, values: Floats, *, least: bool) -> 
     for train in dropped[:_NAMED]:
         trip = train.trips[0]
         rules = ["next_trip"] * any(train.onward or trip.name in other.onward for other in model.task.trains)
-        places = [place for place in dict.fromkeys((train.origin, train.destination)) if not model.places[place].couples]
+        places = [
+            place for place in dict.fromkeys((train.origin, train.destination)) if not model.places[place].couples
+        ]
         rules += [f"coupling = false at {' and '.join(places)}"] * bool(places)
         rules += ["composition"] * any(t.composition for t in train.trips) + ["cyclic"] * instance.rules.cyclic
         yield (
-            f"Trip {trip.name} ({instance.clock(trip.departure)} {trip.origin} to {train.trips[-1].destination}) has no "
-            f"composition that agrees with the trains before and after it, under {' and '.join(rules) or 'these rules'}."
+            f"Trip {trip.name} ({instance.clock(trip.departure)} {trip.origin} to {train.trips[-1].destination}) "
+            "has no composition that agrees with the trains before and after it, "
+            f"under {' and '.join(rules) or 'these rules'}."
         )
     if len(dropped) > _NAMED:
         yield f"The same holds for {len(dropped) - _NAMED} more trips."
@@ -108,8 +111,9 @@ def _causes(model: Formations, slack: Slack, values: Floats, *, least: bool) -> 
             time, level = max(model.standing[place], key=lambda entry: round(values[entry[1]], 4))
             when = f"at {instance.clock(time)}" if time > 0 else "before the first departure"
             yield (
-                f"{place} lacks {about}{round(values[column], 2):,g} of siding: {round(values[level], 2):,g} stands there "
-                f"{when}, and its stabling_length is {model.places[place].limit:,g}. Raise that, or give it a depot."
+                f"{place} lacks {about}{round(values[column], 2):,g} of siding: {round(values[level], 2):,g} "
+                f"stands there {when}, and its stabling_length is {model.places[place].limit:,g}. "
+                "Raise that, or give it a depot."
             )
     for k, column in slack.units.items():
         if (more := round(values[column])) > 0:
@@ -128,7 +132,7 @@ def _remedies(task: Task, model: Formations, slack: Slack, values: Floats) -> It
     ):
         for chosen in [*([place] for place in affected[:_NAMED]), *[affected] * (len(affected) > 1)]:
             listed = {place: Station(place) for place in chosen} | {s.name: s for s in instance.stations}
-            stations = tuple(replace(s, **change) if instance.place(s.name) in chosen else s for s in listed.values())  # type: ignore[arg-type]
+            stations = tuple(replace(s, **change) if instance.place(s.name) in chosen else s for s in listed.values())
             where = f"at {chosen[0]}" if len(chosen) == 1 else "at every station"
             yield f"With {lifted} {where}, a plan exists.", replace(task, instance=replace(instance, stations=stations))
 

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass, field
 
-from engine.methods.formations.handovers import assignment_from
 from engine.methods.formations.moves import Move
 from engine.methods.formations.neighbourhoods import Neighbourhoods
 from engine.methods.model.task import Bound, Solution, Standing

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from engine.methods.formations.goals import tidiness
+from engine.methods.formations.handovers import assignment_from
 from engine.methods.formations.model import Formations
 from engine.methods.formations.moves import Move
 from engine.methods.model.geography import Geography
-from engine.methods.formations.handovers import assignment_from
 from engine.plan.assignment import Assignment
 from engine.solver.matrix import Floats, Indices, Mask, Matrix
 

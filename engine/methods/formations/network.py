@@ -54,7 +54,9 @@ class _Arrival(NamedTuple):
 
 def runs_in_groups(task: Task, scope: Scope, places: Places) -> bool:
     """Whether it matters which units run empty together. If not, they run one by one."""
-    ends = {place for run in task.instance.empty_runs for place in map(task.instance.place, (run.origin, run.destination))}
+    ends = {
+        place for run in task.instance.empty_runs for place in map(task.instance.place, (run.origin, run.destination))
+    }
     return scope.counts_empty_trains or any(places[place].keeps_parts or places[place].extra for place in ends)
 
 
@@ -322,7 +324,9 @@ class _Network:
         times: dict[str, set[int]] = defaultdict(set)
         for train in self._trains:
             delays = (0, self._places[train.destination].extra)
-            times[train.destination].update(self._places.within(self._not_before(train.arrival + delay))[0] for delay in delays)
+            times[train.destination].update(
+                self._places.within(self._not_before(train.arrival + delay))[0] for delay in delays
+            )
         for place, groups in self._queued.items():
             for run in filter(self._may_queue, self._runs[place]):
                 later = None

@@ -20,7 +20,12 @@ def _looser_tasks(task: Task) -> Iterator[Task]:
     instance = task.instance
     rules = replace(instance.rules, coupling=True, coupling_minutes=0, coupling_cost=0, empty_run_cost=0)
     stations = tuple(
-        replace(s, coupling=None, coupling_minutes=None, stabling_length=None if instance.at(s.name).depot else s.stabling_length)
+        replace(
+            s,
+            coupling=None,
+            coupling_minutes=None,
+            stabling_length=None if instance.at(s.name).depot else s.stabling_length,
+        )
         for s in instance.stations
     )
     yield replace(task, instance=replace(instance, rules=rules, stations=stations), max_couplings=None)

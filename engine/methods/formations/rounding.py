@@ -50,7 +50,7 @@ class Rounder:
         """The least fractional point found that is next to as cheap as `values`."""
         space, random, timer = self.space, self._random, Timer(seconds)
         cost = self.matrix.cost
-        within = matrix.with_row(cost, cost @ values * (1 + _PUMP_SLACK * random.uniform(0.3, 1)) + 1e-4)
+        within = matrix.with_row(cost, float(cost @ values) * (1 + _PUMP_SLACK * random.uniform(0.3, 1)) + 1e-4)
         weights, fewest = random.uniform(1, 2, len(space.model.of_train)), values
         for number in range(_PUMP_ROUNDS):
             fractional = self.fractional(values)
@@ -110,7 +110,8 @@ class Rounder:
         integer = np.zeros_like(held.integer)
         integer[space.choices[whole[space.owner]]] = True
         start = values if loose is None else None
-        timer, found = Timer(seconds), []
+        timer = Timer(seconds)
+        found: list[Floats] = []
         outcome = solve_mip(
             replace(held, integer=integer),
             start=start,
@@ -142,4 +143,6 @@ class Rounder:
         """The LP's optimum, and each column's reduced cost there."""
         relaxation = Relaxation(matrix)
         values = relaxation.solve().values
-        return values, np.full(len(matrix.cost), math.inf) if values is None else matrix.reduced_costs(relaxation.row_prices())
+        return values, np.full(len(matrix.cost), math.inf) if values is None else matrix.reduced_costs(
+            relaxation.row_prices()
+        )

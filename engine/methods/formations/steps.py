@@ -166,7 +166,9 @@ class _Step:
             rounder, values = found
             matrix = replace(rounder.matrix, cost=rounder.matrix.cost + rounder.space.tidiness / 10)
             watcher = Watcher(lambda values: self._findings.offer(rounder.space, values))
-            outcome = solve_mip(matrix, start=values, seconds=self._timer.left, nodes=200, style="quick", watcher=watcher)
+            outcome = solve_mip(
+                matrix, start=values, seconds=self._timer.left, nodes=200, style="quick", watcher=watcher
+            )
             self._findings.offer(rounder.space, outcome.values)
 
     def tidy(self) -> None:
@@ -181,9 +183,9 @@ class _Step:
         return Rounder(space, self._matrix(space), self._random, self._findings.closed, self._problem.unit)
 
     def _quick_plan(self, space: Neighbourhoods) -> Floats | None:
-        rounder, found = self._rounder(space), []
+        rounder, patience = self._rounder(space), Timer(1)
+        found: list[Floats] = []
         watcher = Watcher(found.append, should_stop=lambda: bool(found) and not patience.left)
-        patience = Timer(1)
         return solve_mip(rounder.guided, seconds=_STEP_SECONDS, style="quick", tolerance=30, watcher=watcher).values
 
     def _adopted(self) -> Formed | None:

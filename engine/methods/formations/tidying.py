@@ -23,7 +23,9 @@ _TOLERANCE = 0.05
 Found = tuple[Neighbourhoods, Floats]
 
 
-def tidier(problem: Problem, best: Solution, limits: Limits, timer: Timer, random: np.random.Generator) -> Iterator[Found]:
+def tidier(
+    problem: Problem, best: Solution, limits: Limits, timer: Timer, random: np.random.Generator
+) -> Iterator[Found]:
     """Ever tidier solutions whose first objective is no worse than that of `best`."""
     task, trains = problem.task, len(problem.task.trains)
     keeping = task.near is not None or task.keep is not None
@@ -39,7 +41,9 @@ def tidier(problem: Problem, best: Solution, limits: Limits, timer: Timer, rando
     while timer.left:
         space = problem.around(assignment, free)
         now = Solution(best.value, assignment)
-        for found in _within(problem, space, now, limits, Timer(min(timer.left, _REGION_SECONDS)), random, exact=not free.any()):
+        for found in _within(
+            problem, space, now, limits, Timer(min(timer.left, _REGION_SECONDS)), random, exact=not free.any()
+        ):
             yield found
             assignment = space.assignment(found[1])
         free = problem.geography.region(_REGION_TRAINS, random)
@@ -57,7 +61,10 @@ def _within(
 ) -> Iterator[Found]:
     matrix = space.model.within(limits)
     equal = replace(matrix.with_row(matrix.cost, best.value + 0.5), cost=space.tidiness)
-    own = [space.model.moves[c].units == tuple(best.assignment.counts[j].tolist()) for c, j in zip(space.choices, space.owner, strict=True)]
+    own = [
+        space.model.moves[c].units == tuple(best.assignment.counts[j].tolist())
+        for c, j in zip(space.choices, space.owner, strict=True)
+    ]
     held: Matrix = equal.fixing(space.choices, np.array(own, dtype=float))
     values = solve_mip(held, seconds=timer.left, nodes=50, style="quick", tolerance=_TOLERANCE).values
     if values is None:

@@ -53,6 +53,8 @@ class Task:
     """Trains without trips that stand for one part of a train which has, or had, other parts."""
     scale: CostScale = None  # type: ignore[assignment]
     """By default the instance's."""
+    formations: bool = False
+    """Use the model with formations even where these trains do not need it, as when other parts of a plan do."""
 
     def __post_init__(self) -> None:
         if self.scale is None:
@@ -65,7 +67,8 @@ class Task:
         """Whether it matters which units stay together or where they stand, so that a flow a type is not enough."""
         rules = COUPLING_RULES | DEPOT_RULES | ({"coupling_cost", "empty_run_cost"} if self.goal == "fleet" else set())
         return (
-            self.near is not None
+            self.formations
+            or self.near is not None
             or self.max_couplings is not None
             or any(train.onward for train in self.trains)
             or not rules.isdisjoint(rules_in_use(self.instance))

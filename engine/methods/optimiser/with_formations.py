@@ -13,6 +13,7 @@ from engine.methods.model.task import Solution, Task
 from engine.methods.optimiser.certifying import certify
 from engine.methods.optimiser.search import Part, Search
 from engine.methods.peak import Peak, send_peak
+from engine.plan import plan_cost, with_names_of
 from engine.plan.assignment import Assignment
 from engine.plan.certificate import certified_bound
 from engine.plan.checker import check_plan
@@ -28,6 +29,8 @@ from engine.solver.processes import Pool
 _TIDY_SHARE, _TIDY_SECONDS = 0.06, 15.0
 _FEWER_CHANGES_SHARE, _FEWER_CHANGES_SECONDS = 0.25, 60.0
 _CERTIFY_SHARE = 0.3
+_LOCAL_TRAINS = 15
+"""So few are solved sooner than a process starts."""
 _NOT_PRICED = 2**62
 """The value of a plan to start from, until a solver process has found its moves."""
 
@@ -43,7 +46,8 @@ def run_with_formations(
     solve = _Solve(incumbent, near, tidy=tidy)
     ending: Ending = "crashed"
     try:
-        with Pool(1 if incumbent.budget.counting else incumbent.settings.workers) as pool:
+        workers = 1 if incumbent.budget.counting else incumbent.settings.workers
+        with Pool(workers, local=len(incumbent.trains) <= _LOCAL_TRAINS) as pool:
             search = Search(pool, incumbent.settings.seed)
             solve.open(pool, search, start, first_pass or send_peak)
             ending = solve.search(search)
@@ -55,8 +59,13 @@ def run_with_formations(
         solve.publish()
     if incumbent.best is None and (part := next((p for p in solve.parts if p.standing.bound == math.inf), None)):
         raise explain(incumbent.instance, part.task, incumbent.budget)
+    if near and incumbent.best:
+        plan = with_names_of(incumbent.instance, incumbent.best.plan, near)
+        incumbent.best = replace(incumbent.best, plan=plan, cost=plan_cost(incumbent.instance, plan))
     run = incumbent.finish(ending)
-    return run if near is None else replace(run, changed_trips=changed_trips(run.instance, near, run.plan))
+    if near is None:
+        return run
+    return replace(run, changed_trips=changed_trips(run.instance, near, run.plan))
 
 
 def changed_trips(instance: Instance, given: Plan, plan: Plan) -> tuple[str, ...]:
@@ -154,7 +163,7 @@ class _Solve:
         instance, trains, settings = incumbent.instance, incumbent.trains, incumbent.settings
         tied = settings.restricted or any(unit.available is not None for unit in instance.unit_types)
         self._groups = [list(range(len(trains)))] if tied else connected_groups(instance, trains)
-        parts = []
+        parts, near = [], self._near
         for group in self._groups:
             own = tuple(trains[j] for j in group)
             task = Task(
@@ -162,7 +171,7 @@ class _Solve:
                 own,
                 "fleet",
                 first=None if first is None else first[group],
-                near=self._near and {trip.name: self._counts(self._near, trip.name) for t in own for trip in t.trips},
+                near={trip.name: self._counts(near, trip.name) for t in own for trip in t.trips} if near else None,
                 max_changes=settings.max_changes,
                 max_couplings=settings.max_couplings,
                 scale=incumbent.scale,
