@@ -21,16 +21,25 @@ from .reading import apply_changes as apply_changes, load_instance as load_insta
 from .results import Comparison as Comparison, Progress as Progress, Result as Result, Run as Run
 from .storage import load as load, save as save
 from .studies import (
+    Assessment as Assessment,
     AvailabilityStudy as AvailabilityStudy,
     Incident as Incident,
+    Savings as Savings,
     Shortage as Shortage,
     SparesStudy as SparesStudy,
+    TradeOff as TradeOff,
+    assess as assess,
+    coupling_trade_off as coupling_trade_off,
     difference as difference,
     explain as explain,
+    given_plan as given_plan,
+    next_step as next_step,
+    saving_between as saving_between,
+    savings_by_changes as savings_by_changes,
 )
 from .studies.availability.study import availability as availability
 from .studies.failure.study import breakdown as breakdown
 from .studies.shortage.study import shortage as shortage
 from .studies.spares.study import spares as spares
 from .studies.suggestions.study import suggest as suggest
-from .studies.sweeps import sweep as sweep
+from .studies.sweeps.study import sweep as sweep

@@ -44,7 +44,7 @@ def encode(value: Any, *, without: Collection[str] = (), within: Instance | None
     if not is_dataclass(value):
         return [encode(item, within=within, keep=keep) for item in value]
     own = getattr(value, "instance", within)
-    kind: type = value.__class__
+    kind: Any = type(value)
     return {
         key: encode(item, within=own, keep=keep)
         for field, key, _ in _layout(kind)

@@ -2,10 +2,12 @@
 
 import json
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from engine import studies
 from engine.codec import ShapeError, decode, encode
 from engine.errors import InputError, Problem
 from engine.files import check_writable as check_writable, write_atomically as write_atomically
@@ -13,11 +15,21 @@ from engine.problem.identity import instance_id, timetable_id
 from engine.problem.validation import validate
 from engine.results import Comparison, Result, Run
 from engine.storage.format_1 import own_figures, stored
-from engine.studies import AvailabilityStudy, Incident, Shortage, SparesStudy
 
 FORMAT_VERSION = 2
 """The newest. A result is saved in the oldest format that holds it."""
-_KINDS = {kind.kind: kind for kind in (Run, Comparison, Shortage, SparesStudy, AvailabilityStudy, Incident)}
+_KINDS: dict[str, Callable[[], type[Result]]] = {
+    "run": lambda: Run,
+    "comparison": lambda: Comparison,
+    "shortage": lambda: studies.Shortage,
+    "spares": lambda: studies.SparesStudy,
+    "availability": lambda: studies.AvailabilityStudy,
+    "breakdown": lambda: studies.Incident,
+    "assessment": lambda: studies.Assessment,
+    "savings": lambda: studies.Savings,
+    "trade-off": lambda: studies.TradeOff,
+}
+"""Each class is loaded only to open such a result, since some bring the solvers with them."""
 _SENTENCES = ("recommendation", "headline", "assumption")
 """Their wording may change from one release to the next."""
 _MAX_BYTES = 2**30
@@ -41,6 +53,8 @@ class Summary:
     status: str | None = None
     cost: float | None = None
     lower_bound: float | None = None
+    restricted: bool = False
+    """The bound holds only within the run's limits on changes or couplings."""
 
 
 def summarise(result: Result) -> Summary:
@@ -48,6 +62,7 @@ def summarise(result: Result) -> Summary:
     identity = (instance.title, instance_id(instance), timetable_id(instance))
     of_run = ("method", "status", "cost", "lower_bound") if isinstance(result, Run) else ()
     figures = {name: getattr(result, name) for name in of_run}
+    figures["restricted"] = isinstance(result, Run) and result.settings.restricted
     return Summary(result.kind, result.name, result.comment, result.created, *identity, result.headline, **figures)
 
 
@@ -108,7 +123,7 @@ def _read(path: Path) -> tuple[Result, dict[str, Any]]:
     except (ValueError, RecursionError) as error:
         raise _refusal(path, f"it is damaged, or not a saved run ({error})") from error
     try:
-        result: Result = decode(_kind(path, document), document)
+        result: Result = decode(_KINDS[_kind(path, document)](), document)
     except ShapeError as error:
         raise _refusal(path, f"it is damaged: {error}") from error
     try:
@@ -132,13 +147,13 @@ def read_summary(path: Path) -> Summary:
     return summarise(load(path))
 
 
-def _kind(path: Path, document: Any) -> type[Result]:
+def _kind(path: Path, document: Any) -> str:
     version = document.get("format_version") if isinstance(document, dict) else None
     if type(version) is not int or version < 1:
         raise _refusal(path, "it is not a saved run, since it has no format version")
     if version > FORMAT_VERSION:
         raise _refusal(path, f"a newer tuap-tui saved it (format {version}); update to open it")
-    if (kind := _KINDS.get(str(document.get("kind")))) is None:
+    if (kind := str(document.get("kind"))) not in _KINDS:
         raise _refusal(path, f"it holds an unknown kind of result ({document.get('kind')}); update to open it")
     return kind
 

@@ -11,7 +11,7 @@ import typer
 from engine.errors import InputError
 from engine.reading import bundled_folders
 from tuap_tui.cli import terminal
-from tuap_tui.cli.commands import alternatives, app, breakdowns, gtfs, instances, saved, solving
+from tuap_tui.cli.commands import alternatives, app, breakdowns, gtfs, instances, own_plan, saved, solving
 from tuap_tui.cli.exit_status import INTERRUPTED, report_failure
 from tuap_tui.cli.options import with_option_groups
 
@@ -19,6 +19,8 @@ COMMANDS: dict[str, Callable[..., int | None]] = {
     "app": app.app,
     "solve": solving.solve,
     "compare": solving.compare,
+    "assess": own_plan.assess,
+    "savings": own_plan.savings,
     "shortage": breakdowns.shortage,
     "spares": breakdowns.spares,
     "availability": breakdowns.availability,
@@ -26,8 +28,10 @@ COMMANDS: dict[str, Callable[..., int | None]] = {
     "why": alternatives.why,
     "suggest": alternatives.suggest,
     "sweep": alternatives.sweep,
+    "trade-off": alternatives.trade_off,
     "instances": instances.instances,
     "check": instances.check,
+    "keys": instances.keys,
     "template": instances.template,
     "generate": instances.generate,
     "import-gtfs": gtfs.import_gtfs,

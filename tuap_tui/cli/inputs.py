@@ -1,26 +1,31 @@
 """What a command starts from: an instance as the options shape it, or a saved result."""
 
 import contextlib
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 import engine
 from engine.errors import InputError, Problem
+from engine.plan import Plan
 from engine.problem import Instance, find_warnings
-from engine.results import Comparison, Result, Run
+from engine.results import Comparison, Result, Run, best_run
 from tuap_tui.cli import terminal
 from tuap_tui.cli.options import Changes, Columns, Encoding, Units, pairs
 
+_OF_DUTIES = "duties."
 RUN_ID = re.compile(r"[0-9a-f]{8}")
 
 
 @dataclass
-class Reading:
+class TableOptions:
+    """How any input is read, a feed included."""
+
     units: Units = None
     settings: Changes = None
     columns: Columns = None
@@ -34,6 +39,18 @@ class Reading:
     def column_choices(self) -> dict[str, str]:
         return pairs("--column", self.columns)
 
+
+@dataclass
+class Reading(TableOptions):
+    layout: Annotated[
+        Literal["trips", "legs", "stops", "printed"] | None,
+        typer.Option(help="What a row of the timetable is, or printed for trains across the top. By default detected."),
+    ] = None
+
+    @property
+    def shapes_files(self) -> bool:
+        return bool(self.units or self.columns or self.encoding or self.layout)
+
     def files(self, *names: str | None) -> list[str]:
         """What the command reads: `names`, and the files that the options name."""
         return [str(name) for name in (*names, self.units) if name]
@@ -44,9 +61,9 @@ class Reading:
 
         later = self.changes
         if path := saved_path(source):
-            if self.units or self.columns or self.encoding:
+            if self.shapes_files:
                 raise InputError(
-                    "A saved run holds its own instance, so --units, --column and --encoding do not apply."
+                    "A saved run holds its own instance, so --units, --column, --encoding and --layout do not apply."
                 )
             instance = engine.apply_changes(engine.load(path).instance, later, allow_unservable=allow_unservable)
         else:
@@ -56,7 +73,8 @@ class Reading:
                 source,
                 units=self.units,
                 overrides=rules,
-                columns=self.column_choices,
+                columns={key: name for key, name in self.column_choices.items() if not key.startswith(_OF_DUTIES)},
+                layout=self.layout,
                 encoding=self.encoding,
                 allow_unservable=allow_unservable or bool(later),
             )
@@ -68,6 +86,17 @@ class Reading:
             if (other := effective_key(instance, key)) != key:
                 terminal.tell(f"Warning: --set {key} changes nothing, since every trip states its own. Set {other}.")
         return instance
+
+    def given_plan(self, instance: Instance, source: str, notes: list[str]) -> Plan:
+        """From a table, a feed, an instance or a saved result. What is inferred goes to `notes`."""
+        from engine.reading import bundled_folders
+
+        if path := saved_path(source):
+            result = engine.load(path)
+            return engine.given_plan(instance, getattr(result, "plan", None) or _run_in(result, source).plan, notes)
+        path = Path(source).expanduser()
+        path = path if os.path.lexists(path) else bundled_folders().get(source, path)
+        return engine.given_plan(instance, path, notes, columns=self.column_choices, encoding=self.encoding)
 
 
 @dataclass
@@ -90,17 +119,17 @@ class Basis(Reading):
             raise InputError("Name an instance or a saved run.")
         if source != self.run and not saved_path(source):
             instance = self.load(source, allow_unservable=allow_unservable)
-            run = None if self.run is None else _best_run(self.run)
+            run = None if self.run is None else _saved_run(self.run)
             if run and instance_id(run.instance) != instance_id(instance):
                 cause = f"This run is not of {instance.name} as it stands. Name only the run, or leave --run out."
                 raise InputError(Problem(cause, self.run))
             return instance, run
         if self.run not in (None, source):
             raise InputError("Name one saved run, not two.")
-        if self.units or self.settings or self.columns or self.encoding:
+        if self.shapes_files or self.settings:
             cause = "A saved plan holds only for its own instance. Solve again with these options, and use that run."
             raise InputError(Problem(cause, source))
-        run = _best_run(source)
+        run = _saved_run(source)
         return run.instance, run
 
 
@@ -142,10 +171,23 @@ def refuse_overwriting(target: Path, inputs: list[str]) -> None:
                 raise InputError(Problem("This is the command's own input. Write to another file.", str(target)))
 
 
-def _best_run(name: str) -> Run:
-    result: Result = engine.load(result_path(name))
-    if isinstance(result, Comparison) and result.runs:
-        return min(result.runs, key=lambda run: (run.cost, -run.lower_bound))
-    if not isinstance(result, Run):
-        raise InputError(Problem(f"This is a saved {result.kind} result. Name a run from solve or compare.", name))
-    return result
+def _saved_run(name: str) -> Run:
+    return _run_in(engine.load(result_path(name)), name)
+
+
+def _run_in(result: Result, name: str) -> Run:
+    """A comparison stands for its best run, and an assessment for the given plan."""
+    if isinstance(result, Run):
+        return result
+    if isinstance(result, Comparison) and (run := best_run(result.runs)):
+        return run
+    if isinstance(result, engine.Assessment):
+        if result.given:
+            return result.given
+        raise InputError(Problem("This plan has faults. Mend them with solve --near, and use that run.", name))
+    hint = (
+        "Name one of its plans, as --save-points writes them."
+        if hasattr(result, "runs")
+        else "Name a run from solve or compare."
+    )
+    raise InputError(Problem(f"This is a saved {result.kind} result. {hint}", name))

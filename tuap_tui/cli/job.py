@@ -34,6 +34,8 @@ class Controls(TypedDict):
     on_progress: OnProgress | None
     time_limit: float
     seed: int
+    workers: int | None
+    repeatable: bool
 
 
 @dataclass
@@ -41,6 +43,16 @@ class Job:
     context: typer.Context
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For the whole command.")] = 60
     seed: Seed = 0
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Solver processes. By default from the cores.")
+    ] = None
+    repeatable: Annotated[
+        bool,
+        typer.Option(
+            "--repeatable",
+            help="Count work instead of seconds, so that the same input, seed and options give the same duties.",
+        ),
+    ] = False
     as_json: AsJson = False
 
     def __post_init__(self) -> None:
@@ -50,6 +62,7 @@ class Job:
         self._stop = threading.Event()
         self._stopped_at = math.inf
         self._drawn_at = -math.inf
+        self._work_left = self.time_limit
 
     def read(self, reader: Callable[[], T]) -> T:
         """Calls `reader`, which cannot be interrupted, on a thread that is left behind if the time runs out."""
@@ -61,7 +74,7 @@ class Job:
             except BaseException as error:
                 outcome.set_exception(error)
 
-        deadline = max(self.time_limit, self._elapsed + _LEAST_READING_SECONDS)
+        deadline = math.inf if self.repeatable else max(self.time_limit, self._elapsed + _LEAST_READING_SECONDS)
         threading.Thread(target=work, daemon=True).start()
         # Short waits, since Windows holds Ctrl+C back during one.
         while not wait([outcome], _REDRAW_SECONDS).done:
@@ -75,10 +88,19 @@ class Job:
         if threading.current_thread() is threading.main_thread():
             previous = signal.signal(signal.SIGINT, self._interrupt)
             self.context.call_on_close(lambda: signal.signal(signal.SIGINT, previous))
-        remaining = max(0.0, self.time_limit - self._elapsed)
+        # Under --repeatable the limit is on work, so the clock must have no say in it.
+        limit = share * (self._work_left if self.repeatable else max(0.0, self.time_limit - self._elapsed))
+        self._work_left -= limit if limit < math.inf else 0
         on_progress = self._draw if terminal.is_terminal(sys.stderr) else None
         try:
-            yield Controls(stop=self._stop, on_progress=on_progress, time_limit=share * remaining, seed=self.seed)
+            yield Controls(
+                stop=self._stop,
+                on_progress=on_progress,
+                time_limit=limit,
+                seed=self.seed,
+                workers=self.workers,
+                repeatable=self.repeatable,
+            )
         finally:
             if on_progress:
                 _overwrite_line("")

@@ -3,15 +3,16 @@
 import functools
 import inspect
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import is_dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, TypeVar, get_args
 
 import typer
 
 from engine.errors import InputError
 
+T = TypeVar("T", bound=str)
 InstanceName = Annotated[
     str,
     typer.Argument(metavar="INSTANCE", help="A folder, a workbook, a trips table, a bundled name or a saved run."),
@@ -20,7 +21,9 @@ Units = Annotated[Path | None, typer.Option(metavar="FILE", help="Take the unit 
 Changes = Annotated[
     list[str] | None,
     typer.Option(
-        "--set", metavar="KEY=VALUE", help="Change a rule, or cost.TYPE, seats.TYPE, turn.STATION, types, empty_runs."
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change a value, as in cyclic=true, cost.TYPE=N or coupling.STATION=no. See tuap-tui keys.",
     ),
 ]
 Columns = Annotated[
@@ -30,6 +33,10 @@ Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The text fil
 Seed = Annotated[int, typer.Option(metavar="N", help="Seed for whatever is random.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Force = Annotated[bool, typer.Option("--force", help="Overwrite what is there.")]
+PlanTable = Literal["duties", "couplings", "standing", "services", "station-work"]
+Show = Annotated[
+    list[str] | None, typer.Option(metavar="A,B", help=f"Also list the plan's {', '.join(get_args(PlanTable))}.")
+]
 OutInstance = Annotated[Path, typer.Option(metavar="FOLDER", help="A new folder, or a workbook ending in .xlsx.")]
 
 
@@ -68,6 +75,14 @@ def pairs(flag: str, items: Iterable[str] | None) -> dict[str, str]:
 def listed(items: Iterable[str] | None) -> list[str]:
     """Values given with commas, by repeating the option, or both."""
     return [part.strip() for item in items or () for part in item.split(",") if part.strip()]
+
+
+def chosen(kind: str, items: Iterable[str] | None, choices: Sequence[T]) -> list[T]:
+    """As `listed`, where each must be one of `choices`. They come in that order."""
+    wanted = listed(items)
+    if unknown := [name for name in wanted if name not in choices]:
+        raise InputError(f"There is no {kind} '{unknown[0]}'. Choose from {', '.join(choices)}.")
+    return [choice for choice in choices if choice in wanted]
 
 
 def percent(flag: str, text: str) -> float:

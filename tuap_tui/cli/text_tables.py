@@ -6,10 +6,11 @@ from itertools import zip_longest
 
 from rich.cells import cell_len, chop_cells
 
-from engine.export import Table
+from engine.export import Column, Figure, Table
 from tuap_tui.cli import terminal
 
 _GUTTER = "  "
+_MOST_ROWS = 40
 _WIDEST_WORD = 36
 _UNBROKEN = 14
 """Text up to this wide, such as a stock's label, stays on one line."""
@@ -41,16 +42,24 @@ class _Column:
 
 def show_table(table: Table, *, header: bool = True) -> None:
     table = table.without_blank_columns()
-    rows = [[terminal.printable(str(figure)) for figure in row] for row in table.figures()]
-    columns = [
-        _Column(terminal.printable(column.header) * header, [row[n] for row in rows], column.kind != "text")
-        for n, column in enumerate(table.columns)
-    ]
+    rows = list(table.figures())
+    columns = [_column(column, [row[n] for row in rows], header) for n, column in enumerate(table.columns)]
     for group in _groups(columns, terminal.width()) if rows else ():
         _widen(group, terminal.width())
         terminal.write("\n".join(["", *(_heading(group) if header else ()), *_body(group)]))
     if table.note:
         terminal.say(table.note if rows else f"\n{table.note}")
+
+
+def show_long_table(table: Table) -> None:
+    show_table(table.first(_MOST_ROWS, "--json or an export has all"))
+
+
+def _column(column: Column, figures: list[Figure], header: bool) -> _Column:
+    """A column's currency stands once, in its header."""
+    title = f"{column.header} ({column.currency})" if column.currency else column.header
+    cells = [str(figure._replace(currency="") if column.currency else figure) for figure in figures]
+    return _Column(terminal.printable(title) * header, list(map(terminal.printable, cells)), column.kind != "text")
 
 
 def _used(columns: list[_Column]) -> int:

@@ -1,4 +1,4 @@
-"""`why`, `suggest` and `sweep`."""
+"""`why`, `suggest`, `sweep` and `trade-off`: what forces the fleet, and what it would cost otherwise."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -9,47 +9,47 @@ import typer
 import engine
 from engine.errors import InputError, Problem
 from tuap_tui.cli import terminal
-from tuap_tui.cli.commands.solving import base_run
+from tuap_tui.cli.commands.solving import base_run, study_of_base_run
 from tuap_tui.cli.exit_status import NO_PLAN, problems_json
 from tuap_tui.cli.inputs import Basis, Reading
 from tuap_tui.cli.job import Job
 from tuap_tui.cli.options import InstanceName
-from tuap_tui.cli.saving import Saving, check_export, export_found
+from tuap_tui.cli.saving import PointSaveOptions, SaveOptions, check_export, export_found, tell_notes
 
 Out = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Also write an .xlsx, .html, .csv or .json file. It is replaced.")
 ]
 
 
-def why(basis: Basis, job: Job, saving: Saving) -> int:
+def why(basis: Basis, job: Job, saving: SaveOptions) -> int:
     """The trips that force this fleet.
 
     --save and --keep store the run that is explained.
     """
-    from tuap_tui.cli import views
+    from tuap_tui.cli.views.why import show_explanation
 
     saving.check(basis.files())
-    run = base_run(basis, job, share=1)
+    instance, saved_run = job.read(basis.resolve)
+    run = base_run(saved_run or instance, basis, job, share=1)
     explanation = engine.explain(run)
-    figures = {name: getattr(run, name) for name in ("status", "cost", "lower_bound", "pplb", "peak_demand", "fleet")}
+    names = ("status", "cost", "lower_bound", "certified_bound", "pplb", "peak_demand", "fleet", "ending", "notes")
+    figures = {name: getattr(run, name) for name in names}
     document = {"instance": run.instance.name, "label": run.instance.label, **figures, **asdict(explanation)}
-    return saving.deliver_as(run, document if job.as_json else lambda: views.show_explanation(run, explanation))
+    return saving.deliver_as(run, document if job.as_json else lambda: show_explanation(run, explanation))
 
 
-def suggest(basis: Basis, job: Job, saving: Saving, out: Out = None) -> int:
+def suggest(basis: Basis, job: Job, saving: SaveOptions, out: Out = None) -> int:
     """Small changes that save units, ranked.
 
     --save and --keep store the plan of the best suggestion, or the unchanged plan if nothing saves.
     """
-    from tuap_tui.cli import views
+    from tuap_tui.cli.views.alternatives import show_suggestions
 
     saving.check(basis.files(), out)
-    run = base_run(basis, job, share=0.5)
-    with job.working() as controls:
-        found = engine.suggest(run, **controls)
-    best = found.items[0].run if found.items else run
-    stored = best if saving.save or saving.keep else None
-    status = saving.deliver_as(stored, found.as_json() if job.as_json else lambda: views.show_suggestions(found))
+    instance, saved_run = job.read(basis.resolve)
+    found = study_of_base_run(saved_run or instance, basis, job, lambda run, controls: engine.suggest(run, **controls))
+    best = found.items[0].run if found.items else found.base
+    status = saving.deliver_as(best, found.as_json() if job.as_json else lambda: show_suggestions(found), about=found)
     return export_found(found, out) or status
 
 
@@ -65,7 +65,7 @@ def sweep(
 ) -> int:
     """The cheapest fleet as one value varies."""
     from engine.studies import DEMAND_COVERED, parse_values
-    from tuap_tui.cli import views
+    from tuap_tui.cli.views.alternatives import show_sweep
 
     if values is None and key != "demand_factor":
         raise InputError(f"Give the values of {key} to try, as in --values 5,10,15 or --values 5:15:5.")
@@ -77,10 +77,29 @@ def sweep(
         result = engine.sweep(instance, key, steps, **controls)
     solved = any(point.run for point in result.points)
     if not job.as_json:
-        views.show_sweep(result)
+        show_sweep(result)
     elif solved:
         terminal.say_json(result.as_json())
     else:
         status = "infeasible" if all(point.impossible for point in result.points) else "unknown"
+        status = "solver_error" if result.ending == "crashed" else status
         terminal.say_json({"status": status, **problems_json([Problem(result.headline)]), **result.as_json()})
+    tell_notes(result)
     return export_found(result, out) or (0 if solved else NO_PLAN)
+
+
+def trade_off(
+    basis: Basis,
+    job: Job,
+    saving: PointSaveOptions,
+    points: Annotated[int, typer.Option(metavar="N", help="The most plans on the curve.")] = 6,
+) -> int:
+    """Cost against the number of couplings.
+
+    From the cheapest plan to the one with the fewest couplings and uncouplings.
+    """
+    saving.check(basis.files())
+    instance, run = job.read(basis.resolve)
+    with job.working() as controls:
+        curve = engine.coupling_trade_off(instance, start=run, points=points, **controls)
+    return saving.deliver(curve, as_json=job.as_json)

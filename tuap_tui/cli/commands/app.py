@@ -22,4 +22,5 @@ def app(
         raise InputError("The app needs a terminal. In a script, use a command such as solve; see tuap-tui --help.")
     from tuap_tui.app import run_app
 
-    run_app(source, units=reading.units, overrides=overrides, columns=columns, encoding=reading.encoding)
+    more = {"layout": reading.layout} if reading.layout else {}
+    run_app(source, units=reading.units, overrides=overrides, columns=columns, encoding=reading.encoding, **more)

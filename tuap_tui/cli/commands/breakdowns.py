@@ -9,11 +9,11 @@ from engine.errors import InputError
 from engine.problem import Instance
 from engine.results import Run
 from engine.studies import Recovery, parse_fleet
-from tuap_tui.cli.commands.solving import base_run
+from tuap_tui.cli.commands.solving import study_of_base_run
 from tuap_tui.cli.inputs import Basis, Reading
-from tuap_tui.cli.job import Job
+from tuap_tui.cli.job import Controls, Job
 from tuap_tui.cli.options import InstanceName, listed, pairs, percent
-from tuap_tui.cli.saving import Saving
+from tuap_tui.cli.saving import SaveOptions
 
 BaseFleet = Annotated[
     str | None, typer.Option(metavar="TYPE=N,...", help="Study this fleet rather than a run's or the cheapest.")
@@ -24,7 +24,7 @@ def shortage(
     source: InstanceName,
     fleet: Annotated[str, typer.Option(metavar="TYPE=N,...", help="The units at hand.")],
     job: Job,
-    saving: Saving,
+    saving: SaveOptions,
     reading: Reading,
 ) -> int:
     """The fewest missing seats with a given fleet."""
@@ -39,7 +39,7 @@ def shortage(
 def spares(
     basis: Basis,
     job: Job,
-    saving: Saving,
+    saving: SaveOptions,
     fleet: BaseFleet = None,
     max_spares: Annotated[str, typer.Option(metavar="N|TYPE=N,...", help="The most spares of a type.")] = "2",
     recovery: Annotated[Recovery, typer.Option(help="How the day is mended after a failure.")] = "replan",
@@ -56,7 +56,7 @@ def spares(
 def availability(
     basis: Basis,
     job: Job,
-    saving: Saving,
+    saving: SaveOptions,
     fleet: BaseFleet = None,
     rates: Annotated[
         str,
@@ -89,19 +89,28 @@ def availability(
 def breakdown(
     basis: Basis,
     unit: Annotated[str, typer.Option(metavar="NAME", help="The unit that fails, such as T1-3.")],
-    at: Annotated[str, typer.Option("--at", "--time", metavar="HH:MM", help="When it fails.")],
+    at: Annotated[
+        str, typer.Option("--at", "--time", metavar="HH:MM", help='When it fails; in a week, as "Tu 07:30".')
+    ],
     job: Job,
-    saving: Saving,
+    saving: SaveOptions,
+    spares: Annotated[
+        str | None,
+        typer.Option(metavar="TYPE=N,TYPE@STATION=N", help="Spare units. With no station, the best one is chosen."),
+    ] = None,
 ) -> int:
     """Replan the day after one unit fails."""
-    from engine.reading import parse_time
+    from engine.studies import parse_moment
 
-    time = parse_time(at)
+    stock = None if spares is None else _fleet(spares, "--spares")
     saving.check(basis.files())
-    run = base_run(basis, job, share=0.5)
-    with job.working() as controls:
-        result = engine.breakdown(run, unit, time, **controls)
-    return saving.deliver(result, as_json=job.as_json)
+    instance, saved_run = job.read(basis.resolve)
+    time = parse_moment(instance, at)
+
+    def replan(run: Run, controls: Controls) -> engine.Incident:
+        return engine.breakdown(run, unit, time, spares=stock, **controls)
+
+    return saving.deliver(study_of_base_run(saved_run or instance, basis, job, replan), as_json=job.as_json)
 
 
 def _base(basis: Basis, fleet: str | None) -> tuple[Instance, Run | dict[str, int] | None]:
@@ -113,10 +122,10 @@ def _base(basis: Basis, fleet: str | None) -> tuple[Instance, Run | dict[str, in
     return basis.resolve(allow_unservable=True)[0], units
 
 
-def _fleet(text: str) -> dict[str, int]:
+def _fleet(text: str, flag: str = "--fleet") -> dict[str, int]:
     if fleet := parse_fleet(text):
         return fleet
-    raise InputError("--fleet is empty. Write it as TYPE=N,TYPE=N.")
+    raise InputError(f"{flag} is empty. Write it as TYPE=N,TYPE=N.")
 
 
 def _most_spares(text: str) -> int | dict[str, int]:

@@ -1,18 +1,31 @@
 """Listing, checking and making instances."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import engine
-from engine.problem import Instance, find_warnings
+from engine.problem import Field, Instance, Rules, Station, UnitType, fields_of, find_warnings, rules_in_use
 from engine.reading import bundled_instances
 from tuap_tui.cli import terminal
 from tuap_tui.cli.inputs import Reading, changed, refuse_overwriting
 from tuap_tui.cli.options import AsJson, Changes, Force, InstanceName, OutInstance, Seed, pairs
+
+if TYPE_CHECKING:
+    from engine.export import Table
+
+_OTHER_KEYS = {
+    "turn.STATION": "Short for turn_minutes.STATION",
+    "types": "The unit types on offer, as A|B",
+    "empty_runs": "derive, to work them out from the running times, or none",
+    "trips.max_length": "Longest train, in place of every trip's own",
+    "trips.max_units": "Most units in a train, in place of every trip's own",
+    "trips.COLUMN.TRIP": "One value of one trip, such as trips.demand.101",
+    "cancel": "Trips to leave out, as A|B",
+}
 
 
 def instances(as_json: AsJson = False) -> None:
@@ -31,13 +44,15 @@ def instances(as_json: AsJson = False) -> None:
 
 def check(source: InstanceName, reading: Reading, as_json: AsJson = False) -> None:
     """Read an instance, and say what is wrong with it."""
-    from engine.export import Cell, Column, Table, facts_table, instance_facts, numbers
+    from engine.export import facts_table, instance_facts
     from tuap_tui.cli.text_tables import show_table
 
     instance = reading.load(source)
     warnings = [str(warning) for warning in find_warnings(instance)]
+    in_use = rules_in_use(instance)
     if as_json:
         details = {
+            "rules_in_use": in_use,
             "unit_types": list(map(asdict, instance.unit_types)),
             "rules": asdict(instance.rules),
             "warnings": warnings,
@@ -46,12 +61,42 @@ def check(source: InstanceName, reading: Reading, as_json: AsJson = False) -> No
         return
     count = f"{len(warnings) or 'no'} warning{'s' * (len(warnings) != 1)}"
     terminal.say(f"{instance.title} is valid, with {count}.", strong=True)
-    show_table(facts_table([*instance_facts(instance), ("Source", instance.description)]), header=False)
-    rows: list[list[Cell]] = [
-        [u.name, u.cost, u.seats, u.seats_first or None, u.length, u.available, u.family] for u in instance.unit_types
-    ]
-    columns = [Column("Type"), *numbers("Cost", "Seats", "First class", "Length", "Available"), Column("Family")]
-    show_table(Table("types", "Unit types", columns, rows))
+    dated = instance.dated
+    facts = [*instance_facts(dated), ("Rules in use", ", ".join(in_use)), ("Source", instance.description)]
+    show_table(facts_table(facts), header=False)
+    show_table(_records_table(UnitType, instance.unit_types))
+    show_table(_records_table(Station, instance.stations))
+
+
+def _records_table(record: type, rows: Sequence[object]) -> "Table":
+    """A column for each value that any row states."""
+    from engine.export import Cell, Column, Table, yes_no
+
+    def cell(row: object, field: Field) -> Cell:
+        value: Cell = getattr(row, field.attribute)
+        return None if value == field.default else yes_no(value) if isinstance(value, bool) else value
+
+    fields = fields_of(record)
+    columns = [Column(f.name.replace("_", " ").capitalize(), "number" if f.is_numeric else "text") for f in fields]
+    return Table(record.__name__, "", columns, [[cell(row, field) for field in fields] for row in rows])
+
+
+def keys(as_json: AsJson = False) -> None:
+    """List what --set and sweep --key can change."""
+    from engine.export import Table, texts
+    from tuap_tui.cli.text_tables import show_table
+
+    declared = {
+        f"{field.name}{subject}": field.help
+        for record, subject in ((Rules, ""), (UnitType, ".TYPE"), (Station, ".STATION"))
+        for field in fields_of(record)
+        if field.attribute != "name"
+    }
+    if as_json:
+        terminal.say_json({"keys": declared | _OTHER_KEYS})
+        return
+    terminal.say("Use these as in: --set coupling_minutes=10 --set cost.T1=250000. The value none lifts a limit.")
+    show_table(Table("keys", "Keys", texts("Key", "Meaning"), list((declared | _OTHER_KEYS).items())))
 
 
 def template(out: OutInstance, force: Force = False, as_json: AsJson = False) -> None:

@@ -2,12 +2,13 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 import engine
 from engine.errors import InputError, Problem
+from engine.results import Result, Run
 from tuap_tui.cli import terminal
 from tuap_tui.cli.exit_status import FAULT, problems_json
 from tuap_tui.cli.inputs import RUN_ID, refuse_overwriting, result_path
@@ -45,9 +46,11 @@ def verify(run: RunName, as_json: AsJson = False) -> int:
     from engine.storage import verify_file
 
     result, faults = verify_file(result_path(run))
+    certified = _certified_bound(result)
     if as_json:
         about = {"kind": result.kind, "instance": result.instance.name, "label": result.instance.label}
-        verdict = {"status": "invalid" if faults else "valid", "valid": not faults, "faults": faults}
+        verdict: dict[str, object] = {"status": "invalid" if faults else "valid", "valid": not faults, "faults": faults}
+        verdict["certified_bound"] = certified
         terminal.say_json(verdict | about | (problems_json([Problem(f, run) for f in faults]) if faults else {}))
     elif faults:
         terminal.say(f"{run} has {len(faults):,} fault{'s' * (len(faults) > 1)}:", strong=True)
@@ -56,8 +59,26 @@ def verify(run: RunName, as_json: AsJson = False) -> int:
         terminal.say(f"{run} is valid.", strong=True)
         terminal.say(f"{result.instance.title}: {result.headline}")
         checked = "Its figures agree" if result.kind == "availability" else "Plans and figures are checked"
-        terminal.say(f"{checked}. Bounds, and so proofs, are taken as stated: solve again to check those.")
+        if certified is None:
+            terminal.say(f"{checked}. Bounds, and so proofs, are taken as stated: solve again to check those.")
+        else:
+            terminal.say(f"{checked}. {_proof(result, certified)}")
     return FAULT if faults else 0
+
+
+def _runs_in(result: Result) -> list[Run]:
+    inner = [result, getattr(result, "cheapest", None), *getattr(result, "runs", ())]
+    return [run for run in inner if isinstance(run, Run)]
+
+
+def _certified_bound(result: Result) -> float | None:
+    return max((bound for run in _runs_in(result) if (bound := run.certified_bound) is not None), default=None)
+
+
+def _proof(result: Result, certified: float) -> str:
+    money, stated = result.instance.money, max(run.lower_bound for run in _runs_in(result))
+    rest = f" The solver's bound of {money(stated)} is taken as stated." * (stated > certified)
+    return f"Worked out again from the saved prices, with no solver: no plan costs less than {money(certified)}.{rest}"
 
 
 def export(
@@ -72,11 +93,19 @@ def export(
         bool, typer.Option("--with-saved", help="Include the app's best runs and latest studies of the instance.")
     ] = False,
     table: Annotated[str | None, typer.Option(metavar="NAME", help="With .csv: write only this table.")] = None,
+    sheets: Annotated[
+        Literal["duties", "stations", "lines", "loads"] | None,
+        typer.Option(help="With .html: a sheet to print for each duty or station, or charts of time and distance."),
+    ] = None,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="With --sheets: this unit, station or line. May be repeated."),
+    ] = None,
     # Accepted because the other commands that write need it.
     force: Annotated[bool, typer.Option("--force", hidden=True)] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Write a workbook, a report or CSV tables."""
+    """Write a workbook, a report, depot sheets or CSV tables."""
     from engine.export import export as write, related_results
     from engine.problem import instance_id
     from engine.storage import Store
@@ -95,7 +124,7 @@ def export(
         related += related_results(result, Store())
     if related and out.suffix.lower() == ".json":
         terminal.tell(f"Note: A .json file holds one result, so only {run} is written.")
-    paths = write(result, out, related, overwrite=True, table=table)
+    paths = write(result, out, related, overwrite=True, table=table, sheets=sheets, only=only or ())
     if as_json:
         terminal.say_json({"status": "written", "out": str(out), "files": list(map(str, paths))})
     else:

@@ -1,18 +1,25 @@
-"""`solve` and `compare`."""
+"""`solve` and `compare`, and the plan that other commands build on."""
 
 import math
-from dataclasses import dataclass, replace
-from typing import Annotated
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from typing import TYPE_CHECKING, Annotated, Literal, TypeVar, get_args
 
 import typer
 
 import engine
 from engine.errors import InputError
-from engine.results import METHODS, Method, Run
-from tuap_tui.cli.inputs import Basis, Reading
-from tuap_tui.cli.job import Job
-from tuap_tui.cli.options import InstanceName, listed
-from tuap_tui.cli.saving import Saving
+from engine.problem import Instance
+from engine.results import METHODS, Run
+from tuap_tui.cli.inputs import Reading
+from tuap_tui.cli.job import Controls, Job
+from tuap_tui.cli.options import InstanceName, PlanTable, Show, chosen
+from tuap_tui.cli.saving import SaveOptions
+
+if TYPE_CHECKING:
+    from engine.studies import Incident, Suggestions
+
+Study = TypeVar("Study", "Incident", "Suggestions")
 
 
 @dataclass
@@ -21,67 +28,109 @@ class Effort:
     iterations: Annotated[int, typer.Option(metavar="N", help="Passes of each heuristic.")] = 20
 
 
+@dataclass
+class Limits:
+    near: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Change as little as possible of this duties table, feed or saved run."),
+    ] = None
+    max_changes: Annotated[
+        int | None, typer.Option(metavar="N", min=0, help="With --near: the most trips that get another composition.")
+    ] = None
+    max_couplings: Annotated[
+        int | None, typer.Option(metavar="N", min=0, help="The most couplings and uncouplings together.")
+    ] = None
+
+
 def solve(
     source: InstanceName,
+    limits: Limits,
     effort: Effort,
     job: Job,
-    saving: Saving,
+    saving: SaveOptions,
     reading: Reading,
-    method: Annotated[Method, typer.Option(help="The exact method, or a version of the heuristic.")] = "optimal",
+    method: Annotated[
+        Literal["optimal", "capacity", "cost", "pplb"],
+        typer.Option(help="The exact method, or a version of the heuristic."),
+    ] = "optimal",
     duties: Annotated[bool, typer.Option("--duties", help="Also list each unit's trips.")] = False,
+    show: Show = None,
 ) -> int:
     """Find the cheapest fleet.
 
     Ctrl+C stops the search and keeps the best plan so far.
     """
+    from engine.studies import next_step
     from tuap_tui.cli import views
 
-    saving.check(reading.files(source))
+    tables = chosen("table", [*(show or ()), *["duties"] * duties], get_args(PlanTable))
+    if limits.max_changes is not None and limits.near is None:
+        raise InputError("--max-changes needs a plan to count them from. Add --near FILE.")
+    saving.check(reading.files(source, limits.near))
     instance = job.read(lambda: reading.load(source))
+    notes: list[str] = []
+    near = None if (given := limits.near) is None else job.read(lambda: reading.given_plan(instance, given, notes))
     with job.working() as controls:
-        run = _as_asked(
-            engine.solve(instance, method, gap=effort.gap, iterations=effort.iterations, **controls), job, reading
+        run = engine.solve(
+            instance,
+            method,
+            near=near,
+            max_changes=limits.max_changes,
+            max_couplings=limits.max_couplings,
+            **asdict(effort),
+            **controls,
         )
+    run = as_asked(replace(run, notes=(*notes, *run.notes)), job, reading)
+    step = None if near or run.settings.restricted else next_step(run)
 
-    def show() -> None:
+    def view() -> None:
         views.show_result(run)
-        if duties:
-            views.show_duties(run)
+        views.plans.show_plan_tables(run.instance, run.plan, tables)
+        if step:
+            views.plans.show_next_step(step)
 
-    return saving.deliver_as(run, run.as_json() if job.as_json else show)
+    return saving.deliver_as(run, run.as_json() | {"next_step": step and asdict(step)} if job.as_json else view)
 
 
 def compare(
     source: InstanceName,
     effort: Effort,
     job: Job,
-    saving: Saving,
+    saving: SaveOptions,
     reading: Reading,
     methods: Annotated[list[str] | None, typer.Option(metavar="A,B", help="Only these methods.")] = None,
 ) -> int:
     """Run every method, as the thesis's Table 2."""
-    wanted = listed(methods) or list(METHODS)
-    if unknown := [name for name in wanted if name not in METHODS]:
-        raise InputError(f"There is no method '{unknown[0]}'. Choose from {', '.join(METHODS)}.")
+    wanted = tuple(chosen("method", methods, METHODS)) or METHODS
     saving.check(reading.files(source))
     instance = job.read(lambda: reading.load(source))
-    chosen = tuple(method for method in METHODS if method in wanted)
     with job.working() as controls:
-        comparison = engine.compare(instance, methods=chosen, gap=effort.gap, iterations=effort.iterations, **controls)
-    comparison = replace(comparison, runs=tuple(_as_asked(run, job, reading) for run in comparison.runs))
+        comparison = engine.compare(instance, methods=wanted, **asdict(effort), **controls)
+    comparison = replace(comparison, runs=tuple(as_asked(run, job, reading) for run in comparison.runs))
     return saving.deliver(comparison, as_json=job.as_json)
 
 
-def base_run(basis: Basis, job: Job, share: float) -> Run:
+def base_run(base: Run | Instance, reading: Reading, job: Job, share: float) -> Run:
     """The saved run, or else the cheapest plan found in `share` of the time."""
-    instance, run = job.read(basis.resolve)
-    if run:
-        return run
+    if isinstance(base, Run):
+        return base
     with job.working(share) as controls:
-        return _as_asked(engine.solve(instance, **controls), job, basis)
+        return as_asked(engine.solve(base, **controls), job, reading)
 
 
-def _as_asked(run: Run, job: Job, reading: Reading) -> Run:
+def study_of_base_run(
+    base: Run | Instance, reading: Reading, job: Job, study: Callable[[Run, Controls], Study]
+) -> Study:
+    """A solver that died under the first step shows in the result of the second."""
+    run = base_run(base, reading, job, share=0.5)
+    with job.working() as controls:
+        found = study(run, controls)
+    if run is not base and run.ending == "crashed":
+        return replace(found, ending="crashed", notes=run.notes + found.notes)
+    return found
+
+
+def as_asked(run: Run, job: Job, reading: Reading) -> Run:
     """Records the time limit as given, rather than what start-up left of it, and the changes made by --set."""
     from engine.reading import describe_changes
 
