@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+import typer
 
 from tuap_tui.cli import main
+from tuap_tui.cli.dispatch import build
 
 ROOT = Path(__file__).resolve().parents[2]
+COMMAND_LINE = typer.main.get_command(build()).commands
 TRIPS = """trip,from,departure,to,arrival,demand,max_length
 101,Hill,07:00,Town,07:45,370,300
 102,Town,08:00,Hill,08:45,240,300
@@ -62,6 +65,14 @@ def cli(workplace, capsys):
 def saved(cli):
     assert cli("solve tiny --save run.json").status == 0
     return Path("run.json")
+
+
+@pytest.fixture
+def duties(workplace):
+    """A sound plan for `tiny` that costs 400: two S on each train."""
+    path = Path("duties.csv")
+    path.write_text("unit,type,trip\na,S,101\na,S,102\nb,S,101\nb,S,102\nc,S,201\nc,S,202\nd,S,201\nd,S,202\n")
+    return path
 
 
 @pytest.fixture

@@ -10,13 +10,13 @@ from itertools import takewhile
 from pathlib import Path
 
 import pytest
-import typer
 
 from engine.reading.bundled import bundled_folders
-from tuap_tui.cli.dispatch import COMMANDS, build
+from tests.cli.conftest import COMMAND_LINE
+from tuap_tui.cli.dispatch import COMMANDS
 
 ROOT = Path(__file__).resolve().parents[2]
-INPUTS = ("source", "path", "run", "others", "more", "loads", "units")
+INPUTS = ("source", "path", "run", "others", "more", "loads", "units", "near", "duties", "feed")
 SECONDS = 2
 
 
@@ -35,16 +35,18 @@ PAGES = [page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] 
 
 def is_at_hand(value):
     names = value if isinstance(value, list | tuple) else [value]
-    return all(name is None or str(name) in bundled_folders() or Path(name).exists() for name in names)
+    return all(
+        name is None or isinstance(name, bool) or str(name) in bundled_folders() or Path(name).exists()
+        for name in names
+    )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_examples_work(cli, page):
-    commands = typer.main.get_command(build()).commands
     for words in examples(page):
         if not {"--help", "--version"} & set(words):
             name, rest = (words[0], words[1:]) if words and words[0] in COMMANDS else ("app", words)
-            values = commands[name].make_context(name, list(rest)).params
+            values = COMMAND_LINE[name].make_context(name, list(rest)).params
             if name == "app" or not all(is_at_hand(values.get(key)) for key in INPUTS):
                 continue
             words += ["--time-limit", SECONDS] * ("time_limit" in values)
@@ -57,6 +59,6 @@ def test_every_command_and_option_is_documented():
     text = "".join(
         (ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("commands.md", "exports.md", "gtfs.md")
     )
-    for name, command in typer.main.get_command(build()).commands.items():
+    for name, command in COMMAND_LINE.items():
         assert f"tuap-tui {name}" in text
         assert [p.opts[0] for p in command.params if p.opts[0].startswith("--") and p.opts[0] not in text] == []

@@ -4,14 +4,11 @@ import threading
 from pathlib import Path
 
 import pytest
-import typer
 
 import engine
 from engine.errors import NoPlanFoundError, SolverError, StorageError
+from tests.cli.conftest import COMMAND_LINE
 from tuap_tui.cli import job
-from tuap_tui.cli.dispatch import build
-
-COMMAND_LINE = typer.main.get_command(build()).commands
 
 
 def test_solve_prints_the_contracts_keys(cli):
