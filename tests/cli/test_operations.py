@@ -8,7 +8,7 @@ import pytest
 
 import engine
 from engine.export import SHEETS
-from engine.reading import LAYOUTS, changeable_keys
+from engine.reading import changeable_keys
 from tests.cli.conftest import COMMAND_LINE
 
 NEW_WORDS = ("Running", "Coupling ", "Uncouplings", "Most length", "Services", "Needed")
@@ -115,7 +115,7 @@ def test_keys_lists_everything_that_can_be_set(cli):
     assert {each.key.partition(".")[0] for each in changeable_keys(engine.load_instance("tiny"))} <= listed
 
 
-@pytest.mark.parametrize(("command", "option", "choices"), [("solve", "layout", LAYOUTS), ("export", "sheets", SHEETS)])
+@pytest.mark.parametrize(("command", "option", "choices"), [("export", "sheets", SHEETS)])
 def test_the_choices_are_the_engines(command, option, choices):
     (found,) = (parameter for parameter in COMMAND_LINE[command].params if parameter.name == option)
     assert set(found.type.choices) == set(choices)

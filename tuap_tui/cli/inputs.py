@@ -74,7 +74,7 @@ class Reading(TableOptions):
                 units=self.units,
                 overrides=rules,
                 columns={key: name for key, name in self.column_choices.items() if not key.startswith(_OF_DUTIES)},
-                layout=self.layout,
+                **({"layout": self.layout} if self.layout else {}),
                 encoding=self.encoding,
                 allow_unservable=allow_unservable or bool(later),
             )

@@ -36,7 +36,7 @@ def show_run(run: Run) -> None:
     show_table(export.facts_table(facts), header=False)
     for table in _of_rules_in_use(instance, run.plan, run.settings.max_couplings is not None):
         show_long_table(table)
-    if run.changed_trips is not None:
+    if run.near:
         show_long_table(export.changed_trips_table(run, run.near))
 
 

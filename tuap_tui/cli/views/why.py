@@ -26,5 +26,5 @@ def show_explanation(run: Run, explanation: Explanation) -> None:
     columns = [Column("Trip"), *start, *numbers("Units", "Would stand"), Column("In peak")]
     note = f"{'Each of these' if rows else 'No trip'} needs its last unit for only a few passengers."
     show_long_table(Table("marginal", "Marginal", columns, rows, note))
-    for table in margin_tables(run):
+    for table in margin_tables(run.instance, explanation):
         show_long_table(table)
