@@ -36,6 +36,10 @@ MAX_WORKBOOK_BYTES = 256 * 2**20
 """Unpacked."""
 MAX_SHEET_CELLS = 10_000_000
 """The rectangle from A1 to a sheet's last filled row and column."""
+MAX_SHEET_COLUMNS = 16_384
+"""As in a spreadsheet. A printed timetable has a column for each train."""
+MAX_COLUMNS = 1_000
+"""Of a table with a header."""
 MAX_FEED_BYTES = 2**30
 """A GTFS feed's stop_times.txt, unpacked."""
 MAX_FEED_TABLE_BYTES = 128 * 2**20

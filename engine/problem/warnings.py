@@ -30,7 +30,7 @@ _ABBREVIATIONS = {
 def find_warnings(instance: Instance) -> list[Problem]:
     """At most one warning of each kind, with its first few cases."""
     kinds = (_one_way_stations, _similar_names, _conflicting_turns, _last_trains_read_as_first, _missed_turns)
-    return [warning for find in kinds for warning in find(instance)]
+    return [*map(Problem, instance.cautions), *(warning for find in kinds for warning in find(instance))]
 
 
 def _listing(cases: Sequence[str]) -> str:

@@ -1,10 +1,12 @@
 from .bundled import bundled_folders as bundled_folders, bundled_instances as bundled_instances
 from .duties import DutyRow as DutyRow, read_duties as read_duties
 from .loading import load_instance as load_instance
+from .preview import TablePreview as TablePreview, preview_table as preview_table
 from .rule_values import apply_overrides as apply_overrides
 from .sources import is_instance as is_instance
-from .tables.headers import UnmatchedColumnsError as UnmatchedColumnsError
+from .tables.choices import UnmatchedColumnsError as UnmatchedColumnsError
 from .tables.schema import INSTANCE_TABLES as INSTANCE_TABLES
+from .timetables.layouts import LAYOUTS as LAYOUTS, Layout as Layout
 from .values.times import parse_time as parse_time
 from .what_ifs import (
     UNIT_KEYS as UNIT_KEYS,

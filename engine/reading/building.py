@@ -4,16 +4,16 @@ A cell that could not be read gets a harmless value here, so that the rest of it
 """
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
 from engine.problem.fields import Field, fields_of
 from engine.problem.records import Trip, UnitType
 from engine.problem.times import WEEKDAYS
 from engine.reading.tables.table import Table
-from engine.reading.trip_times import trip_times
-from engine.reading.values.cells import NOTHING, CellError
-from engine.reading.values.formations import read_composition
-from engine.reading.values.names import choose_spellings, known_name, name_key
+from engine.reading.values.cells import NOTHING
+from engine.reading.values.formations import read_composition, read_types
+from engine.reading.values.names import choose_spellings, name_key
 
 Record = TypeVar("Record")
 _STATION_COLUMNS = {"trips": ("from", "to"), "stations": ("station", "same_as"), "empty_runs": ("from", "to")}
@@ -52,19 +52,18 @@ def build_unit_types(table: Table) -> tuple[UnitType, ...]:
     return build_records(UnitType, table, {"family": [families.get(name) for name in table.column("family")]})
 
 
-def build_trips(table: Table, unit_types: Sequence[UnitType], notes: list[str]) -> tuple[Trip, ...]:
+def build_trips(table: Table, unit_types: Sequence[UnitType]) -> tuple[Trip, ...]:
     names = [unit.name for unit in unit_types]
-    allowed = {cell: _allowed_types(cell, names) for cell in set(table.column("types"))}
-    times = trip_times(table, notes)
-    given: dict[str, Sequence[Any]] = {
-        "departure": [departure for departure, _ in times],
-        "arrival": [arrival for _, arrival in times],
-        "types": [allowed[cell] for cell in table.column("types")],
-        "composition": _compositions(table, names),
-    }
+    for column, read in (("types", read_types), ("composition", read_composition)):
+        if column in table.values:
+            table.convert(column, partial(read, types=names))
+    given: dict[str, Sequence[Any]] = {}
     if "days" in table.values and not any(table.values["days"]):
         # The column itself makes the instance a week.
         given["days"] = [WEEKDAYS] * len(table.rows)
+    names_given = set(table.column("trip"))
+    if "next_trip" in table.values:
+        table.convert("next_trip", lambda cell: None if cell.lower() in NOTHING and cell not in names_given else cell)
     if "line" not in table.values and table.headers.get("line_name", "line_name") != "line_name":
         given |= {"line": table.column("line_name"), "line_name": table.column("line")}
     return build_records(Trip, table, given)
@@ -74,22 +73,3 @@ def _blank(field: Field) -> object:
     if not field.required:
         return field.default
     return int(field.positive) if field.is_numeric else ""
-
-
-def _allowed_types(cell: str | None, names: Sequence[str]) -> tuple[str, ...]:
-    if cell in names:
-        return (str(cell),)
-    if not cell or cell.lower() in NOTHING:
-        return ()
-    return tuple(known_name(part.strip(), names) for part in cell.split("|") if part.strip())
-
-
-def _compositions(table: Table, names: Sequence[str]) -> list[tuple[str, ...] | None]:
-    known: dict[str | None, tuple[str, ...]] = {None: ()}
-    for index, cell in enumerate(table.column("composition")):
-        try:
-            if cell not in known:
-                known[cell] = read_composition(cell, names)
-        except CellError as error:
-            table.refuse(str(error), index, "composition")
-    return list(map(known.get, table.column("composition")))

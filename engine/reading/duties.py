@@ -7,7 +7,7 @@ from pathlib import Path
 from engine.errors import InputError, Problem
 from engine.problem.times import DAY, WEEKDAYS
 from engine.reading.sources import duties_source, locate
-from engine.reading.tables.headers import check_column_choices, choices_for
+from engine.reading.tables.choices import check_column_choices, choices_for
 from engine.reading.tables.schema import DUTIES, INSTANCE_TABLES
 from engine.reading.tables.table import Table
 from engine.reading.values.cells import NOTHING, CellError, quoted

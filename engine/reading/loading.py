@@ -11,9 +11,11 @@ from engine.problem.records import EmptyRun, Rules, Station, UnitType
 from engine.problem.rules.train_limits import lacks_a_limit
 from engine.problem.validation import find_faults, unit_faults
 from engine.reading import building
+from engine.reading.files.workbooks import WORKBOOK_SUFFIXES
+from engine.reading.notes import Caution
 from engine.reading.rule_values import Setting, apply_settings
-from engine.reading.sources import WORKBOOK_SUFFIXES, Source, find_sources, locate, tables_beside
-from engine.reading.tables.headers import UnmatchedColumnsError, check_column_choices, choices_for
+from engine.reading.sources import Source, find_sources, locate, tables_beside
+from engine.reading.tables.choices import UnmatchedColumnsError, check_column_choices, choices_for
 from engine.reading.tables.schema import (
     ABOUT,
     DUTIES,
@@ -26,7 +28,10 @@ from engine.reading.tables.schema import (
     Schema,
 )
 from engine.reading.tables.table import Table
+from engine.reading.timetables.columns import STOP_ROWS, TRIP_ROWS
+from engine.reading.timetables.layouts import check_layout, read_timetable
 
+_CHOOSABLE = (TRIP_ROWS, *INSTANCE_TABLES[1:], STOP_ROWS)
 THESIS_TYPES_NOTE = "No unit types were given, so the thesis's three (T1, T2, T3) are used."
 
 
@@ -38,16 +43,19 @@ def load_instance(
     columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
     allow_unservable: bool = False,
+    layout: str | None = None,
 ) -> Instance:
     """Read a folder, a workbook, a lone trips table or a bundled instance's name.
 
     `overrides` are `--set` pairs. `columns` maps a contract column (`demand`, `units.cost`) to the file's
-    header. Raises `InputError` with every problem, or `UnmatchedColumnsError` where headers need matching.
+    header. `layout` is one of `LAYOUTS`; without it, the timetable's is recognised.
+    Raises `InputError` with every problem, or `UnmatchedColumnsError` where headers need matching.
     """
-    check_column_choices(columns or {}, [*INSTANCE_TABLES, DUTIES])
+    check_column_choices(columns or {}, [*_CHOOSABLE, DUTIES])
+    check_layout(layout)
     path = locate(source)
-    reading = _Reading(columns or {}, encoding)
-    sources = find_sources(path, reading.notes)
+    reading = _Reading(columns or {}, encoding, layout)
+    sources = find_sources(path, reading.notes, layout)
     if units is not None:
         if UNITS.name in sources:
             reading.notes.append(f"The unit types come from {Path(units).name}, not from the instance.")
@@ -86,7 +94,8 @@ def _place(faults: Iterable[Fault], tables: Mapping[str, Table]) -> list[Problem
 
 
 class _Reading:
-    def __init__(self, columns: Mapping[str, str], encoding: str | None) -> None:
+    def __init__(self, columns: Mapping[str, str], encoding: str | None, layout: str | None) -> None:
+        self._layout = layout
         self._columns = columns
         self._encoding = encoding
         self._failures: dict[str, InputError] = {}
@@ -108,7 +117,7 @@ class _Reading:
         unit_types = building.build_unit_types(tables[UNITS.name]) if UNITS.name in tables else THESIS_UNIT_TYPES
         instance = Instance(
             name,
-            building.build_trips(tables.get(TRIPS.name, absent), unit_types, self.notes),
+            building.build_trips(tables.get(TRIPS.name, absent), unit_types),
             unit_types,
             rules,
             building.build_records(Station, tables.get(STATIONS.name, absent)),
@@ -125,17 +134,27 @@ class _Reading:
         )
         problems = [problem for table in tables.values() for problem in table.problems]
         problems += _place((fault for fault in faults if not self._follows_from_failure(fault)), tables)
-        files = [table.file for table in tables.values()]
+        files = list(dict.fromkeys(file for table in tables.values() for file in (table.file, *table.sheets)))
         problems.sort(key=lambda p: (files.index(p.file) if p.file in files else 0, p.row or 0))
         self._raise_any([*problems, *rule_problems, *override_problems])
-        return replace(instance, notes=tuple(self.notes))
+        notes = tuple(note for note in dict.fromkeys(self.notes) if not isinstance(note, Caution))
+        cautions = tuple(str(note) for note in dict.fromkeys(self.notes) if isinstance(note, Caution))
+        return replace(instance, notes=notes, cautions=cautions)
 
     def _tables(self, sources: Mapping[str, Source]) -> dict[str, Table]:
         tables = {}
         for schema in (TRIPS, UNITS, STATIONS, EMPTY_RUNS):
-            choices = choices_for(schema, self._columns, INSTANCE_TABLES)
+            choices = {
+                name: header
+                for known in _CHOOSABLE
+                if known.name == schema.name
+                for name, header in choices_for(known, self._columns, _CHOOSABLE).items()
+            }
             try:
-                if schema.name in sources:
+                if schema is TRIPS:
+                    grids = sources[TRIPS.name].timetable_grids(self._layout, choices, self._encoding, self.notes)
+                    tables[TRIPS.name] = read_timetable(grids, self._layout, choices, self.notes)
+                elif schema.name in sources:
                     tables[schema.name] = sources[schema.name].table(schema, choices, self._encoding, self.notes)
                 elif choices:
                     raise InputError(f"--column names {', '.join(choices)}, but there is no {schema.name} table.")

@@ -15,7 +15,7 @@ from engine.reading.values.flags import is_flag
 from engine.reading.values.typed import read_value
 
 RULE_KEYS = tuple(rule.name for rule in fields_of(Rules))
-_SPELLINGS = {spelling: rule for rule in fields_of(Rules) for spelling in Column.of(rule).spellings}
+_SPELLINGS = {spelling: rule for rule in fields_of(Rules) for spelling in Column.of(rule).all_spellings}
 
 
 @dataclass(frozen=True)

@@ -7,21 +7,22 @@ from pathlib import Path
 
 from engine.errors import InputError, Problem
 from engine.reading.bundled import bundled_folders
-from engine.reading.files.decoding import decode, read_bytes
+from engine.reading.files.decoding import decode, read_bytes, refuse_documents
 from engine.reading.files.grids import Grid, Row, split_text
-from engine.reading.files.workbooks import Workbook
+from engine.reading.files.sheets import Workbook
+from engine.reading.files.workbooks import WORKBOOK_SUFFIXES, is_workbook, open_workbook
 from engine.reading.key_values import settings_from_grid, settings_from_toml
 from engine.reading.rule_values import Setting, is_rule
 from engine.reading.tables.header_rows import find_header
 from engine.reading.tables.headers import count_recognised
+from engine.reading.tables.parsing import read_table
 from engine.reading.tables.schema import ABOUT, DUTIES, INSTANCE_TABLES, RULES, TRIPS, Schema, simplify
-from engine.reading.tables.table import Table, read_table
+from engine.reading.tables.table import Table
+from engine.reading.timetables.blocks import is_clock
+from engine.reading.timetables.layouts import PRINTED, header_score, recognise
 
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", *WORKBOOK_SUFFIXES)
-# fastexcel opens some of these, but shows neither their errors nor their merged cells, and their size cannot be
-# checked first: one that is too large ends the process.
-_OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
+_OTHER_SPREADSHEETS = (".xlsb", ".numbers")
 
 
 @dataclass(frozen=True)
@@ -30,11 +31,26 @@ class Source:
 
     path: Path
     workbook: Workbook | None = None
-    sheet: str = ""
+    sheets: tuple[str, ...] = ()
+    """Only a printed timetable has several."""
 
     def table(self, schema: Schema, choices: Mapping[str, str], encoding: str | None, notes: list[str]) -> Table:
         grid = self._grid(schema, lambda row: count_recognised(row, schema, choices), encoding, notes)
         return read_table(grid, schema, choices, notes)
+
+    def timetable_grids(
+        self, layout: str | None, choices: Mapping[str, str], encoding: str | None, notes: list[str]
+    ) -> list[Grid]:
+        if self.workbook:
+            return [self.workbook.grid(sheet) for sheet in self.sheets]
+        if not is_workbook(self.path):
+            return [self._grid(TRIPS, lambda row: header_score(row, choices), encoding, notes)]
+        workbook = open_workbook(self.path, notes)
+        named = [sheet for sheet in workbook.sheet_names if _named(sheet) is TRIPS]
+        sheets = _timetable_sheets(workbook, named[:1] if len(named) == 1 else [], workbook.sheet_names, layout)
+        if len(sheets) < len(workbook.sheet_names):
+            notes.append(f"{self.path.name}: read only {_sheets(sheets)}, as trips.")
+        return [workbook.grid(sheet) for sheet in sheets]
 
     def settings(self, schema: Schema, encoding: str | None, notes: list[str]) -> list[Setting]:
         if ".toml" in map(str.lower, self.path.suffixes):
@@ -46,13 +62,15 @@ class Source:
         self, schema: Schema, score: Callable[[Sequence[str]], int], encoding: str | None, notes: list[str]
     ) -> Grid:
         if self.workbook:
-            return self.workbook.grid(self.sheet, schema)
+            return self.workbook.grid(self.sheets[0])
         _refuse_other_formats(self.path)
-        if self.path.suffix.lower() in WORKBOOK_SUFFIXES:
-            workbook = Workbook(self.path)
-            return workbook.grid(_sheet_for(workbook, schema, self.path.name, notes), schema)
         file = self.path.name
-        return split_text(decode(read_bytes(self.path), file, encoding, notes), file, score)
+        if is_workbook(self.path):
+            workbook = open_workbook(self.path, notes)
+            return workbook.grid(_sheet_for(workbook, schema, file, notes))
+        text = decode(read_bytes(self.path), file, encoding, notes)
+        refuse_documents(text, file)
+        return split_text(text, file, score)
 
 
 def _setting_score(row: Sequence[str]) -> int:
@@ -101,11 +119,11 @@ def duties_source(path: Path) -> Source:
             file for file in _visible_files(path) if _is_duties(file.stem) and file.suffix.lower() in TABLE_SUFFIXES
         ]
         return Source(named[0]) if named else _in_folder(path, [])[TRIPS.name]
-    if path.suffix.lower() in WORKBOOK_SUFFIXES:
-        workbook = Workbook(path)
+    if is_workbook(path):
+        workbook = open_workbook(path, [])
         sheets = sorted(workbook.sheet_names, key=lambda sheet: (not _is_duties(sheet), simplify(sheet) != DUTIES.name))
         for sheet in (sheet for sheet in sheets if _is_duties(sheet) or _named(sheet) is TRIPS):
-            return Source(path, workbook, sheet)
+            return Source(path, workbook, (sheet,))
     return Source(path)
 
 
@@ -113,13 +131,21 @@ def _is_duties(name: str) -> bool:
     return simplify(name) in DUTIES.spellings
 
 
-def find_sources(path: Path, notes: list[str]) -> dict[str, Source]:
+def table_files(files: Iterable[Path]) -> dict[Path, Schema]:
+    """The files that are read. An .xls or .ods beside the same table in another format is taken for its original."""
+    tables = {file: schema for file in files if (schema := table_of(file))}
+    originals = [file for file in tables if file.suffix.lower() in (".xls", ".ods")]
+    saved = {schema.name for file, schema in tables.items() if file not in originals}
+    return {file: schema for file, schema in tables.items() if file not in originals or schema.name not in saved}
+
+
+def find_sources(path: Path, notes: list[str], layout: str | None = None) -> dict[str, Source]:
     """The source of each table that is there, by table name. There is always one for trips."""
     if path.is_dir():
         return _in_folder(path, notes)
     _refuse_other_formats(path)
-    if path.suffix.lower() in WORKBOOK_SUFFIXES:
-        return _in_workbook(path, notes)
+    if is_workbook(path):
+        return _in_workbook(path, notes, layout)
     return {TRIPS.name: Source(path)}
 
 
@@ -159,9 +185,13 @@ def _in_folder(folder: Path, notes: list[str]) -> dict[str, Source]:
         raise InputError(Problem(f"The folder cannot be read: {error.strerror}.", str(folder))) from error
     if is_feed(files):
         raise InputError(Problem("This is a GTFS feed. Make an instance of it with import-gtfs.", str(folder)))
-    chosen = _one_each({file.name: table_of(file) for file in files}, str(folder))
-    others = [file for file in files if table_of(file) is None and not _is_duties(file.stem)]
+    tables = table_files(files)
+    chosen = _one_each({file.name: schema for file, schema in tables.items()}, str(folder))
+    others = [file for file in files if file not in tables and not _is_duties(file.stem)]
     if TRIPS.name not in chosen:
+        for file in (file for file in files if _named(file.stem) is TRIPS):
+            _refuse_other_formats(file)
+            refuse_documents(decode(read_bytes(file), file.name, None, []), file.name)
         found = f" It holds {', '.join(file.name for file in files[:10])}." if files else ""
         cause = f"The folder has no trips table, such as trips.csv or trips.xlsx.{found}"
         raise InputError(Problem(cause, str(folder)))
@@ -175,17 +205,36 @@ def _in_folder(folder: Path, notes: list[str]) -> dict[str, Source]:
     return {table: Source(folder / name) for table, name in chosen.items()}
 
 
-def _in_workbook(path: Path, notes: list[str]) -> dict[str, Source]:
-    workbook = Workbook(path)
+def _in_workbook(path: Path, notes: list[str], layout: str | None) -> dict[str, Source]:
+    workbook = open_workbook(path, notes)
     chosen = _one_each({sheet: _named(sheet) for sheet in workbook.sheet_names}, path.name)
-    others = [sheet for sheet in workbook.sheet_names if _named(sheet) is None]
-    if TRIPS.name not in chosen:
-        chosen[TRIPS.name] = _sheet_by_content(workbook, others, TRIPS, path.name)
-        others.remove(chosen[TRIPS.name])
-        if len(workbook.sheet_names) > 1:
-            notes.append(f"{path.name}: read the sheet '{chosen[TRIPS.name]}' as trips.")
-    _account_for({sheet: sheet for sheet in others if not _is_duties(sheet)}, chosen, "sheet", path.name, notes)
-    return {table: Source(path, workbook, sheet) for table, sheet in chosen.items()}
+    others = [sheet for sheet in workbook.sheet_names if _named(sheet) is None and not _is_duties(sheet)]
+    named = [chosen[TRIPS.name]] if TRIPS.name in chosen else []
+    trips = _timetable_sheets(workbook, named, others, layout)
+    if trips != named and len(workbook.sheet_names) > 1:
+        notes.append(f"{path.name}: read {_sheets(trips)} as trips.")
+    chosen[TRIPS.name] = trips[0]
+    _account_for({sheet: sheet for sheet in others if sheet not in trips}, chosen, "sheet", path.name, notes)
+    return {table: Source(path, workbook, (*trips,) if sheet in trips else (sheet,)) for table, sheet in chosen.items()}
+
+
+def _sheets(names: Sequence[str]) -> str:
+    return f"the sheet{'s' * (len(names) > 1)} " + ", ".join(f"'{name}'" for name in names)
+
+
+def _timetable_sheets(workbook: Workbook, named: list[str], others: Sequence[str], layout: str | None) -> list[str]:
+    """The sheet that is `named` so, or the only one with a timetable. A printed one goes on in all sheets like it."""
+    sheets = list(dict.fromkeys([*named, *others]))
+    if len(sheets) == 1 or (named and (layout or recognise(workbook.grid(named[0]).start(), {})) not in PRINTED):
+        return sheets[:1]
+    starts = {sheet: start for sheet in sheets if (start := workbook.grid(sheet).start())}
+    layouts = {sheet: found for sheet, start in starts.items() if (found := recognise(start, {}))}
+    if layout in PRINTED:
+        layouts = {s: layout for s, start in starts.items() if any(is_clock(c) for _, row in start for c in row)}
+    if len(set(layouts.values())) == 1 and set(layouts.values()) <= set(PRINTED):
+        return list(layouts)
+    lists = [sheet for sheet, found in layouts.items() if found not in PRINTED]
+    return named or (lists if len(lists) == 1 else [_sheet_by_content(workbook, sheets, TRIPS, workbook.file)])
 
 
 def _one_each(tables: Mapping[str, Schema | None], where: str) -> dict[str, str]:
@@ -235,10 +284,8 @@ def _sheet_by_content(workbook: Workbook, sheets: Sequence[str], schema: Schema,
     """The only sheet with anything on it, else the only one with the table's header."""
     if len(sheets) == 1:
         return sheets[0]
-    found = [sheet for sheet in sheets if not workbook.is_blank(sheet)]
-    if len(found) > 1:
-        starts = {sheet: start for sheet in found if (start := workbook.grid(sheet).start())}
-        found = [sheet for sheet, start in starts.items() if len(starts) == 1 or _has_header(start, schema)]
+    starts = {sheet: start for sheet in sheets if (start := workbook.grid(sheet).start())}
+    found = [sheet for sheet, start in starts.items() if len(starts) == 1 or _has_header(start, schema)]
     if len(found) != 1:
         cause = f"No sheet is named '{schema.name}'. Give that name to one of: {', '.join(workbook.sheet_names)}."
         raise InputError(Problem(cause, file))

@@ -7,18 +7,21 @@ from typing import Any
 from engine.errors import InputError
 from engine.problem.fields import Field, fields_of
 from engine.problem.instance import Instance
-from engine.problem.records import Station, UnitType
+from engine.problem.records import Station, Trip, UnitType
 from engine.problem.rules.empty_runs import derive_empty_runs
 from engine.problem.validation import validate
+from engine.problem.weeks import listed_trips
 from engine.reading.rule_values import apply_overrides
+from engine.reading.trip_edits import rows_named, with_trip_value, without_trips
 from engine.reading.values.cells import CellError
 from engine.reading.values.names import known_name
-from engine.reading.values.typed import read_value, write_value
+from engine.reading.values.typed import read_value, write_field
 
 UNIT_KEYS = ("cost", "seats", "seats_first", "length", "available")
 TRIP_KEYS = ("trips.max_length", "trips.max_units")
 _OF_UNITS = {field.name: field for field in fields_of(UnitType) if field.attribute != "name"}
 _OF_STATIONS = {field.name: field for field in fields_of(Station) if field.attribute != "name"}
+_OF_TRIPS = {field.name: field for field in fields_of(Trip) if field.attribute != "name"}
 _FIELDS = _OF_UNITS | _OF_STATIONS | {"turn": _OF_STATIONS["turn_minutes"]}
 
 
@@ -27,9 +30,9 @@ class ChangeableKey:
     key: str
     """As `apply_changes` takes it."""
     table: str
-    """rules, units or stations."""
+    """rules, units, stations or trips."""
     subject: str
-    """The unit type or the station; empty for a rule."""
+    """The unit type, station or trip; empty for a rule."""
     field: Field
     value: str
     """What holds now, as text that `apply_changes` reads back."""
@@ -40,11 +43,19 @@ class ChangeableKey:
 
     @property
     def is_default(self) -> bool:
-        return not self.field.required and self.value == write_value(self.field.default)
+        return not self.field.required and self.value == write_field(self.field, self.field.default)
 
 
-def changeable_keys(instance: Instance) -> list[ChangeableKey]:
-    """Every rule, then each value of each unit type, then of each station."""
+def changeable_keys(instance: Instance, trip: str | None = None) -> list[ChangeableKey]:
+    """Every rule, then each value of each unit type, then of each station. Or else, each value of one `trip`."""
+    if trip is not None:
+        row = rows_named(instance.as_written, trip)[1][0]
+        return [
+            ChangeableKey(
+                f"trips.{name}.{trip}", "trips", trip, field, write_field(field, getattr(row, field.attribute))
+            )
+            for name, field in _OF_TRIPS.items()
+        ]
     listed = {station.name: station for station in instance.stations}
     rows: list[tuple[str, str, Any]] = [("rules", "", instance.rules)]
     rows += [("units", unit.name, unit) for unit in instance.unit_types]
@@ -54,7 +65,9 @@ def changeable_keys(instance: Instance) -> list[ChangeableKey]:
         for field in fields_of(type(record)):
             if field.attribute != "name":
                 key = f"{'turn' if field.name == 'turn_minutes' else field.name}.{subject}" if subject else field.name
-                keys.append(ChangeableKey(key, table, subject, field, write_value(getattr(record, field.attribute))))
+                keys.append(
+                    ChangeableKey(key, table, subject, field, write_field(field, getattr(record, field.attribute)))
+                )
     return keys
 
 
@@ -62,7 +75,7 @@ def is_rule_change(key: str) -> bool:
     """Whether `key` belongs in `rules.toml`, rather than to the unit types, stations or empty runs."""
     name, dot, _ = key.partition(".")
     of_a_row = name in _FIELDS and (dot or name in _OF_UNITS)
-    return key not in ("types", "empty_runs", *TRIP_KEYS) and not of_a_row
+    return key not in ("types", "empty_runs", "cancel") and not of_a_row and not (name == "trips" and dot)
 
 
 def effective_key(instance: Instance, key: str) -> str:
@@ -77,12 +90,13 @@ def apply_changes(instance: Instance, changes: Mapping[str, str], *, allow_unser
     A key is a rule (`turn_minutes`, `day`, ...), `COLUMN.TYPE` for a column of the units table, `COLUMN.STATION`
     for one of the stations table (or `turn.STATION`), `types` (those on offer, as `A|B`), `empty_runs` (`derive` or
     `none`), or `trips.max_length` or `trips.max_units`, which replace every trip's own. `none` lifts a value.
+    `trips.COLUMN.TRIP` changes one trip, and `cancel` drops some (`A|B`); `101@Tu` is one day's trip of a week.
     """
     was_dated, instance = instance.week, instance.as_written
     rules = apply_overrides(instance.rules, {key: value for key, value in changes.items() if is_rule_change(key)})
     instance = replace(instance, rules=rules)
-    # Types go last, so that a change to a type that is also withdrawn is no error.
-    for key, value in sorted(changes.items(), key=lambda change: change[0] == "types"):
+    # These go last, so that a change to what is also withdrawn is no error.
+    for key, value in sorted(changes.items(), key=lambda change: change[0] in ("types", "cancel")):
         field, _, name = key.partition(".")
         if key == "types":
             instance = _offering(instance, [part.strip() for part in value.split("|") if part.strip()])
@@ -94,6 +108,11 @@ def apply_changes(instance: Instance, changes: Mapping[str, str], *, allow_unser
             cleared: dict[str, Any] = {name: None}
             trips = tuple(replace(trip, **cleared) for trip in instance.trips)
             instance = replace(instance, trips=trips, rules=apply_overrides(instance.rules, {name: value}))
+        elif key == "cancel":
+            names = listed_trips(value.strip(), instance.trip_by_name)
+            instance = instance if names in (("",), ("none",)) else without_trips(instance, names)
+        elif field == "trips" and name:
+            instance = _with_trip_value(instance, key, value)
         elif field in _OF_UNITS:
             name = known_name(name, instance.type_by_name)
             _require_types(instance, [name])
@@ -137,6 +156,16 @@ def describe_changes(changes: Mapping[str, str]) -> tuple[str, ...]:
 
 def with_turn(instance: Instance, station: str, minutes: float) -> Instance:
     return _with_station_value(instance, station, _FIELDS["turn"], minutes)
+
+
+def _with_trip_value(instance: Instance, key: str, text: str) -> Instance:
+    column, _, name = key.removeprefix("trips.").partition(".")
+    if column not in _OF_TRIPS or not name:
+        raise InputError(f"'{key}' is not a key. Write trips.COLUMN.TRIP, with one of {', '.join(_OF_TRIPS)}.")
+    try:
+        return with_trip_value(instance, name, _OF_TRIPS[column], text)
+    except CellError as error:
+        raise InputError(f"{key}: {error}") from None
 
 
 def _station_names(instance: Instance) -> set[str]:

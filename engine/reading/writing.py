@@ -12,11 +12,10 @@ from engine.files import write_atomically, write_together
 from engine.problem.fields import Field, fields_of
 from engine.problem.instance import Instance
 from engine.problem.records import RECORDS, EmptyRun, Rules, Trip
-from engine.problem.times import clock
-from engine.reading.sources import is_feed, table_of
+from engine.reading.sources import is_feed, table_files
 from engine.reading.tables.schema import ABOUT, EMPTY_RUNS, RULES, STATIONS, TRIPS, UNITS, Schema
 from engine.reading.values.cells import guard_formula
-from engine.reading.values.formations import write_composition
+from engine.reading.values.typed import write_field
 
 Value = str | float | None
 Rows = list[list[Value]]
@@ -99,7 +98,7 @@ def _write_folder(folder: Path, files: dict[str, bytes], overwrite: bool) -> Non
             raise InputError(Problem("The folder holds a GTFS feed. Choose another.", str(folder)))
         if present and not overwrite:
             raise OutputExistsError(Problem("The folder is not empty. Choose another, or overwrite it.", str(folder)))
-        stale = [old for old in present if table_of(old) and old.is_file() and old.name not in files]
+        stale = [old for old in table_files(present) if old.is_file() and old.name not in files]
         # Trips go last, so that a new folder is not an instance until it is whole.
         write_together({folder / name: content for name, content in reversed(files.items())}, stale)
     except OSError as error:
@@ -134,11 +133,9 @@ def _table(schema: Schema, records: Sequence[object], *, every_column: bool) -> 
 def _cell(field: Field, value: Any) -> Value:
     if value == field.default:
         return None
-    if field.kind in ("types", "days"):
-        return "|".join(value)
     if field.kind == "flag":
         return "yes" if value else "no"
-    return clock(value) if field.kind == "time" else write_composition(value) if field.kind == "composition" else value
+    return value if field.is_numeric or field.kind == "text" else write_field(field, value)
 
 
 def _number(value: float) -> str:

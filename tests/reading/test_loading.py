@@ -139,7 +139,7 @@ def test_all_problems_come_at_once_with_file_row_and_column(folder):
         ({"trips.csv": TRIPS.replace("max_length", "demand")}, "could each be 'demand'"),
         ({"trips.xlsx": b"not a workbook"}, "could each be the trips table"),
         ({"untis.csv": ""}, "looks like the units table"),
-        ({"units.xls": ""}, "looks like the units table"),
+        ({"units.xlsb": ""}, "looks like the units table"),
         ({"rules.toml": "turn_minutes 5"}, "row 1: This is not valid TOML"),
         ({"rules.toml": "turn_minutes = nan"}, "must be a number"),
         ({"rules.toml": "max_units = true"}, "must be a number"),

@@ -10,7 +10,7 @@ from engine.errors import InputError
 from engine.problem.records import Rules, Trip
 from engine.problem.times import clock
 from engine.reading import load_instance, sources
-from engine.reading.files import workbooks
+from engine.reading.tables import parsing
 from engine.reading.tables.schema import TRIPS
 
 HEADER = ["trip", "from", "departure", "to", "arrival", "demand", "max_length", "km"]
@@ -192,11 +192,11 @@ def test_minutes_as_time_cells(workbook):
         load_instance(workbook(**tables, rules=[["turn_minutes", time(5, 0)]]))
 
 
-def test_too_many_rows_are_refused_before_any_cell_is_parsed(workbook, monkeypatch):
+def test_too_many_rows_are_refused_before_they_are_read(workbook, monkeypatch):
     few = replace(TRIPS, max_rows=20)
     rows = [HEADER, *([number, *ROW[1:]] for number in range(20)), *[["Source: counts"]] * 30]
     assert len(sources.Source(workbook(trips=rows)).table(few, {}, None, []).rows) == 20
-    monkeypatch.setattr(workbooks, "SheetSurvey", None)
+    monkeypatch.setattr(parsing, "Body", None)
     with pytest.raises(InputError, match="more than 20 trips"):
         sources.Source(workbook(Sheet1=[HEADER, *[ROW] * 30], Sheet2=[])).table(few, {}, None, [])
 

@@ -20,6 +20,20 @@ _OLD_WESTERN_PAGES = ["cp850", "mac_roman"]
 # What other scripts look like when read as Western European: runs of accents, or symbols inside words.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[A-Za-z][¡-©«-¬®-±³µ¶¸¹¼-¿‚ƒ„†‡ˆ‰‹˜™›Ÿ][A-Za-z]|\ufffd")
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
+_WOULD_WORK = (
+    "Export a CSV file or workbook with a row for each trip, leg or stop, "
+    "or get the timetable as a GTFS feed and use import-gtfs."
+)
+_SAVE_AS = "Open it in a spreadsheet, and save it as .xlsx or CSV."
+_DOCUMENTS = (
+    (r"<.*urn:(schemas-microsoft-com:office:spreadsheet|oasis:names:tc:opendocument)", "an XML spreadsheet", _SAVE_AS),
+    (r"(<\?xml[^>]*>\s*)?<(!doctype html|html|table|meta|body)\b", "a web page (HTML)", _SAVE_AS),
+    (r"<.*netex", "a NeTEx timetable (XML)", _WOULD_WORK),
+    (r"<.*railml", "a railML timetable (XML)", _WOULD_WORK),
+    (r"<.*transxchange", "a TransXChange timetable (XML)", _WOULD_WORK),
+    (r"<\?xml|<!--|<[a-z][\w:.-]*(\s+[\w:.-]+=[^>]*)?>\s*<", "an XML file", _WOULD_WORK),
+    (r'\{\s*["}]|\[\s*[\[{\]]|\[\s*"[^"]*"\s*[,\]]', "a JSON file", _WOULD_WORK),
+)
 
 
 def read_bytes(path: Path, limit: int = MAX_TABLE_BYTES) -> bytes:
@@ -37,6 +51,8 @@ def read_bytes(path: Path, limit: int = MAX_TABLE_BYTES) -> bytes:
 
 def decode(data: bytes, file: str, encoding: str | None, notes: list[str]) -> str:
     """The text of `data`. A byte-order mark outranks `encoding`; a guessed code page is noted."""
+    if data.startswith(b"%PDF"):
+        raise InputError(Problem("This is a PDF, not a table. Copy its timetable into a spreadsheet.", file))
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if known := marked or _unmarked_utf16(data):
         text = _decode_as(data, known, file)
@@ -52,6 +68,14 @@ def decode(data: bytes, file: str, encoding: str | None, notes: list[str]) -> st
     if _BINARY.search(text):
         raise _not_text(file)
     return text
+
+
+def refuse_documents(text: str, file: str) -> None:
+    """Says what a file is that is text, but no table."""
+    start = text[:4000].lstrip()
+    for pattern, kind, advice in _DOCUMENTS:
+        if re.match(pattern, start, re.DOTALL | re.IGNORECASE):
+            raise InputError(Problem(f"This is {kind}, not a table. {advice}", file))
 
 
 def _not_text(file: str) -> InputError:

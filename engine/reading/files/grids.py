@@ -6,9 +6,10 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 
 from engine.errors import InputError, Problem
+from engine.limits import MAX_SHEET_COLUMNS
 
 Row = tuple[int, Sequence[str]]
 """A row's number, as a spreadsheet would show it, and its cells."""
@@ -19,12 +20,14 @@ _SEPARATORS = (",", ";", "\t", "|", _ALIGNED, " ")
 _DECLARATION = re.compile(r'\s*"?sep=([^\r\n])"?[,;\t ]*(?:\r\n|\r|\n)', re.IGNORECASE)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Grid:
     file: str
     rows: Iterator[Row]
     separator: str | None = None
     """None for a sheet."""
+    has_more_rows: Callable[[int, int], bool] | None = None
+    """Tells, without reading them, whether more than so many rows hold at least so many values."""
 
     @property
     def by_spaces(self) -> bool:
@@ -34,9 +37,23 @@ class Grid:
         """Takes the first filled rows, among which the header must be."""
         return list(islice(filled_rows(self.rows), HEADER_SEARCH_ROWS))
 
+    def peek(self) -> list[Row]:
+        """As `start`, but leaves the rows to be read."""
+        start = self.start()
+        self.rows = chain(start, self.rows)
+        return start
+
+
+def too_wide(file: str, row: int, limit: int) -> InputError:
+    cause = f"The row has more than {limit:,} columns, which is the limit. Delete the empty or stray ones."
+    return InputError(Problem(cause, file, row))
+
 
 def split_text(text: str, file: str, header_score: Callable[[Sequence[str]], int]) -> Grid:
     """Splits on the declared separator, else on the one under which some row looks most like the header."""
+    for number, line in enumerate(text.splitlines(), 1):
+        if len(line) > MAX_SHEET_COLUMNS and max(map(line.count, ",;\t|")) >= MAX_SHEET_COLUMNS:
+            raise too_wide(file, number, MAX_SHEET_COLUMNS)
     if declared := _DECLARATION.match(text):
         separator = declared[1]
         if separator.isalnum() or separator == '"':

@@ -26,6 +26,9 @@ def mark_covered(
         starting[merge.top].append(merge)
     covers: dict[int, tuple[int, CoveredCell]] = {}
     for number, cells in rows:
+        if not starting:
+            yield number, cells
+            continue
         covers = {column: (bottom, cover) for column, (bottom, cover) in covers.items() if bottom >= number}
         corners = set()
         for merge in starting.get(number, ()):

@@ -1,12 +1,19 @@
-"""Workbook number formats that make a name or a time of a number, such as 000, 00.00 and "IC "0."""
+"""What a workbook's number is under its format: a time, a date, a percentage, or a name as with 000 and "IC "0."""
 
 import re
 from dataclasses import dataclass
-from xml.etree import ElementTree
+from datetime import datetime, timedelta
+from functools import lru_cache
+from math import isfinite
+
+from engine.limits import MAX_CLOCK_HOURS
+from engine.problem.times import DAY
+from engine.reading.values.cells import ErrorCell, FormattedCell, NumberCell, TimeCell
 
 _TOKEN = re.compile(r'"(?P<quoted>[^"]*)"|\\(?P<escaped>.)|(?P<bare>[-:/ ()+])|(?P<place>[0#.])|(?P<other>.)')
 _COLOUR_OR_LOCALE = re.compile(r"\[(?:[A-Za-z]{3,}\d*|\$-\w+)\]")
 _PLACES = re.compile(r"#*(0+)(?:\.(0+))?")
+_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|General|Standard', re.IGNORECASE)
 _LONGEST_FORMAT = 255
 
 
@@ -30,16 +37,42 @@ class NumberFormat:
         return "".join(map(str.__add__, self.literals, [*filling, ""])).strip()
 
 
-def formats_by_style(styles: bytes) -> dict[bytes, NumberFormat]:
-    """By the `s` attribute of a cell, from styles.xml. None of the built-in formats pads or labels a number."""
-    root = ElementTree.fromstring(styles)
-    formats = {
-        entry.get("numFmtId"): _parse(entry.get("formatCode", "")) for entry in root.iterfind("{*}numFmts/{*}numFmt")
-    }
-    used = (formats.get(style.get("numFmtId")) for style in root.iterfind("{*}cellXfs/{*}xf"))
-    return {b"%d" % index: number_format for index, number_format in enumerate(used) if number_format}
+def number_cell(number: float, code: str, from_1904: bool = False) -> str:
+    if not isfinite(number):
+        return ErrorCell("a damaged number")
+    plain = NumberCell(f"{number:.15g}")
+    if not code:
+        return plain
+    symbols = _symbols(code)
+    if symbols.isdisjoint("dmyhs"):
+        if "%" in symbols:
+            return f"{number * 100:.12g}%"
+        shown = (number_format := _parse(code)) and number_format.show(number)
+        return FormattedCell.showing(shown, plain) if shown else plain
+    if number * 24 <= MAX_CLOCK_HOURS:
+        return time_cell(number * DAY)
+    try:
+        day_zero = datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30)
+        return str(day_zero + timedelta(seconds=round(number * DAY)))
+    except OverflowError:
+        return ErrorCell("a damaged date")
 
 
+def time_cell(seconds: float) -> str:
+    if not abs(seconds) < 1e15:
+        return ErrorCell("a damaged time")
+    whole = abs(round(seconds))
+    return TimeCell(f"{'-' * (seconds < -0.5)}{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}")
+
+
+@lru_cache(maxsize=256)
+def _symbols(code: str) -> frozenset[str]:
+    symbols = _LITERALS.sub("", code[:_LONGEST_FORMAT]).partition(";")[0].lower()
+    # An unquoted unit, as in 0 m, makes no date of a number.
+    return frozenset(re.sub("[dmyhs]", "", symbols) if re.search("(?<![s.0])[0#]|^0", symbols) else symbols)
+
+
+@lru_cache(maxsize=256)
 def _parse(code: str) -> NumberFormat | None:
     if len(code) > _LONGEST_FORMAT:
         return None

@@ -37,6 +37,7 @@ class Body:
         """The cells of each record, in the order of the match's positions."""
         grid, width, positions = self._grid, len(self._headers), list(self._match.positions.values())
         unnamed = [position for position, header in enumerate(self._headers) if not header]
+        twins = self._match.twins.items()
         tidied = ((number, cells) for number, raw in rows if any(cells := tidy_cells(raw)))
         filled = (row for row in tidied if row[1] not in self._header_rows)
         first_rows = list(islice(filled, _SAMPLE_ROWS))
@@ -44,21 +45,28 @@ class Body:
         remarks = Remarks(sample, self._columns)
         splits = SplitNumbers(sample, self._columns, width) if grid.separator == "," else None
         for number, own in chain(first_rows, filled):
+            if grid.separator is None:
+                own.extend([""] * (width - len(own)))
             cells = self._merged_down(own) if grid.separator is None else own
             if self._passes_over(number, own, cells, remarks):
                 continue
             if splits and (doubt := splits.doubt(cells)) and not any(cells[width:]):
                 header = self._headers[self._match.positions[doubt[0].name]]
                 self.problems.append(Problem(doubt[1], grid.file, number, header))
-            elif len(cells) != width and (
-                grid.by_spaces or any(cells[width:]) or (splits and splits.is_shifted(cells))
+            elif twin := next((p for p, of in twins if cells[p : p + 1] != cells[of : of + 1]), None):
+                cause = "Two columns have this header, and differ here. Rename or delete one."
+                self.problems.append(Problem(cause, grid.file, number, self._headers[twin]))
+            elif (
+                grid.separator
+                and len(cells) != width
+                and (grid.by_spaces or any(cells[width:]) or (splits and splits.is_shifted(cells)))
             ):
                 advice = "Put quotes around any value that holds the separator, such as a decimal comma."
                 cause = f"The row has {len(cells)} cells, but the header has {width}. {advice}"
                 self.problems.append(Problem(cause, grid.file, number))
             else:
                 cells += [""] * (width - len(cells))
-                if unnamed and any(cells[position] for position in unnamed):
+                if any(cells[width:]) or (unnamed and any(cells[position] for position in unnamed)):
                     self._strays.append(number)
                 self.numbers.append(number)
                 yield [cells[p] if type(cells[p]) is not CoveredCell else self._beside(cells, p) for p in positions]
@@ -132,5 +140,5 @@ class Body:
     def _refuse_other_days(self) -> None:
         for number, text in self._remarks:
             if self.numbers and self.numbers[0] < number < self.numbers[-1] and names_a_day(text):
-                cause = f"{quoted(text)} seems to begin another day. Give one day's timetable, or delete this row."
+                cause = f"{quoted(text)} seems to begin another day. Say so in a days column, or delete this row."
                 self.problems.append(Problem(cause, self._grid.file, number))

@@ -1,106 +1,92 @@
 """Which of a file's columns is which of the contract's."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from difflib import SequenceMatcher
 
-from engine.errors import InputError, Problem
+from engine.reading.files.grids import Row
+from engine.reading.tables.choices import check_column_choices as check_column_choices, choices_for as choices_for
+from engine.reading.tables.header_units import is_share, time_unit
 from engine.reading.tables.schema import Column, Schema, simplify
-from engine.reading.values.cells import quoted
+from engine.reading.values.cells import quoted, tidy
 
 _SHORTEST_CHECKED_FOR_TYPOS = 6
-
-
-class UnmatchedColumnsError(InputError):
-    """Columns of one table were not recognised. Read again with `columns={f"{table}.{name}": header}`.
-
-    An empty header says that the file does not have that optional column.
-    """
-
-    def __init__(
-        self,
-        problems: Iterable[Problem],
-        table: str = "",
-        file: str = "",
-        missing: Sequence[str] = (),
-        samples: Mapping[str, tuple[str, ...]] | None = None,
-        matched: Mapping[str, str] | None = None,
-    ) -> None:
-        super().__init__(problems)
-        self.table = table
-        self.file = file
-        self.missing = tuple(missing)
-        """The contract's columns that need a choice."""
-        self.samples = dict(samples or {})
-        """The first few values under each header."""
-        self.headers = tuple(self.samples)
-        self.matched = dict(matched or {})
-        """The header of each contract column that was recognised."""
-
-    def among(self, problems: Iterable[Problem]) -> "UnmatchedColumnsError":
-        """The same question, with the problems of the other tables too."""
-        return UnmatchedColumnsError(problems, self.table, self.file, self.missing, self.samples, self.matched)
-
-
-def check_column_choices(columns: Mapping[str, str], schemas: Sequence[Schema]) -> None:
-    known = {key for s in schemas for c in s.columns for key in (c.name, f"{s.name}.{c.name}")}
-    names = ", ".join(dict.fromkeys(column.name for schema in schemas for column in schema.columns))
-    if unknown := [key for key in columns if key not in known]:
-        raise InputError(Problem(f"--column: there is no column '{key}'. The columns are {names}.") for key in unknown)
-
-
-def choices_for(schema: Schema, columns: Mapping[str, str], schemas: Sequence[Schema]) -> dict[str, str]:
-    """The choices that concern one table. A bare name means the first of `schemas` that has the column."""
-    choices = {}
-    for column in schema.columns:
-        owner = next(s for s in schemas if any(c.name == column.name for c in s.columns))
-        for key in ([column.name] if owner is schema else []) + [f"{schema.name}.{column.name}"]:
-            if key in columns:
-                choices[column.name] = columns[key]
-    return choices
+_STEMS = {("", "minutes"), ("coupling", "coupling_minutes"), ("turnminutes", "turn_minutes")}
 
 
 def count_recognised(row: Sequence[str], schema: Schema, choices: Mapping[str, str]) -> int:
     """How much a row looks like the header."""
     cells = {simplify(cell) for cell in row if len(cell) < 200} - {""}
     return sum(
-        not cells.isdisjoint(column.spellings) or simplify(choices.get(column.name, "")) in cells
+        not cells.isdisjoint(column.all_spellings) or simplify(choices.get(column.name, "")) in cells
         for column in schema.columns
     )
+
+
+def labels(headers: Sequence[str]) -> list[str]:
+    """What to choose each column by: its header, with its position where two have the same, as in `Time #3`."""
+    counts = Counter(headers)
+    return [f"{text} #{at}" if text and counts[text] > 1 else text for at, text in enumerate(headers, 1)]
+
+
+def is_named(header: str, column: Column) -> bool:
+    """Whether the header is any name of the column, however loose, with any unit of time."""
+    if simplify(header) in column.all_spellings:
+        return True
+    stated = time_unit(header) if column.is_timed else None
+    if not stated or (column.kind == "time" and stated[1] > 3600):
+        return False
+    return stated[0] in column.all_spellings or (stated[0], column.name) in _STEMS
 
 
 class HeaderMatch:
     """The position of each contract column, the columns that need the planner's choice, and the rest."""
 
     def __init__(
-        self, headers: Sequence[str], schema: Schema, choices: Mapping[str, str], numeric: Collection[int] = ()
+        self, headers: Sequence[str], schema: Schema, choices: Mapping[str, str], below: Sequence[Row]
     ) -> None:
-        """`numeric` are the positions that hold numbers."""
+        """`below` are the first rows under the header."""
         self.headers = list(headers)
-        self._simple = [simplify(header) for header in headers]
-        self.schema = schema
+        self._simple = [simplify(header) + "%" * is_share(header) for header in headers]
+        self.schema, self.choices, self._below = schema, choices, below
+        self.numeric = {at for _, cells in below for at, cell in enumerate(cells) if cell.strip()[:1].isdigit()}
         self.positions: dict[str, int] = {}
+        self.twins: dict[int, int] = {}
+        """Columns that seem to be copies, with the position of their original."""
         self.unsettled: dict[str, str] = {}
-        self.hints: list[str] = []
+        self.missing: set[str] = set()
+        """The required columns that no header names."""
+        self.hints: dict[str, str] = {}
         self.assumptions: list[str] = []
-        for name, header in choices.items():
-            self._take_choice(name, header, schema)
-        open_columns = [column for column in schema.columns if column.name not in choices]
-        for column in open_columns:
-            self._recognise(column)
-        for column in open_columns:
-            if column.last_resort and column.name not in self.positions and column.name not in self.unsettled:
-                self._take_last_resort(column, numeric)
-        for column in open_columns:
-            if column.name not in self.positions and column.name not in self.unsettled:
-                self._explain_absence(column)
-        self.ignored = [headers[position] for position in self._free()]
+        for column in schema.columns:
+            if column.name in choices:
+                self._take_choice(column.name, choices[column.name], schema)
+        for step in (self._recognise, self._recognise_loosely, self._take_last_resort, self._explain_absence):
+            for column in schema.columns:
+                if column.name not in (*choices, *self.positions, *self.unsettled):
+                    step(column)
+        for column in schema.columns:
+            if column.is_numeric and column.name in self.positions:
+                self._refuse_share(column, self.headers[self.positions[column.name]])
 
-    def _free(self) -> list[int]:
-        taken = set(self.positions.values())
+    @property
+    def free(self) -> list[int]:
+        taken = {*self.positions.values(), *self.twins}
         return [position for position, header in enumerate(self.headers) if header and position not in taken]
 
-    def _flag(self, name: str, header: str = "HEADER") -> str:
+    def sample(self, position: int) -> tuple[str, ...]:
+        return tuple(filter(None, (tidy(cells[position]) for _, cells in self._below if position < len(cells))))
+
+    def is_declined(self, position: int) -> bool:
+        """Whether the planner has left out the column that this one looks like."""
+        declined = (column for column in self.schema.columns if self.choices.get(column.name) == "")
+        return any(is_named(self.headers[position], c) or _likeness(self.headers[position], c) >= 0.8 for c in declined)
+
+    def resembles(self, position: int, name: str) -> bool:
+        return _likeness(self.headers[position], self.schema[name]) >= 0.75
+
+    def flag(self, name: str, header: str = "HEADER") -> str:
         prefix = "" if self.schema.name in ("trips", "loads") else f"{self.schema.name}."
         choice = f"{prefix}{name}={header}"
         return f"--column {choice}" if re.fullmatch(r"[\w.=]+", choice) else f'--column "{choice}"'
@@ -116,6 +102,8 @@ class HeaderMatch:
             return
         found = [position for position, text in enumerate(self.headers) if text == header.strip()]
         found = found or [p for p, text in enumerate(self._simple) if text and text == simplify(header)]
+        if not found and (at := re.fullmatch(r".*#(\d{1,5})", header.strip())):
+            found = [position for position in range(len(self.headers)) if position + 1 == int(at[1])]
         if len(found) == 1:
             self.positions[name] = found[0]
         else:
@@ -123,19 +111,48 @@ class HeaderMatch:
             self.unsettled[name] = f"There is {count} {quoted(header)} to use as '{name}'. {self._found()}"
 
     def _recognise(self, column: Column) -> None:
-        found = [position for position in self._free() if self._simple[position] in column.spellings]
+        found = [position for position in self.free if self._simple[position] in column.spellings]
         found = [position for position in found if self._simple[position] == simplify(column.name)] or found
-        if len(found) == 1:
-            self.positions[column.name] = found[0]
-        elif found:
-            names = " and ".join(quoted(self.headers[position]) for position in found)
-            self.unsettled[column.name] = (
-                f"The columns {names} could each be '{column.name}'. "
-                f"Rename one, or choose with {self._flag(column.name)}."
+        self._take(column, found)
+
+    def _recognise_loosely(self, column: Column) -> None:
+        found = [p for p in self.free if is_named(self.headers[p], column) and not is_share(self.headers[p])]
+        if column.is_numeric or column.kind == "time":
+            found = [position for position in found if position in self.numeric]
+        elif column.name in ("from", "to"):
+            found = [position for position in found if position not in self.numeric] or found
+        self._take(column, found)
+        if column.name == "available" and column.name in self.positions:
+            self.assumptions.append(
+                f"read the column {quoted(self.headers[found[0]])} as the most units that can be had. "
+                f"To buy freely, give {self.flag(column.name, '')}."
             )
 
-    def _take_last_resort(self, column: Column, numeric: Collection[int]) -> None:
-        rivals = [p for p in self._free() if p in numeric or _likeness(self.headers[p], column) >= 0.75]
+    def _take(self, column: Column, found: Sequence[int]) -> None:
+        if len({(self._simple[position], self.sample(position)) for position in found}) == 1:
+            self.positions[column.name] = found[0]
+            self.twins |= dict.fromkeys(found[1:], found[0])
+        elif found:
+            choices = labels(self.headers)
+            names = " and ".join(quoted(choices[position]) for position in found[:5])
+            self.unsettled[column.name] = (
+                f"The columns {names} could each be '{column.name}'. "
+                f"Rename one, or choose with {self.flag(column.name)}."
+            )
+
+    def _refuse_share(self, column: Column, header: str) -> bool:
+        if is_share(header):
+            self.positions.pop(column.name, None)
+            self.unsettled[column.name] = (
+                f"The column {quoted(header)} holds percentages, but '{column.name}' needs a number of "
+                f"{'seats' if column.measure == 'people' else column.measure or 'its own'}. Work those out in a column."
+            )
+        return is_share(header)
+
+    def _take_last_resort(self, column: Column) -> None:
+        if not column.last_resort:
+            return
+        rivals = [p for p in self.free if p in self.numeric or _likeness(self.headers[p], column) >= 0.75]
         if len(rivals) == 1 and self._simple[rivals[0]] == column.last_resort:
             self.positions[column.name] = rivals[0]
             self.assumptions.append(
@@ -144,22 +161,27 @@ class HeaderMatch:
             )
 
     def _explain_absence(self, column: Column) -> None:
+        if column.is_extra:
+            return
         likeness, header = max(
-            ((_likeness(self.headers[p], column), self.headers[p]) for p in self._free()), default=(0, "")
+            ((_likeness(self.headers[p], column), self.headers[p]) for p in self.free), default=(0, "")
         )
-        use = self._flag(column.name, header)
+        use = self.flag(column.name, header)
+        if column.is_numeric and likeness >= 0.85 and self._refuse_share(column, header):
+            return
         if column.required:
+            self.missing.add(column.name)
             advice = f"If it is {quoted(header)}, give {use}." if likeness >= 0.75 else ""
-            advice = advice or f"Name it with {self._flag(column.name)}."
+            advice = advice or f"Name it with {self.flag(column.name)}."
             self.unsettled[column.name] = f"The column '{column.name}' is missing. {self._found()} {advice}"
         elif likeness >= 0.85 and len(column.name) >= _SHORTEST_CHECKED_FOR_TYPOS:
             # Carrying on would plan without a rule that the planner almost certainly meant.
             self.unsettled[column.name] = (
                 f"The column {quoted(header)} is not known, but looks like '{column.name}'. "
-                f"Use it with {use}, or leave it out with {self._flag(column.name, '')}."
+                f"Use it with {use}, or leave it out with {self.flag(column.name, '')}."
             )
         elif likeness >= 0.8:
-            self.hints.append(f"{quoted(header)} looks like '{column.name}'; to use it, give {use}.")
+            self.hints[header] = f"{quoted(header)} looks like '{column.name}'; to use it, give {use}."
 
 
 def _likeness(header: str, column: Column) -> float:

@@ -9,6 +9,7 @@ from typing import Any
 from engine.limits import MAX_TABLE_ROWS, MAX_TRIPS
 from engine.problem.fields import Field, Kind, Measure, fields_of
 from engine.problem.records import RECORDS
+from engine.reading.tables.vocabulary import LOOSER_NAMES
 from engine.reading.values.measures import CLOCK_WORDS, UNIT_WORDS
 
 
@@ -30,9 +31,16 @@ class Column:
     last_resort: str = ""
     """A header that may also mean something else, and is taken only where no other column could be this one."""
 
+    looser: str = ""
+    """Headers that are tried where the aliases find none."""
+
+    is_extra: bool = False
+    """It only stands in for a declared column, so a header that is nearly its own is no typing error."""
+
     @classmethod
     def of(cls, field: Field) -> "Column":
-        return cls(field.name, field.kind, field.aliases, field.required, field.measure)
+        looser = LOOSER_NAMES.get(field.name, "")
+        return cls(field.name, field.kind, field.aliases, field.required, field.measure, looser=looser)
 
     @property
     def is_numeric(self) -> bool:
@@ -43,9 +51,20 @@ class Column:
         """What may stand beside its numbers, or after its header."""
         return CLOCK_WORDS if self.kind == "time" else UNIT_WORDS[self.measure]
 
+    @property
+    def is_timed(self) -> bool:
+        return self.kind == "time" or self.measure in ("minutes", "hours")
+
     @cached_property
     def spellings(self) -> frozenset[str]:
-        names = {simplify(name) for name in (self.name, *self.aliases.split(","))} - {""}
+        return self._with_units(f"{self.name},{self.aliases}")
+
+    @cached_property
+    def all_spellings(self) -> frozenset[str]:
+        return self.spellings | self._with_units(self.looser)
+
+    def _with_units(self, listed: str) -> frozenset[str]:
+        names = {simplify(name) for name in listed.split(",")} - {""}
         units = {"", *(simplify(unit) for unit in self.units)}
         return frozenset(name + link + unit for name in names for unit in units for link in ("", "in" if unit else ""))
 
@@ -62,6 +81,9 @@ class Schema:
 
     def __getitem__(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)
+
+    def changing(self, *names: str, **changes: Any) -> "Schema":
+        return replace(self, columns=tuple(replace(c, **changes) if c.name in names else c for c in self.columns))
 
     @property
     def required_count(self) -> int:
@@ -118,9 +140,23 @@ STOP_COUNTS = Schema(
     (
         LOADS["trip"],
         Column("sequence", "number", "stop sequence, seq, order, stop order, call, volgnummer, volgorde"),
-        Column("station", "text", "stop, stop id, stop name, station name, halte"),
-        Column("boardings", "number", "boarding, board, on, ons, instappers", True, "people", gaps=True),
-        Column("alightings", "number", "alighting, alight, off, offs, uitstappers", True, "people", gaps=True),
+        Column("station", "text", f"stop id, station name, {LOOSER_NAMES['station']}"),
+        Column(
+            "boardings",
+            "number",
+            "boarding, board, boarders, on, ons, instappers, einsteiger, montees, saliti, subidas",
+            True,
+            "people",
+            gaps=True,
+        ),
+        Column(
+            "alightings",
+            "number",
+            "alighting, alight, alighters, off, offs, uitstappers, aussteiger, descentes, discesi, bajadas",
+            True,
+            "people",
+            gaps=True,
+        ),
     ),
 )
 DUTIES = Schema(
@@ -136,7 +172,7 @@ DUTIES = Schema(
             gaps=True,
         ),
         Column("type", "text", "unit type, vehicle type, materieeltype, fahrzeugtyp, baureihe"),
-        replace(TRIPS["trip"], gaps=True),
+        replace(TRIPS["trip"], gaps=True, looser="zug, zugnummer, fahrt, treno, tren, course"),
         Column("work", "text"),
         replace(TRIPS["from"], required=False),
         replace(TRIPS["to"], required=False),

@@ -21,11 +21,19 @@ def split_date(cell: str) -> tuple[str, str]:
     return (match["date"], match["time"]) if match else ("", cell)
 
 
+def date_in(cell: str) -> str:
+    """The date in a cell that holds one, with or without a weekday before it or a time after it."""
+    text = re.sub(r"^[^\W\d]{2,10}\.?,? (?=\d\d?[-/. ]+\w+[-/. ]+\d|\d{4}-)", "", cell)
+    text = re.sub(r"^(20\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", text)
+    text = re.sub(r"^([A-Za-z]{3,9}) (\d\d?),? (\d{4})$", r"\2 \1 \3", text)
+    return split_date(text)[0] or split_date(f"{text} 0")[0]
+
+
 class Dates:
     """Reads all of a table's dates day first, or all month first.
 
     Dates that are a day apart in one order are a month apart in the other, so where the orders disagree at
-    most one of them gives a day's timetable.
+    most one of them gives a day's or a week's timetable.
     """
 
     def __init__(self, written: Iterable[str]) -> None:
@@ -37,6 +45,7 @@ class Dates:
         self.real = {text for text, day in dates.items() if _is_real(day)}
         """The dates that are more than Excel's day zero."""
         self.first = min(sorted(self.real), key=dates.__getitem__, default=None)
+        self.first_day = dates[self.first] if self.first else None
 
 
 def _is_real(day: date) -> bool:

@@ -22,7 +22,7 @@ _NAMES = {
 }
 _OTHER_NAMES = {"English": {"weds": 2}, "German": {"sonnabend": 5, "sonnabends": 5}, "Spanish": {"x": 2}}
 _GROUPS = {
-    frozenset(range(7)): "daily, every day, everyday, all, all days, all week, dagelijks, elke dag, alle dagen, "
+    frozenset(range(7)): "daily, dly, every day, everyday, all, all days, all week, dagelijks, elke dag, alle dagen, "
     "taglich, taeglich, tgl, quotidien, tous les jours, tlj, giornaliero, tutti i giorni, diario, todos los dias",
     frozenset(range(5)): "weekday, weekdays, workday, workdays, working days, wkdy, werkdag, werkdagen, "
     "doordeweeks, wochentags, semaine, en semaine, entre semana",
@@ -37,7 +37,7 @@ _EXCEPT = re.compile(
     r"\b(?:except|excl|not|behalve|niet|ausser|nicht|sauf|escluso|eccetto|tranne|excepto|salvo)\b", re.ASCII
 )
 _BY_POSITION = re.compile(r"[01]{7}|[yn]{7}|[jn]{7}|[x._-]{7}")
-_INITIALS = ("mtwtfss", "mdwdvzz", "mdmdfss", "lmmjvsd", "lmmgvsd", "lmxjvsd", "1234567")
+INITIALS = ("mtwtfss", "mdwdvzz", "mdmdfss", "lmmjvsd", "lmmgvsd", "lmxjvsd", "1234567")
 _DOUBT: Days = frozenset([-1])
 _ADVICE = "Write days as in Mo|Tu|We, Mon-Fri or 1111100."
 
@@ -47,6 +47,16 @@ def read_day(text: str) -> str:
     if len(days) != 1:
         raise CellError(f"{quoted(text)} is not one day. Write one of {', '.join(WEEKDAYS)}.")
     return days[0]
+
+
+def days_named(text: str) -> tuple[str, ...]:
+    """The days that a title or a header names in words, if that is all it does."""
+    if not re.search(r"[^\W\d]{2}|[^\W\d]-[^\W\d]", text) or re.search(r"\d", text):
+        return ()
+    try:
+        return DayReader([text]).read(text)
+    except CellError:
+        return ()
 
 
 class DayReader:
@@ -76,7 +86,7 @@ class DayReader:
         packed = text.replace(" ", "")
         if _BY_POSITION.fullmatch(packed):
             return {frozenset(day for day, mark in enumerate(packed) if mark in "1yjx")}
-        for initials in _INITIALS:
+        for initials in INITIALS:
             if re.fullmatch("".join(f"[{letter}._0-]" for letter in initials), packed):
                 return {frozenset(day for day, mark in enumerate(packed) if mark.isalnum() and mark != "0")}
         read = {language: days for language in _NAMES if (days := _in_words(text, language))}

@@ -1,11 +1,11 @@
-"""A fixed train, written as `2 long + 1 short`."""
+"""Unit types in a cell: those allowed, as `long|short`, or a fixed train, as `2 long + 1 short`."""
 
 import re
 from collections.abc import Sequence
 from itertools import groupby
 
 from engine.limits import MAX_UNITS_IN_TRAIN
-from engine.reading.values.cells import CellError, quoted
+from engine.reading.values.cells import NOTHING, CellError, quoted
 from engine.reading.values.names import known_name
 
 _COUNTED = (
@@ -13,6 +13,13 @@ _COUNTED = (
     re.compile(r"(?P<count>\d{1,9}) *[x×*] *(?P<type>.+)", re.ASCII | re.IGNORECASE),
     re.compile(r"(?P<type>.+?) *[x×*] *(?P<count>\d{1,9})", re.ASCII | re.IGNORECASE),
 )
+
+
+def read_types(cell: str, types: Sequence[str]) -> tuple[str, ...]:
+    if cell in types:
+        return (cell,)
+    parts = [] if cell.lower() in NOTHING else cell.split("|")
+    return tuple(known_name(part.strip(), types) for part in parts if part.strip())
 
 
 def write_composition(units: Sequence[str]) -> str:

@@ -1,10 +1,14 @@
 """The value of one declared key, from the text that a planner typed for it."""
 
+from typing import Any
+
 from engine.problem.fields import Field
+from engine.problem.times import clock
 from engine.reading.values.cells import NOTHING, NumberCell
 from engine.reading.values.days import read_day
 from engine.reading.values.durations import read_duration
 from engine.reading.values.flags import read_flag
+from engine.reading.values.formations import write_composition
 from engine.reading.values.measures import UNIT_WORDS
 from engine.reading.values.numbers import NumberReader
 
@@ -31,6 +35,14 @@ def write_value(value: object) -> str:
         return "none" if value in (None, "") else str(value)
     text = str(int(value)) if value == int(value) else repr(float(value))
     return text + "0" * (len(text.partition(".")[2]) == 3)
+
+
+def write_field(field: Field, value: Any) -> str:
+    if field.kind == "time":
+        return clock(value)
+    if isinstance(value, tuple):
+        return (write_composition(value) if field.kind == "composition" else "|".join(value)) or "none"
+    return write_value(value)
 
 
 def _number(field: Field, text: str) -> float:

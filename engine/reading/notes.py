@@ -1,0 +1,18 @@
+"""What the reader tells the planner of its assumptions."""
+
+from collections.abc import Iterable
+
+_EXAMPLES = 3
+
+
+class Caution(str):
+    """A note on something left out or assumed that may well change the fleet. It is shown as a warning."""
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def examples(names: Iterable[str]) -> str:
+    distinct = list(dict.fromkeys(names))
+    return ", ".join(distinct[:_EXAMPLES]) + ", …" * (len(distinct) > _EXAMPLES)
