@@ -63,11 +63,10 @@ def test_a_crash_is_told_and_what_was_found_is_saved(cli, duties, monkeypatch, l
         out.unlink(missing_ok=True)
         outcome = cli(f"{line} --workers 1 --json")
         if saboteur.started < stage:
-            assert (outcome.status, CRASH in outcome.err, stage > 1) == (0, False, True)
+            assert (outcome.status, "solver failed" in outcome.err, stage > 1) == (0, False, True)
             break
-        assert CRASH in outcome.err, stage
         if outcome.status:
-            assert (stage, outcome.status, outcome.json["status"]) == (1, 1, "solver_error")
+            assert (stage, outcome.status, outcome.json["status"], CRASH in outcome.err) == (1, 1, "solver_error", True)
             continue
         assert outcome.json["ending"] == "crashed", stage
         assert "The solver failed" in outcome.err

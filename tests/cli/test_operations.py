@@ -8,8 +8,7 @@ import pytest
 
 import engine
 from engine.export import SHEETS
-from engine.reading import changeable_keys
-from tests.cli.conftest import COMMAND_LINE
+from engine.reading import LAYOUTS, changeable_keys
 
 NEW_WORDS = ("Running", "Coupling ", "Uncouplings", "Most length", "Services", "Needed")
 
@@ -115,10 +114,9 @@ def test_keys_lists_everything_that_can_be_set(cli):
     assert {each.key.partition(".")[0] for each in changeable_keys(engine.load_instance("tiny"))} <= listed
 
 
-@pytest.mark.parametrize(("command", "option", "choices"), [("export", "sheets", SHEETS)])
-def test_the_choices_are_the_engines(command, option, choices):
-    (found,) = (parameter for parameter in COMMAND_LINE[command].params if parameter.name == option)
-    assert set(found.type.choices) == set(choices)
+@pytest.mark.parametrize(("command", "choices"), [("solve", LAYOUTS), ("export", SHEETS)])
+def test_help_offers_the_engines_choices(cli, command, choices):
+    assert "|".join(choices) in cli(f"{command} --help").out
 
 
 def test_a_sheet_is_written_for_one_unit(cli, saved):

@@ -43,8 +43,8 @@ class TableOptions:
 @dataclass
 class Reading(TableOptions):
     layout: Annotated[
-        Literal["trips", "legs", "stops", "printed"] | None,
-        typer.Option(help="What a row of the timetable is, or printed for trains across the top. By default detected."),
+        Literal["trips", "legs", "stops", "printed", "across"] | None,
+        typer.Option(help="How the timetable is laid out, if it is not detected."),
     ] = None
 
     @property
@@ -74,7 +74,7 @@ class Reading(TableOptions):
                 units=self.units,
                 overrides=rules,
                 columns={key: name for key, name in self.column_choices.items() if not key.startswith(_OF_DUTIES)},
-                **({"layout": self.layout} if self.layout else {}),
+                layout=self.layout,
                 encoding=self.encoding,
                 allow_unservable=allow_unservable or bool(later),
             )

@@ -45,7 +45,7 @@ def instances(as_json: AsJson = False) -> None:
 def check(source: InstanceName, reading: Reading, as_json: AsJson = False) -> None:
     """Read an instance, and say what is wrong with it."""
     from engine.export import facts_table, instance_facts
-    from tuap_tui.cli.text_tables import show_table
+    from tuap_tui.cli.text_tables import show_long_table, show_table
 
     instance = reading.load(source)
     warnings = [str(warning) for warning in find_warnings(instance)]
@@ -57,6 +57,7 @@ def check(source: InstanceName, reading: Reading, as_json: AsJson = False) -> No
             "rules": asdict(instance.rules),
             "warnings": warnings,
         }
+        details["stations"] = list(map(asdict, instance.stations))
         terminal.say_json({"status": "valid", **describe(instance), **details})
         return
     count = f"{len(warnings) or 'no'} warning{'s' * (len(warnings) != 1)}"
@@ -65,7 +66,8 @@ def check(source: InstanceName, reading: Reading, as_json: AsJson = False) -> No
     facts = [*instance_facts(dated), ("Rules in use", ", ".join(in_use)), ("Source", instance.description)]
     show_table(facts_table(facts), header=False)
     show_table(_records_table(UnitType, instance.unit_types))
-    show_table(_records_table(Station, instance.stations))
+    special = [s for s in instance.stations if s != Station(s.name, s.turn_minutes, s.same_as)]
+    show_long_table(_records_table(Station, special))
 
 
 def _records_table(record: type, rows: Sequence[object]) -> "Table":

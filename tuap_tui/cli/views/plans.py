@@ -57,6 +57,8 @@ def show_plan_tables(instance: Instance, plan: Plan, names: Collection[PlanTable
     """Those that were asked for, in full."""
     for name in dict.fromkeys(names):
         table = _duties_table(instance, plan) if name == "duties" else _PLAN_TABLES[name](instance, plan)
+        # The one column that would not fit says what the trips table does.
+        table = table.without("Ordered by")
         show_table(table if table.rows else replace(table, note=f"The plan has no {name.replace('-', ' ')}."))
 
 
