@@ -1,123 +1,58 @@
-"""A feed's text files, from a zip or a folder, as frames of trimmed text."""
+"""A feed's text files as frames of trimmed text."""
 
 import codecs
+import csv
 import io
-import lzma
 import re
-import zipfile
-import zlib
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from functools import partial
-from pathlib import Path, PurePosixPath
-from typing import IO
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 
 import polars as pl
 
 from engine.errors import InputError, Problem
+from engine.gtfs.checks import RowFaults
+from engine.gtfs.members import Members, damage_reported
 from engine.limits import MAX_FEED_BYTES, MAX_FEED_TABLE_BYTES
 from engine.reading.files.decoding import decode
 from engine.reading.files.grids import split_rows
 
 REQUIRED = ("routes.txt", "trips.txt", "stops.txt", "stop_times.txt")
 CALENDARS = ("calendar.txt", "calendar_dates.txt")
-_USED = (*REQUIRED, *CALENDARS, "frequencies.txt", "agency.txt")
+_THINNED = ("stop_times.txt", "shapes.txt", "transfers.txt")
+"""These shrink while they are read, so they may be huge."""
 _CHUNK_BYTES = 16 * 2**20
 # Quotes that do not wrap a whole value. Polars would shift or garble such a row without complaint.
-_PADDED_QUOTE = re.compile(rb'"(?:(?<= ")(?<=, ")|(?<=  ")| +[,\r\n])')
-_DAMAGE = (
-    OSError,
-    EOFError,
-    ValueError,
-    RuntimeError,  # Passwords and unknown compression.
-    OverflowError,
-    zipfile.BadZipFile,
-    zlib.error,
-    lzma.LZMAError,
-)
-
-
-@dataclass(frozen=True)
-class _Member:
-    path: PurePosixPath
-    size: int
-    open: Callable[[], IO[bytes]]
-
-
-@contextmanager
-def open_archive(path: Path, encoding: str | None) -> Iterator["Archive"]:
-    with _damage_reported(str(path)):
-        if not path.exists():
-            raise InputError(Problem("There is no such file or folder.", str(path)))
-        zipped = None if path.is_dir() else zipfile.ZipFile(path)
-        members = _in_folder(path) if zipped is None else _in_zip(zipped)
-    try:
-        yield Archive(path.name, members, encoding)
-    finally:
-        if zipped:
-            zipped.close()
-
-
-@contextmanager
-def _damage_reported(file: str) -> Iterator[None]:
-    try:
-        yield
-    except _DAMAGE as error:
-        reason = str(getattr(error, "strerror", None) or error).rstrip(".")[:200]
-        cause = f"This cannot be read as a GTFS zip or folder ({reason}). It may be damaged or incomplete."
-        raise InputError(Problem(cause, file)) from error
-
-
-def _in_folder(folder: Path) -> list[_Member]:
-    return [
-        _Member(PurePosixPath(file.relative_to(folder).as_posix()), file.stat().st_size, partial(_open, file))
-        for file in (*folder.glob("*"), *folder.glob("*/*"))
-        if file.name.lower() in _USED and file.is_file()
-    ]
-
-
-def _open(file: Path) -> IO[bytes]:
-    return file.open("rb")
-
-
-def _in_zip(zipped: zipfile.ZipFile) -> list[_Member]:
-    return [
-        _Member(PurePosixPath(info.filename.replace("\\", "/")), info.file_size, partial(zipped.open, info))
-        for info in zipped.infolist()
-    ]
+_PADDED_QUOTE = re.compile(rb' (?:"(?:(?<=, ")|(?<=  "))|(?<=" ) *[,\r\n])')
 
 
 class Archive:
-    def __init__(self, name: str, members: Sequence[_Member], encoding: str | None) -> None:
-        self._encoding = encoding
+    def __init__(self, name: str, members: Members, encoding: str | None) -> None:
+        self.name, self.members, self._encoding = name, members, encoding
         self.notes: list[str] = []
-        members = [m for m in members if m.path.name.lower() in _USED and "__MACOSX" not in m.path.parts]
-        homes = sorted({m.path.parent for m in members if m.path.name.lower() == "stop_times.txt"})
-        if len(homes) > 1 and homes[0].parts:
-            raise InputError(Problem(f"There are several feeds, in {', '.join(map(str, homes))}. Give one.", name))
-        self._members = {m.path.name.lower(): m for m in members if not homes or m.path.parent == homes[0]}
-        missing = [file for file in REQUIRED if file not in self._members]
-        if not any(file in self._members for file in CALENDARS):
+        self.faults: dict[str, dict[str, Problem]] = defaultdict(dict)
+        """By file and by the id that a faulty row bears."""
+        missing = [file for file in REQUIRED if file not in members]
+        if not any(file in members for file in CALENDARS):
             missing.append(" or ".join(CALENDARS))
         if missing:
             raise InputError(Problem(f"This is not a GTFS feed: it has no {', '.join(missing)}.", name))
-        for file, member in self._members.items():
-            # Only stop times are thinned out while they are read, so only they may be huge.
-            limit = MAX_FEED_BYTES if file == "stop_times.txt" else MAX_FEED_TABLE_BYTES
-            if member.size > limit:
-                raise InputError(Problem(f"{file} unpacks to more than the limit of {limit >> 20:,} MB.", name))
+
+    def checks(self, file: str, key: str) -> RowFaults:
+        return RowFaults(file, key, self.faults[file])
 
     def table(self, file: str, required: Sequence[str], optional: Sequence[str] = ()) -> pl.DataFrame:
         return pl.concat(self.chunks(file, required, optional))
 
     def chunks(self, file: str, required: Sequence[str], optional: Sequence[str] = ()) -> Iterator[pl.DataFrame]:
-        """The wanted columns and `row`, a part of the file at a time. Blanks are empty text, never null."""
+        """The wanted columns and `row`, a part of the file at a time. Blanks are empty text, never null.
+
+        A row that cannot be split goes to `faults`, under its value in the first wanted column.
+        """
         wanted = [*required, *optional]
         yield pl.DataFrame(schema={"row": pl.Int64, **dict.fromkeys(wanted, pl.String)})
         header: list[str] = []
         row = 1
-        for data in self._utf8_chunks(file):
+        for data in self.utf8_chunks(file):
             if not header:
                 content = data.lstrip(b"\n\t ")
                 row += data.count(b"\n", 0, len(data) - len(content)) + 1
@@ -126,19 +61,26 @@ class Archive:
                     continue
                 header = _header(line, required, file)
             positions = {name: header.index(name) for name in wanted if name in header}
-            frame = _parse(data, len(header), positions, file, row)
+            if not positions:
+                return
+            frame = _regular(data, len(header), positions)
+            if frame is None:
+                frame = self._irregular(data.decode(), len(header), positions, file, row)
             values = [pl.col(name) if name in positions else pl.lit("") for name in wanted]
             cleaned = (v.fill_null("").str.strip_chars().alias(n) for n, v in zip(wanted, values, strict=True))
             numbered = frame.with_columns(row=pl.int_range(pl.len(), dtype=pl.Int64) + row)
-            yield numbered.select("row", *cleaned).filter(pl.any_horizontal(pl.col(wanted) != ""))
+            yield numbered.select("row", *cleaned).filter(pl.any_horizontal(pl.col(list(positions)) != ""))
             row += frame.height
         if not header and file in REQUIRED:
             raise InputError(Problem("The file is empty.", file))
 
-    def _utf8_chunks(self, file: str) -> Iterator[bytes]:
-        if file not in self._members:
+    def utf8_chunks(self, file: str) -> Iterator[bytes]:
+        if file not in self.members:
             return
-        with _damage_reported(file), self._members[file].open() as stream:
+        limit = MAX_FEED_BYTES if file in _THINNED else MAX_FEED_TABLE_BYTES
+        if self.members[file].size > limit:
+            raise InputError(Problem(f"{file} unpacks to more than the limit of {limit >> 20:,} MB.", self.name))
+        with damage_reported(file), self.members[file].open() as stream:
             while data := stream.read(_CHUNK_BYTES):
                 if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
                     data += stream.read(MAX_FEED_TABLE_BYTES)
@@ -147,7 +89,33 @@ class Archive:
                 data += stream.readline(_CHUNK_BYTES)
                 if not data.isascii() or b"\0" in data or data.endswith(b"\x1a"):
                     data = decode(data, file, self._encoding, self.notes).encode()
-                yield data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+                yield data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in data else data
+
+    def _irregular(self, text: str, width: int, positions: dict[str, int], file: str, first_row: int) -> pl.DataFrame:
+        columns: dict[str, list[str]] = {name: [] for name in positions}
+        key = next(iter(positions.values()))
+        for row, (cells, cause) in enumerate(forgiving_rows(text, file), first_row):
+            if not cause and "".join(cells[width:]).strip():
+                cause = f"The row has {len(cells)} values, but the header has {width}. Is a comma unquoted?"
+            if cause:
+                self.faults[file].setdefault("".join(cells[key : key + 1]).strip(), Problem(cause, file, row))
+            for name, position in positions.items():
+                columns[name].append(cells[position] if position < len(cells) and not cause else "")
+        return pl.DataFrame(columns, schema=dict.fromkeys(positions, pl.String))
+
+
+def forgiving_rows(text: str, file: str) -> list[tuple[Sequence[str], str | None]]:
+    """Each row's cells, and its fault if it has one. An open quote spoils its own line, and not those after it."""
+    try:
+        return [(cells, None) for _, cells in split_rows(text, ",", file)]
+    except InputError:
+        return [_split_line(line) for line in text.removesuffix("\n").split("\n")]
+
+
+def _split_line(line: str) -> tuple[Sequence[str], str | None]:
+    if line.count('"') % 2 or len(line) > csv.field_size_limit():
+        return line.replace('"', "").split(","), 'A quotation mark (") opens here and is not closed.'
+    return next(csv.reader([line], skipinitialspace=True), []), None
 
 
 def _header(line: bytes, required: Sequence[str], file: str) -> list[str]:
@@ -159,24 +127,14 @@ def _header(line: bytes, required: Sequence[str], file: str) -> list[str]:
     return header
 
 
-def _parse(data: bytes, width: int, positions: dict[str, int], file: str, first_row: int) -> pl.DataFrame:
-    """By polars where the text is regular, and otherwise by the slower, more forgiving table splitter."""
-    if data.strip() and not _PADDED_QUOTE.search(data):
-        try:
-            schema = {str(position): pl.String for position in range(width)}
-            frame = pl.read_csv(io.BytesIO(data), has_header=False, schema=schema)
-            if frame.height == data.count(b"\n") + (not data.endswith(b"\n")):
-                return frame.select(pl.col(str(position)).alias(name) for name, position in positions.items())
-        except pl.exceptions.PolarsError:
-            pass
-    columns: dict[str, list[str]] = {name: [] for name in positions}
+def _regular(data: bytes, width: int, positions: dict[str, int]) -> pl.DataFrame | None:
+    """By polars, which is many times quicker, where the text is regular."""
+    if data.isspace() or not data or (b'"' in data and _PADDED_QUOTE.search(data)):
+        return None
     try:
-        for number, cells in split_rows(data.decode(), ",", file):
-            if "".join(cells[width:]).strip():
-                cause = f"The row has {len(cells)} values, but the header has {width}. Is a comma unquoted?"
-                raise InputError(Problem(cause, file, number))
-            for name, position in positions.items():
-                columns[name].append(cells[position] if position < len(cells) else "")
-    except InputError as error:
-        raise InputError(replace(p, row=(p.row or 1) + first_row - 1) for p in error.problems) from error
-    return pl.DataFrame(columns, schema=dict.fromkeys(positions, pl.String))
+        frame = pl.read_csv(io.BytesIO(data), has_header=False, schema={str(n): pl.String for n in range(width)})
+    except pl.exceptions.PolarsError:
+        return None
+    if frame.height != data.count(b"\n") + (not data.endswith(b"\n")):
+        return None
+    return frame.select(pl.col(str(position)).alias(name) for name, position in positions.items())

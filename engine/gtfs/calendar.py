@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from engine.gtfs.archive import Archive
-from engine.gtfs.checks import converted, one_row_each
+from engine.gtfs.checks import RowFaults
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _EPOCH = date(1970, 1, 1)
@@ -18,23 +18,36 @@ class Calendar:
     """Dates are held as days since 1970."""
 
     def __init__(self, archive: Archive) -> None:
-        file = "calendar.txt"
-        weekly = archive.table(file, ("service_id", *_WEEKDAYS, "start_date", "end_date"))
+        checks = archive.checks("calendar.txt", "service_id")
+        weekly = archive.table(checks.file, ("service_id", *_WEEKDAYS, "start_date", "end_date"))
         for weekday in _WEEKDAYS:
-            weekly = _flags(weekly, file, weekday, "1", "0")
-        weekly = _days(_days(weekly, file, "start_date"), file, "end_date")
-        self._weekly = one_row_each(weekly, file, "service_id")
+            weekly = _flags(weekly, checks, weekday, "1", "0")
+        weekly = _days(_days(weekly, checks, "start_date"), checks, "end_date")
+        self._weekly = checks.one_row_each(weekly, "service_id")
 
-        file = "calendar_dates.txt"
-        dated = archive.table(file, ("service_id", "date", "exception_type"))
-        self.service_ids = pl.concat([weekly["service_id"], dated["service_id"]]).unique()
-        dated = _flags(_days(dated, file, "date"), file, "exception_type", "1", "2")
-        dated = one_row_each(dated, file, "service_id", "date").join(self._weekly, "service_id", "left")
+        checks = archive.checks("calendar_dates.txt", "service_id")
+        dated = archive.table(checks.file, ("service_id", "date", "exception_type"))
+        dated = _flags(_days(dated, checks, "date"), checks, "exception_type", "1", "2")
+        dated = checks.one_row_each(dated, "service_id", "date").join(self._weekly, "service_id", "left")
+        self.faults = archive.faults["calendar_dates.txt"] | archive.faults["calendar.txt"]
+        """By service. It is not known on which dates these run."""
+        self.service_ids = {*weekly["service_id"], *dated["service_id"].unique(), *self.faults}
         change = pl.col("exception_type").cast(pl.Int64) - _runs_weekly(pl.col("date")).cast(pl.Int64)
         # Kept as +1 or -1 against the weekly pattern, so that an exception which changes nothing drops out.
         self._changes = dated.select("service_id", "date", change=change).filter(pl.col("change") != 0)
+        self._services: dict[date, set[str]] = {}
 
     def services(self, day: date) -> set[str]:
+        if day not in self._services:
+            self._services[day] = self._find_services(day)
+        return self._services[day]
+
+    def running(self, trips: pl.DataFrame, day: date) -> pl.DataFrame:
+        """The rows of `trips` whose service runs on `day`, one for each trip."""
+        services = pl.Series(list(self.services(day)), dtype=pl.String)
+        return trips.filter(pl.col("service_id").is_in(services.implode())).filter(pl.col("trip").is_first_distinct())
+
+    def _find_services(self, day: date) -> set[str]:
         number = (day - _EPOCH).days
         weekly = self._weekly.filter(
             _WEEKDAYS[day.weekday()], pl.col("start_date") <= number, pl.col("end_date") >= number
@@ -72,13 +85,13 @@ def _runs_weekly(day: pl.Expr) -> pl.Expr:
     return (on_weekday & day.is_between(pl.col("start_date"), pl.col("end_date"))).fill_null(False)
 
 
-def _flags(frame: pl.DataFrame, file: str, column: str, yes: str, no: str) -> pl.DataFrame:
+def _flags(frame: pl.DataFrame, checks: RowFaults, column: str, yes: str, no: str) -> pl.DataFrame:
     flag = pl.when(pl.col(column).is_in([yes, no])).then(pl.col(column) == yes)
-    return converted(frame, file, column, flag, " or ".join(sorted([yes, no])))
+    return checks.converted(frame, column, flag, " or ".join(sorted([yes, no])))
 
 
-def _days(frame: pl.DataFrame, file: str, column: str) -> pl.DataFrame:
+def _days(frame: pl.DataFrame, checks: RowFaults, column: str) -> pl.DataFrame:
     digits = pl.col(column).str.replace_all("-", "", literal=True)
     day = digits.str.to_date("%Y%m%d", strict=False).cast(pl.Int64)
     plausible = digits.str.contains(r"^(19|[2-9][0-9])[0-9]{6}$")
-    return converted(frame, file, column, pl.when(plausible).then(day), "a date written as YYYYMMDD")
+    return checks.converted(frame, column, pl.when(plausible).then(day), "a date written as YYYYMMDD")

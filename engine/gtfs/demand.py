@@ -1,117 +1,130 @@
-"""Demand for a feed's trips: from a table of loads, or modelled."""
+"""Demand for a feed's trips: counted, or modelled."""
 
-import re
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
-from engine.errors import InputError, Problem
 from engine.generator.peaks import peak_share
+from engine.gtfs.feed import Feed
 from engine.gtfs.journeys import Journey
-from engine.limits import MAX_DEMAND
+from engine.gtfs.loads import MatchedLoads, Seats, match_by_id, match_loads
+from engine.gtfs.options import ImportOptions
+from engine.gtfs.report import Findings
+from engine.gtfs.ridership import RIDERSHIP
+from engine.problem.compositions import LENGTH_TOLERANCE, Catalogue
+from engine.problem.instance import Instance
 from engine.problem.records import Trip
-from engine.reading.sources import Source
-from engine.reading.tables.headers import choices_for
-from engine.reading.tables.schema import LOADS, simplify
-from engine.reading.tables.table import Table
+from engine.problem.seating import Seating
 
-Seats = tuple[int, int]
-"""Standard and first class."""
+MODELLED = "modelled demand"
+_DEFAULT_PEAK_FILL = 0.8
 
 
 @dataclass(frozen=True)
-class MatchedLoads:
-    seats: dict[str, Seats]
-    """By trip name, for the trips that have a load."""
-    unused: tuple[str, ...]
-    matched_by: str
+class Demand:
+    seats: Mapping[Journey, Seats]
+    description: str
+    label: str = MODELLED
+    unused: tuple[str, ...] = ()
 
 
-def modelled_demand(trips: Sequence[Trip], peak: int) -> dict[str, Seats]:
+def find_demand(
+    feed: Feed, sample: Instance, journeys: Sequence[Journey], options: ImportOptions, notes: list[str]
+) -> Demand:
+    """`sample` has the unit types, and one trip with the length limit."""
+    listed = list(dict.fromkeys(whole for journey in journeys for whole in journey.portions or [journey]))
+    if options.loads is not None:
+        path = Path(options.loads)
+        return _counted(
+            journeys, listed, match_loads(listed, path, options.columns, options.encoding, notes), path.name
+        )
+    if options.demand is not None:
+        seats = _summed(journeys, dict.fromkeys(listed, (options.demand, 0)))
+        return Demand(seats, f"Demand is modelled, not counted: {options.demand:,} seats on every trip.")
+    peak = options.peak
+    if peak is None:
+        own = match_by_id(
+            listed if feed.ridership else [], {trip_id: (load, 0) for trip_id, load in feed.ridership.items()}
+        )
+        if own.seats:
+            return _counted(journeys, listed, MatchedLoads(own.seats, (), own.matched_by), RIDERSHIP)
+        peak = round(Seating(sample).most_seats(sample.trips) * _DEFAULT_PEAK_FILL)
+    description = f"Demand is modelled, not counted: morning and evening peaks of up to {peak:,} seats."
+    return Demand(_modelled(journeys, peak), description)
+
+
+def _counted(journeys: Sequence[Journey], listed: Sequence[Journey], loads: MatchedLoads, file: str) -> Demand:
+    description = f"Loads from {file} match {len(loads.seats):,} of {len(listed):,} trips by {loads.matched_by}."
+    return Demand(_summed(journeys, loads.seats), description, "", loads.unused)
+
+
+def _summed(journeys: Sequence[Journey], seats: Mapping[Journey, Seats]) -> dict[Journey, Seats]:
+    """Portions that run coupled need their seats together."""
+    summed = {}
+    for journey in journeys:
+        if loads := [seats[whole] for whole in journey.portions or [journey] if whole in seats]:
+            summed[journey] = sum(load[0] for load in loads), sum(load[1] for load in loads)
+    return summed
+
+
+def _modelled(journeys: Sequence[Journey], peak: int) -> dict[Journey, Seats]:
     """A commuter profile: fullest towards a trip's busier end in the morning, and away in the evening."""
-    traffic = Counter(station for trip in trips for station in (trip.origin, trip.destination))
+    traffic = Counter(station for journey in journeys for station in (journey.origin, journey.destination))
+    branches = _branches(journeys)
     seats = {}
-    for trip in trips:
-        inbound = (traffic[trip.destination], trip.destination) >= (traffic[trip.origin], trip.origin)
-        share = peak_share(trip.arrival if inbound else trip.departure, inbound=inbound)
-        seats[trip.name] = (round(peak * share), 0)
+    for journey in journeys:
+        inbound = (traffic[journey.destination], journey.destination) >= (traffic[journey.origin], journey.origin)
+        share = peak_share(journey.arrival if inbound else journey.departure, inbound=inbound)
+        seats[journey] = (round(peak * share / branches.get(journey, 1)), 0)
     return seats
 
 
-def match_loads(
-    journeys: Sequence[Journey],
-    path: Path,
-    columns: Mapping[str, str],
-    encoding: str | None,
-    notes: list[str],
-) -> MatchedLoads:
-    """Matches the whole table by one kind of name, since one train's number can be another's trip id."""
-    table = Source(path).table(LOADS, choices_for(LOADS, columns, [LOADS]), encoding, notes)
-    peaks = _peaks(table)
-    if len(peaks) < len(table.rows):
-        notes.append(f"{table.file}: a trip with several rows gets its highest load.")
-    candidates = [_by_id(journeys, peaks), _by_number(journeys, peaks)]
-    if re.search("train|trein|short", simplify(table.headers["trip"])):
-        candidates.reverse()
-    best = min(candidates, key=lambda candidate: len(candidate.unused))
-    if not best.seats:
-        cause = (
-            f"No load matches a trip of this date and these routes. "
-            f"The loads name {', '.join(list(peaks)[:3]) or 'none'}; "
-            f"the feed's trips are such as {', '.join(journey.trip_id for journey in journeys[:3])}."
-        )
-        raise InputError(Problem(cause, table.file))
-    return best
-
-
-def _peaks(table: Table) -> dict[str, Seats]:
-    peaks: dict[str, Seats] = {}
-    for index, (name, standard, first) in enumerate(table.records("trip", "demand", "demand_first")):
-        for column, load in (("demand", standard), ("demand_first", first)):
-            if not 0 <= (load or 0) <= MAX_DEMAND:
-                table.refuse(f"The load {load} cannot be negative or above {MAX_DEMAND:,}.", index, column)
-        if standard is not None or first is not None:
-            peaks[name] = _highest([peaks.get(name, (0, 0)), (standard or 0, first or 0)])
-    if table.problems:
-        raise InputError(sorted(table.problems, key=lambda problem: problem.row or 0))
-    return peaks
-
-
-def _highest(loads: Sequence[Seats]) -> Seats:
-    return max(standard for standard, _ in loads), max(first for _, first in loads)
-
-
-def _by_id(journeys: Sequence[Journey], peaks: Mapping[str, Seats]) -> MatchedLoads:
-    return _match(journeys, peaks, lambda j: (j.trip.name, j.trip_id), str, "trip id")
-
-
-def _by_number(journeys: Sequence[Journey], peaks: Mapping[str, Seats]) -> MatchedLoads:
-    def numbers(journey: Journey) -> tuple[str, ...]:
-        # The number may follow a line's name, as in "RE 11 - 2153", or stand in for the headsign.
-        digits = re.findall(r"(?<=\D)\d+$", journey.short_name)
-        if not journey.short_name:
-            digits = [text for text in (journey.headsign, journey.trip_id) if text.isdigit()][:1]
-        return journey.short_name, *digits
-
-    # Spreadsheets drop leading zeros.
-    return _match(journeys, peaks, numbers, lambda name: "".join(name.casefold().split()).lstrip("0"), "train number")
-
-
-def _match(
-    journeys: Sequence[Journey],
-    peaks: Mapping[str, Seats],
-    names_of: Callable[[Journey], Sequence[str]],
-    plain: Callable[[str], str],
-    matched_by: str,
-) -> MatchedLoads:
-    loads: dict[str, list[Seats]] = {}
-    for name, load in peaks.items():
-        loads.setdefault(plain(name), []).append(load)
-    seats, used = {}, set()
+def _forks(journeys: Sequence[Journey]) -> Iterator[tuple[Journey, list[Journey]]]:
+    """Each train that splits or is joined, with the trains that it is made of on one day."""
+    before: dict[Journey, list[Journey]] = {}
     for journey in journeys:
-        key = next((plain(name) for name in names_of(journey) if name and plain(name) in loads), None)
-        if key is not None:
-            seats[journey.trip.name] = _highest(loads[key])
-            used.add(key)
-    return MatchedLoads(seats, tuple(name for name in peaks if plain(name) not in used), matched_by)
+        for after in journey.onward:
+            before.setdefault(after, []).append(journey)
+    for whole, parts in (*((journey, journey.onward) for journey in journeys if journey.onward), *before.items()):
+        days = {tuple(part for part in parts if day in part.days or not part.days) for day in whole.days or [""]}
+        yield from ((whole, list(on_day)) for on_day in days if len(on_day) > 1)
+
+
+def _branches(journeys: Sequence[Journey]) -> dict[Journey, int]:
+    """Into how many parts the train falls that a trip is one part of. They share its passengers."""
+    forks = list(_forks(journeys))
+    neighbours: dict[Journey, list[Journey]] = {}
+    for journey in journeys if forks else ():
+        for after in journey.onward:
+            neighbours.setdefault(journey, []).append(after)
+            neighbours.setdefault(after, []).append(journey)
+    wholes, branches = {whole for whole, _ in forks}, dict[Journey, int]()
+    for _, parts in forks:
+        reached = list(parts)
+        for journey in reached:
+            branches[journey] = max(branches.get(journey, 1), len(parts))
+            reached += [other for other in neighbours[journey] if other not in wholes and other not in reached]
+    return branches
+
+
+def warn_of_long_trains(
+    instance: Instance, trips: Mapping[Journey, Trip], coupled: Iterable[Sequence[Journey]], findings: Findings
+) -> None:
+    """Portions that each fit the length limit may not fit it together."""
+    catalogue, lengths = Catalogue(instance), [unit.length for unit in instance.unit_types]
+
+    @cache
+    def shortest(journey: Journey) -> float:
+        return float(min(catalogue.serving([trips[journey]]) @ lengths, default=0))
+
+    cases = []
+    for group in (*coupled, *(parts for _, parts in _forks(list(trips)))):
+        length, limit = sum(map(shortest, group)), trips[group[0]].max_length or 0
+        if length > limit + LENGTH_TOLERANCE:
+            cases.append(
+                f"{' and '.join(journey.name for journey in group)} need {length:g}, and the limit is {limit:g}"
+            )
+    text = "Coupled, the portions of {count} would be too long: {examples}. Check --max-length and the demand."
+    findings.add("long_portions", cases, text, "train", warn=True)

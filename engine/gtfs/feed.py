@@ -1,6 +1,7 @@
 """A feed, read once, that can then be asked about any date and choice of routes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from difflib import get_close_matches
@@ -9,44 +10,16 @@ from pathlib import Path
 import polars as pl
 
 from engine.errors import InputError, Problem
-from engine.gtfs.archive import Archive, open_archive
+from engine.gtfs.archive import Archive
 from engine.gtfs.calendar import Calendar
-from engine.gtfs.checks import note_strays, one_row_each, refuse, whole_numbers
-from engine.gtfs.schedule import read_frequencies, read_trips
+from engine.gtfs.checks import note_strays
+from engine.gtfs.dates import Dates
+from engine.gtfs.distances import Distances
+from engine.gtfs.members import open_parts
+from engine.gtfs.ridership import read_ridership
+from engine.gtfs.routes import Route, read_routes
+from engine.gtfs.schedule import Schedule
 from engine.gtfs.stops import Stops
-
-_BASIC_MODES = {0: "tram", 1: "metro", 2: "rail", 3: "bus", 4: "ferry", 5: "cable tram", 6: "aerial lift"}
-_BASIC_MODES |= {7: "funicular", 11: "trolleybus", 12: "monorail"}
-_MODES_BY_HUNDRED = {1: "rail", 2: "coach", 3: "rail", 4: "metro", 5: "metro", 6: "metro", 7: "bus"}
-_MODES_BY_HUNDRED |= {
-    8: "trolleybus",
-    9: "tram",
-    10: "ferry",
-    12: "ferry",
-    13: "aerial lift",
-    14: "funicular",
-}
-
-
-@dataclass(frozen=True)
-class Route:
-    id: str
-    short_name: str
-    long_name: str
-    route_type: int
-
-    @property
-    def name(self) -> str:
-        repeated = f" {self.short_name} " in f" {self.long_name} "
-        return (self.long_name if repeated else f"{self.short_name} {self.long_name}".strip()) or self.id
-
-    @property
-    def mode(self) -> str:
-        return _BASIC_MODES.get(self.route_type) or _MODES_BY_HUNDRED.get(self.route_type // 100, "other")
-
-    @property
-    def is_rail(self) -> bool:
-        return self.mode in ("tram", "metro", "rail")
 
 
 @dataclass(frozen=True)
@@ -55,10 +28,30 @@ class ServiceDay:
     trips: int
 
 
-def open_feed(path: str | Path, *, encoding: str | None = None) -> "Feed":
-    """Read a GTFS zip or folder. Nothing is kept open."""
-    with open_archive(Path(path), encoding) as archive:
+def open_feed(path: str | Path, *, encoding: str | None = None, part: str | None = None) -> "Feed":
+    """Read a GTFS zip or folder. Nothing is kept open. `part` picks one where it holds several feeds."""
+    with open_archive(Path(path), encoding, part) as archive:
         return Feed(Path(path), archive)
+
+
+@contextmanager
+def open_archive(path: Path, encoding: str | None, part: str | None = None) -> Iterator[Archive]:
+    """Of several feeds, the one with trains."""
+    with open_parts(path) as parts:
+        names = [name for name in parts if part is None or part.strip("/") in (name, name.removesuffix(".zip"))]
+        if len(names) > 1:
+            routes = {name: read_routes(Archive(f"{path.name}/{name}", parts[name], encoding)) for name in names}
+            with_trains = [name for name in names if any(route.mode == "rail" for route in routes[name])]
+            names = with_trains or [name for name in names if any(route.is_rail for route in routes[name])] or names
+        if len(names) != 1:
+            found = "There are several feeds, in" if names else f"There is no feed '{part}'. It has"
+            cause = f"{found} {', '.join(names or parts)}. Name one with --part, or unpack it."
+            raise InputError(Problem(cause, path.name))
+        archive = Archive(path.name, parts[names[0]], encoding)
+        if len(parts) > 1 and part is None:
+            others = ", ".join(name for name in parts if name != names[0])
+            archive.notes.append(f"Read {names[0]}, which has the trains, and not {others}. Choose with --part.")
+        yield archive
 
 
 class Feed:
@@ -67,45 +60,61 @@ class Feed:
     def __init__(self, path: Path, archive: Archive) -> None:
         self.path = path
         self.name = path.resolve().name if path.is_dir() else path.stem
-        self.routes = _read_routes(archive)
+        self.routes = read_routes(archive)
         self.agencies = tuple(
             archive.table("agency.txt", (), ["agency_name"])["agency_name"].unique(maintain_order=True)
         )
         self.stops = Stops(archive)
-        self.frequencies = read_frequencies(archive)
-        self._calendar = Calendar(archive)
-        self._trips = read_trips(archive, self.frequencies)
-        strays = self._trips.filter(~pl.col("route_id").is_in([route.id for route in self.routes]))
-        refuse(strays, "trips.txt", "route_id", "The route {} is not in routes.txt.")
-        undated = self._trips.filter(~pl.col("service_id").is_in(self._calendar.service_ids.implode()))
-        note_strays(undated, "trip_id", "trips whose service is in no calendar", archive.notes)
+        self.calendar = Calendar(archive)
+        self.schedule = Schedule(archive, self.stops.for_buses)
+        self.frequencies = self.schedule.frequencies
+        on_rails = pl.col("route_id").is_in([route.id for route in self.routes if route.is_rail])
+        self.trips = self.schedule.trips.with_columns(by_road=pl.when(on_rails).then("by_road"))
+        """The rows of `Schedule.trips`."""
+        shapes = self.trips.filter(on_rails, pl.col("shape_id") != "")["shape_id"].unique()
+        self.distances = Distances(archive, shapes, self.stops)
+        self.ridership = read_ridership(archive)
+        strays = self.trips.filter(~pl.col("route_id").is_in([route.id for route in self.routes]))
+        archive.checks("trips.txt", "trip_id").record(strays, "route_id", "The route {} is not in routes.txt.")
+        placed = set(self.trips["trip_id"]) - set(strays["trip_id"]) if archive.faults["trips.txt"] else set()
+        unplaced = [problem for trip, problem in archive.faults["trips.txt"].items() if trip not in placed]
+        files = ("routes.txt", "stops.txt", "transfers.txt")
+        self.faults = (*(problem for file in files for problem in archive.faults[file].values()), *unplaced)
+        """Rows that are ignored, though it cannot be told whether they are about trains."""
+        undated = self.trips.filter(~pl.col("service_id").is_in(list(self.calendar.service_ids)))
+        note_strays(undated["trip_id"], "trips whose service is in no calendar", archive.notes)
         self.notes = tuple(dict.fromkeys(archive.notes))
+        self._dates: dict[frozenset[str], Dates] = {}
 
     def dates(self, routes: Sequence[str] = ()) -> list[ServiceDay]:
         """Every date on which the routes run, in order, with its number of trips."""
-        chosen = [route.id for route in self.select_routes(routes)]
-        trips = self._trips.filter(pl.col("route_id").is_in(chosen), pl.col("first").is_not_null())
-        per_service = trips.group_by("service_id").agg(trips=pl.col("runs").sum())
-        return [ServiceDay(*pair) for pair in self._calendar.trips_by_date(per_service).items()]
+        return [ServiceDay(*pair) for pair in self.dates_of(routes).counts.items()]
 
     def busiest_date(self, routes: Sequence[str] = ()) -> date:
-        """The earliest of the dates with the most trips."""
-        days = self.dates(routes)
-        if not days:
+        """The earliest of the dates with the most trips, passing over those on which two timetables overlap."""
+        dates = self.dates_of(routes)
+        if not dates.counts:
             cause = "These routes have no trips on any date. Check the feed's calendar and stop times."
-            raise InputError(Problem(cause, self.path.name))
-        return max(days, key=lambda day: day.trips).date
+            faults = [*self.calendar.faults.values(), *self.schedule.faults.values(), *self.faults]
+            raise InputError([*faults[:10], Problem(cause, self.path.name)])
+        return dates.busiest
+
+    def dates_of(self, routes: Sequence[str] = ()) -> Dates:
+        chosen = frozenset(route.id for route in self.select_routes(routes))
+        if chosen not in self._dates:
+            trips = self.trips.filter(pl.col("route_id").is_in(list(chosen)), pl.col("calls") > 1)
+            self._dates[chosen] = Dates(self.calendar, trips, self.schedule.calls)
+        return self._dates[chosen]
 
     def trips_by_route(self, day: date) -> dict[Route, int]:
         """Every route, rail or not, with its number of trips on `day`."""
-        trips = self.trips_on(day).filter(pl.col("first").is_not_null())
+        trips = self.trips_on(day).filter(pl.col("calls") > 1)
         counts = dict(trips.group_by("route_id").agg(pl.col("runs").sum()).iter_rows())
         return {route: counts.get(route.id, 0) for route in self.routes}
 
     def trips_on(self, day: date) -> pl.DataFrame:
-        """The rows of `schedule.read_trips` whose service runs on `day`."""
-        services = pl.Series(list(self._calendar.services(day)), dtype=pl.String)
-        return self._trips.filter(pl.col("service_id").is_in(services.implode()))
+        """The rows of `trips` whose service runs on `day`."""
+        return self.calendar.running(self.trips, day)
 
     def select_routes(self, routes: Sequence[str] = ()) -> list[Route]:
         if not routes:
@@ -113,7 +122,7 @@ class Feed:
                 return rail
             modes = ", ".join(sorted({route.mode for route in self.routes})) or "none"
             cause = f"The feed has no rail routes (it has: {modes}). Name routes to import them anyway."
-            raise InputError(Problem(cause, self.path.name))
+            raise InputError([*self.faults[:3], Problem(cause, self.path.name)])
         by_id = {route.id: [route] for route in self.routes}
         found = {wanted: by_id.get(wanted.strip()) or self._named(wanted) for wanted in routes}
         if unknown := [wanted for wanted in found if not found[wanted]]:
@@ -132,10 +141,3 @@ class Feed:
         names = sorted({name for route in self.routes for name in (route.id, route.short_name) if name})
         examples = get_close_matches(wanted, names, n=5) or names[:10]
         return Problem(f"There is no route '{wanted}'. Some that exist: {', '.join(examples)}.", self.path.name)
-
-
-def _read_routes(archive: Archive) -> tuple[Route, ...]:
-    table = archive.table("routes.txt", ("route_id", "route_type"), ("route_short_name", "route_long_name"))
-    table = one_row_each(whole_numbers(table, "routes.txt", "route_type"), "routes.txt", "route_id")
-    columns = table.select("route_id", "route_short_name", "route_long_name", "route_type")
-    return tuple(Route(*row) for row in columns.iter_rows())

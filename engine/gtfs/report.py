@@ -1,14 +1,15 @@
 """What an import took, left out and assumed."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 
-from engine.gtfs.feed import Route
+from engine.gtfs.routes import Route
 from engine.problem.instance import Instance
 
 _EXAMPLES = 8
+_SHORT_LIST = 3
 
 
 @dataclass(frozen=True)
@@ -26,20 +27,27 @@ class ImportReport:
     broken_blocks: tuple[str, ...]
     """Trips whose block goes on from another station or before they arrive, and so got no `next_trip`."""
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+    """What is likely to make the fleet wrong."""
+    cases: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """Every case that the notes and warnings count, by kind."""
+    week: bool = False
+    """`date` is then the Monday, and a trip counts once for each of its days."""
 
     def lines(self) -> list[str]:
         """The report in sentences."""
-        trips, routes = _count(sum(self.routes.values()), "trip"), _count(len(self.routes), "route")
-        lines = [f"{trips} on {routes} on {self.date:%A} {self.date}."]
+        trips, routes = counted(sum(self.routes.values()), "trip"), counted(len(self.routes), "route")
+        when = "in the week from" if self.week else "on"
+        lines = [f"{trips} on {routes} {when} {self.date:%A} {self.date}.", *self.warnings]
         modes: Counter[str] = Counter()
         for route, count in self.left_out_routes.items():
             modes[route.mode] += count
         if modes:
-            kinds = ", ".join(_count(count, f"{mode} trip") for mode, count in modes.most_common())
-            names = _examples([route.short_name or route.name for route in self.left_out_routes])
-            lines.append(f"Left out {kinds} on {_count(len(self.left_out_routes), 'route')}: {names}.")
+            kinds = ", ".join(counted(count, f"{mode} trip") for mode, count in modes.most_common())
+            names = examples([route.short_name or route.name for route in self.left_out_routes])
+            lines.append(f"Left out {kinds} on {counted(len(self.left_out_routes), 'route')}: {names}.")
         if self.through_links:
-            lines.append(f"Filled next_trip from block_id for {_count(self.through_links, 'trip')}.")
+            lines.append(f"Filled next_trip from block_id for {counted(self.through_links, 'trip')}.")
         for cases, noun, text in (
             (self.trips_without_stops, "trip", "Left out {} with fewer than two stop times"),
             (self.trips_at_excluded_stops, "trip", "Left out {} at excluded stops"),
@@ -48,7 +56,7 @@ class ImportReport:
             (self.broken_blocks, "trip", "No next_trip for {} whose block goes on elsewhere or too early"),
         ):
             if cases:
-                lines.append(f"{text.format(_count(len(cases), noun))}: {_examples(cases)}.")
+                lines.append(f"{text.format(counted(len(cases), noun))}: {examples(cases)}.")
         return [*lines, *self.notes]
 
 
@@ -56,12 +64,39 @@ class ImportReport:
 class ImportPreview:
     instance: Instance
     report: ImportReport
+    duties: tuple[tuple[str, str, str], ...] = ()
+    """The operator's own plan, from `block_id`: unit, type and trip."""
 
 
-def _count(number: int, noun: str) -> str:
+class Findings:
+    """What the steps of an import have to say. In a week, the days' cases of one kind share a sentence."""
+
+    def __init__(self, notes: Sequence[str] = ()) -> None:
+        self.notes, self.warnings = list(notes), list[str]()
+        self.cases: dict[str, dict[str, None]] = {}
+        self._sentences: dict[str, tuple[str, str, bool]] = {}
+
+    def add(self, kind: str, cases: Iterable[str], text: str, noun: str = "trip", *, warn: bool = False) -> None:
+        """In `text`, {count} stands for the number of cases with its noun, and {examples} for the first few."""
+        if found := dict.fromkeys(cases):
+            self.cases.setdefault(kind, {}).update(found)
+            self._sentences[kind] = text, noun, warn
+
+    def sentences(self, *, warnings: bool) -> tuple[str, ...]:
+        said = [
+            text.format(
+                count=counted(len(self.cases[kind]), noun), examples=examples(list(self.cases[kind]), _SHORT_LIST, "; ")
+            )
+            for kind, (text, noun, warn) in self._sentences.items()
+            if warn == warnings
+        ]
+        return tuple(dict.fromkeys([*said, *(self.warnings if warnings else self.notes)]))
+
+
+def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
-def _examples(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _EXAMPLES:,} more" if len(names) > _EXAMPLES else ""
-    return ", ".join(names[:_EXAMPLES]) + more
+def examples(names: Sequence[str], most: int = _EXAMPLES, separator: str = ", ") -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return separator.join(names[:most]) + more

@@ -1,96 +1,85 @@
-"""From stops and platforms to stations."""
+"""A feed's stops: their names, parents and positions."""
 
-from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
-from math import cos, hypot, isfinite, radians
+from math import asin, cos, degrees, radians, sin, sqrt
 
+import polars as pl
+
+from engine.gtfs import buses
 from engine.gtfs.archive import Archive
-from engine.gtfs.checks import one_row_each
+from engine.gtfs.checks import whole_number
 from engine.reading.values.cells import tidy
-from engine.reading.values.names import choose_spellings
 
-_SAME_STATION_KM = 3
-_SAME_SITE_KM = 0.5
-"""Stations that a feed lists separately are one only within this distance, as for the halls of an interchange."""
-_KM_PER_DEGREE = 111.2
+KM_PER_DEGREE = 111.2
+Position = tuple[float, float]
+"""Latitude and longitude."""
+
+
+def km_between(one: Position, other: Position) -> float:
+    """Along a great circle."""
+    north, east = radians(one[0] - other[0]), radians(one[1] - other[1])
+    haversine = sin(north / 2) ** 2 + cos(radians(one[0])) * cos(radians(other[0])) * sin(east / 2) ** 2
+    return degrees(2 * asin(sqrt(min(haversine, 1)))) * KM_PER_DEGREE
 
 
 @dataclass(frozen=True)
-class _Stop:
+class Stop:
     id: str
     name: str
     parent: str
-    position: tuple[float, float] | None
+    position: Position | None
 
-    def km_to(self, other: "_Stop") -> float:
-        if not self.position or not other.position:
-            return 0
-        north, east = (a - b for a, b in zip(self.position, other.position, strict=True))
-        return hypot(north, east * cos(radians(self.position[0]))) * _KM_PER_DEGREE
+    def km_to(self, other: "Stop") -> float:
+        """0 where a position is unknown."""
+        return km_between(self.position, other.position) if self.position and other.position else 0
 
 
 class Stops:
     def __init__(self, archive: Archive) -> None:
-        columns = ("stop_name", "parent_station", "stop_lat", "stop_lon")
-        table = one_row_each(archive.table("stops.txt", ["stop_id"], columns), "stops.txt", "stop_id")
-        self._stops = {
-            stop_id: _Stop(stop_id, tidy(name), parent, _position(latitude, longitude))
-            for _, stop_id, name, parent, latitude, longitude in table.iter_rows()
-        }
-        self._parents = {stop.parent for stop in self._stops.values() if stop.parent}
+        checks = archive.checks("stops.txt", "stop_id")
+        columns = ("stop_name", "parent_station", "stop_lat", "stop_lon", "platform_code", "vehicle_type")
+        table = checks.one_row_each(archive.table(checks.file, ["stop_id"], columns), "stop_id")
+        table = table.with_columns(positions("stop_lat", "stop_lon"))
+        rows = table.select("stop_id", "stop_name", "parent_station", "lat", "lon").iter_rows()
+        self._rows = {row[0]: row for row in rows}
+        self._stops: dict[str, Stop] = {}
+        self.parents = set(table["parent_station"].unique()) - {""}
+        self.faults = checks.found
+        vehicle = whole_number("vehicle_type")
+        self.for_buses = table.filter(
+            buses.mentions("stop_id", buses.BUS_STOP_ID)
+            | buses.mentions("stop_name", buses.BUS_STOP)
+            | buses.mentions("platform_code", buses.BUS)
+            | (vehicle == 3)
+            | (vehicle // 100).is_in([2, 7])
+        )["stop_id"]
 
     def __contains__(self, stop_id: str) -> bool:
-        return stop_id in self._stops
+        return stop_id in self._rows
 
-    def station_names(self, stop_ids: Iterable[str], notes: list[str]) -> dict[str, str]:
-        """Each stop's station: its parent's name, shared with stops of that name unless they are far away."""
-        tops = {stop_id: self._top(stop_id) for stop_id in sorted(stop_ids)}
-        spellings = choose_spellings(top.name or top.id for top in tops.values())
-        sites: dict[str, list[_Stop]] = defaultdict(list)
-        found = {}
-        joined: set[str] = set()
-        for stop_id, top in tops.items():
-            name = spellings[top.name or top.id]
-            site = next((site for site in sites[name] if self._is_one_station(site, top)), None)
-            if site is None:
-                sites[name].append(top)
-            elif site is not top and (self._are_parents(site, top) or site.km_to(top) > _SAME_SITE_KM):
-                joined.add(name)
-            found[stop_id] = (name, site or top)
-        if nameless := sorted({top.id for top in tops.values() if not top.name}):
-            notes.append(f"Stops without a name go by their id: {', '.join(nameless[:10])}.")
-        if namesakes := [name for name in sites if len(sites[name]) > 1]:
-            notes.append(
-                f"Stops of one name that lie over {_SAME_STATION_KM} km apart, or {_SAME_SITE_KM} km if they have "
-                f"different parent stations, are kept apart, by their stop id: {', '.join(namesakes[:10])}."
-            )
-        if joined:
-            notes.append(
-                f"Stops of one name are taken as one station, though they have different parent stations or lie "
-                f"over {_SAME_SITE_KM} km apart: {', '.join(sorted(joined)[:10])}."
-            )
-        return {
-            stop_id: f"{name} ({site.id})" if len(sites[name]) > 1 else name for stop_id, (name, site) in found.items()
-        }
+    def __getitem__(self, stop_id: str) -> Stop:
+        if stop_id not in self._stops:
+            _, name, parent, latitude, longitude = self._rows[stop_id]
+            position = None if latitude is None else (latitude, longitude)
+            self._stops[stop_id] = Stop(stop_id, tidy(name), parent, position)
+        return self._stops[stop_id]
 
-    def _are_parents(self, one: _Stop, other: _Stop) -> bool:
-        return one.id in self._parents and other.id in self._parents
-
-    def _is_one_station(self, one: _Stop, other: _Stop) -> bool:
-        return one.km_to(other) <= (_SAME_SITE_KM if self._are_parents(one, other) else _SAME_STATION_KM)
-
-    def _top(self, stop_id: str) -> _Stop:
-        stop = self._stops[stop_id]
+    def top(self, stop_id: str) -> Stop:
+        """The station that the stop belongs to, or else the stop itself."""
+        stop = self[stop_id]
         # At most boarding area, platform, station. The bound also ends a loop of parents.
         for _ in range(2):
-            stop = self._stops.get(stop.parent, stop) if stop.parent else stop
+            stop = self[stop.parent] if stop.parent and stop.parent in self else stop
         return stop
 
+    def position(self, stop_id: str) -> Position | None:
+        if (row := self._rows.get(stop_id)) is None:
+            return None
+        return self.top(stop_id).position if row[3] is None else row[3:]
 
-def _position(latitude: str, longitude: str) -> tuple[float, float] | None:
-    try:
-        position = float(latitude), float(longitude)
-    except ValueError:
-        return None
-    return position if all(map(isfinite, position)) and any(position) else None
+
+def positions(latitude: str, longitude: str) -> list[pl.Expr]:
+    """`lat` and `lon`, both null where either is unreadable or the two are a placeholder."""
+    lat, lon = (pl.col(name).cast(pl.Float64, strict=False) for name in (latitude, longitude))
+    real = (lat.abs() <= 90) & (lon.abs() <= 360) & ((lat != 0) | (lon != 0))
+    return [pl.when(real).then(lat).alias("lat"), pl.when(real).then(lon).alias("lon")]

@@ -216,7 +216,7 @@ def test_bad_options(zip_feed, options, message):
 )
 def test_broken_feeds_name_the_cause(zip_feed, feed_files, file, old, new, message):
     with pytest.raises(InputError, match=message):
-        preview(zip_feed(**{file: feed_files[f"{file}.txt"].replace(old, new)}))
+        preview(zip_feed(**{file: feed_files[f"{file}.txt"].replace(old, new)}), strict=True)
 
 
 def test_what_is_not_a_feed(zip_feed, tmp_path):
@@ -263,7 +263,7 @@ def test_whatever_the_bytes_an_instance_or_an_input_error(zip_feed, feed_files, 
     [
         ("lirr", date(2025, 10, 17), 957),
         ("trenord", date(2026, 6, 1), 2467),
-        ("sncf-ter", date(2019, 9, 13), 7613),
+        ("sncf-ter", date(2019, 9, 13), 7369),
         ("mexico-city", date(2018, 1, 1), 9546),
     ],
 )
@@ -280,5 +280,7 @@ def test_caltrain_with_its_loads_is_the_reference_instance(shared):
         units=shared / "instances" / "caltrain" / "units.csv",
         max_length=300,
     ).instance
-    assert imported.trip_by_name == reference.trip_by_name
+    assert {t.name: replace(t, km=None, line_name="") for t in imported.trips} == reference.trip_by_name
+    # San Jose lies about 47 miles of track from San Francisco.
+    assert imported.trip_by_name["101"].km == pytest.approx(75.6, abs=1)
     assert replace(imported, name="caltrain", trips=reference.trips, description="") == reference

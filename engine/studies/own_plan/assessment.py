@@ -3,19 +3,16 @@
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
 from functools import cached_property
 from typing import Any, ClassVar
 
-from engine.budget import Budget
 from engine.codec import encode
-from engine.errors import InputError, NoPlanError
-from engine.methods.incumbent import ending_of
-from engine.methods.solving import solve
+from engine.errors import InputError, NoPlanError, NoPlanFoundError, SolverError
 from engine.plan import Breach, Plan, cost_parts, find_breaches, plan_cost
 from engine.problem.instance import Instance
 from engine.problem.validation import validate
 from engine.results import OnProgress, Result, Run, Settings
+from engine.studies.series import Series
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,17 +121,21 @@ def assess(
     time_limit: float | None = 60,
     seed: int = 0,
     notes: Sequence[str] = (),
+    workers: int | None = None,
+    repeatable: bool = False,
 ) -> Assessment:
     """Checks and prices `plan`, and solves for the cheapest. `notes` are those that `given_plan` made."""
-    budget = Budget(time_limit, stop)
+    series = Series(time_limit, stop, on_progress, seed, workers, repeatable)
+    series.notes += notes
     instance = prepared(instance, plan)
     breaches = tuple(find_breaches(instance, plan))
-    cheapest, finished = None, True
+    series.phase = "Finding the cheapest plan"
     try:
-        start = None if breaches else plan
-        cheapest = solve(instance, "optimal", stop, on_progress, time_limit=time_limit, seed=seed, start=start)
-    except (NoPlanError, InputError) as error:
-        notes, finished = [*notes, f"There is no cheapest plan to compare with. {error}"], not budget.spent
+        cheapest = series.solve(instance, series.budget.remaining, start=None if breaches else plan)
+        finished = cheapest.ending == "finished"
+    except (NoPlanError, InputError, SolverError) as error:
+        series.notes.append(f"There is no cheapest plan to compare with. {error}")
+        cheapest, finished = None, not isinstance(error, NoPlanFoundError)
     return Assessment(
         instance=instance,
         plan=plan,
@@ -142,9 +143,7 @@ def assess(
         fleet=plan.fleet(instance),
         breaches=breaches,
         cheapest=cheapest,
-        seconds=round(budget.elapsed, 3),
-        ending=cheapest.ending if cheapest else ending_of(budget, finished=finished),
-        notes=tuple(notes),
+        **series.outcome(finished=finished),
     )
 
 
@@ -164,6 +163,5 @@ def unknown_names(instance: Instance, plan: Plan) -> list[str]:
 
 
 def saved(cost: float, instead: float) -> float:
-    """Without the noise that subtracting floats would add."""
-    difference = Fraction(str(cost)) - Fraction(str(instead))
-    return int(difference) if difference.denominator == 1 else float(difference)
+    # Without the noise of binary fractions.
+    return round(cost - instead, 6)

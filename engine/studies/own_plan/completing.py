@@ -111,5 +111,6 @@ class _Timer:
                 trains = self._trains[run, departure % instance.period if instance.rules.cyclic else departure]
                 met = from_depot and gap.runs[position - 1].departure is not None
                 number = 0 if met else trains.setdefault(before, len(trains))
-            yield EmptyLeg(before and before.name, run.origin, run.destination, departure, run.minutes, run.km, number)
+            name = before.name if before else None
+            yield EmptyLeg(name, run.origin, run.destination, departure, run.minutes, run.km, number)
             ready = departure + run.seconds

@@ -1,6 +1,7 @@
 """The operator's plan, from a duties table, a `unit` column, a feed's blocks or a plan made earlier."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,7 +9,7 @@ from engine.errors import InputError
 from engine.plan import Plan, find_breaches, with_services_listed
 from engine.problem.instance import Instance
 from engine.problem.validation import validate
-from engine.reading import read_duties
+from engine.reading import DutyRow, read_duties
 from engine.studies.own_plan.assessment import unknown_names
 from engine.studies.own_plan.completing import complete
 from engine.studies.own_plan.matching import match_rows
@@ -33,9 +34,20 @@ def given_plan(
             return source
         rosters = _refitted(dated, source, notes)
     else:
-        rosters = match_rows(instance, read_duties(Path(source), columns, encoding, notes), notes)
+        rosters = match_rows(instance, _rows(instance, Path(source), columns, encoding, notes), notes)
     choose_types(dated, rosters, notes)
     return with_services_listed(dated, complete(dated, rosters, notes))
+
+
+def _rows(
+    instance: Instance, path: Path, columns: Mapping[str, str] | None, encoding: str | None, notes: list[str]
+) -> Sequence[DutyRow]:
+    if path.suffix.lower() != ".zip" and not os.path.lexists(path / "stop_times.txt"):
+        return read_duties(path, columns, encoding, notes)
+    from engine.gtfs import feed_duties, open_feed  # Slow to load.
+
+    duties = feed_duties(open_feed(path, encoding=encoding), instance, notes)
+    return [DutyRow(path.name, number, *duty) for number, duty in enumerate(duties, 1)]
 
 
 def _refitted(instance: Instance, plan: Plan, notes: list[str]) -> list[Roster]:

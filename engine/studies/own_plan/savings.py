@@ -5,17 +5,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, NamedTuple
 
-from engine.budget import Budget
-from engine.errors import InputError, NoPlanError, NoPlanExistsError
-from engine.methods.incumbent import ending_of
-from engine.methods.solving import solve
+from engine.errors import InputError, NoPlanError, NoPlanExistsError, SolverError
 from engine.plan import Plan, find_breaches, plan_cost
 from engine.problem.instance import Instance
-from engine.results import OnProgress, Progress, Result, Run
+from engine.results import OnProgress, Result, Run
 from engine.studies.own_plan.assessment import prepared, saved, unknown_names
+from engine.studies.series import Series, improved
 
 LIMITS = (1, 2, 5, 10, 20, 50, 100)
 _SHARE_FOR_THE_CHEAPEST = 0.3
+_MOST_SHARES = 4
+"""Most limits need little time, so each may take more than an equal share."""
 
 
 class SavingPoint(NamedTuple):
@@ -107,6 +107,8 @@ def savings_by_changes(
     *,
     time_limit: float | None = 60,
     seed: int = 0,
+    workers: int | None = None,
+    repeatable: bool = False,
 ) -> Savings:
     """The cheapest plan within each limit on the changes from `plan`, and with no limit, all in one time limit.
 
@@ -114,48 +116,41 @@ def savings_by_changes(
     """
     if any(limit < 0 for limit in limits):
         raise InputError("The most changes cannot be negative.")
-    budget = Budget(time_limit, stop)
+    series = Series(time_limit, stop, on_progress, seed, workers, repeatable)
     instance = prepared(instance, plan)
-    sound = not find_breaches(instance, plan)
-    curve = Savings(instance=instance, cost=plan_cost(instance, plan), sound=sound, plan=plan, runs=(), seconds=0)
-
-    def within(limit: int | None, start: Plan | None, share: float) -> Run:
-        phase = "The cheapest plan" if limit is None else f"At most {limit:,} change{'s' * (limit != 1)}"
-
-        def report(step: Progress) -> None:
-            if on_progress:
-                done = min(1.0, budget.elapsed / budget.time_limit) if budget.time_limit else 1.0
-                on_progress(Progress(phase, done, budget.elapsed, step.method, step.best, step.lower_bound, (), curve))
-
-        seconds = budget.remaining * share
-        run = solve(
-            instance, "optimal", stop, report, time_limit=seconds, seed=seed, start=start, near=plan, max_changes=limit
-        )
-        return replace(run, settings=replace(run.settings, time_limit=time_limit))
-
+    sound, cost = not find_breaches(instance, plan), plan_cost(instance, plan)
     start = plan if sound else None
-    cheapest = within(None, start, _SHARE_FOR_THE_CHEAPEST if limits else 1)
-    curve = replace(curve, runs=(cheapest,))
+    series.phase = "Finding the cheapest plan"
+    share = _SHARE_FOR_THE_CHEAPEST if limits else 1
+    cheapest = series.solve(instance, series.budget.remaining * share, start=start, near=plan)
     wanted = sorted({limit for limit in limits if limit < len(cheapest.changed_trips or ())})
-    finished = True
+    runs: list[Run] = []
+    unmet: list[int] = []
+    settled = 0
+
+    def curve() -> Savings:
+        finished = settled == len(wanted) and cheapest.status == "optimal"
+        found = (*runs, cheapest)
+        outcome = series.outcome(finished=finished)
+        return Savings(instance=instance, cost=cost, sound=sound, plan=plan, runs=found, unmet=tuple(unmet), **outcome)
+
     for position, limit in enumerate(wanted):
-        if budget.spent:
-            curve, finished = replace(curve, notes=(*curve.notes, f"The curve ends before {limit:,} changes.")), False
+        series.phase = f"At most {limit:,} change{'s' * (limit != 1)}"
+        if series.budget.spent:
+            series.notes.append(f"{series.phase}: not reached, and nor are the larger limits.")
             break
+        series.announce(partial=curve())
+        seconds = series.budget.remaining / min(len(wanted) - position, _MOST_SHARES)
         try:
-            run = within(limit, start, 1 / (len(wanted) - position))
-        except NoPlanError as error:
-            finished &= isinstance(error, NoPlanExistsError)
-            curve = replace(curve, unmet=(*curve.unmet, limit), notes=(*curve.notes, f"Within {limit:,}: {error}"))
+            run = series.solve(instance, seconds, start=start, near=plan, max_changes=limit)
+        except (NoPlanError, SolverError) as error:
+            unmet.append(limit)
+            settled += isinstance(error, NoPlanExistsError)
+            series.notes.append(f"{series.phase}: {error}")
             continue
-        start = run.plan
+        # What bounds every plan also bounds those within a limit.
+        runs.append(improved(run, run.plan, cheapest.lower_bound))
+        start, settled = run.plan, settled + (runs[-1].status == "optimal")
         if run.cost < cheapest.cost:
-            cheapest = _with_bound(replace(run, settings=cheapest.settings), cheapest.lower_bound)
-        curve = replace(curve, runs=(*curve.runs[:-1], _with_bound(run, max(run.lower_bound, cheapest.lower_bound))))
-        curve = replace(curve, runs=(*curve.runs, cheapest))
-    finished &= all(run.status == "optimal" for run in curve.runs)
-    return replace(curve, seconds=round(budget.elapsed, 3), ending=ending_of(budget, finished=finished))
-
-
-def _with_bound(run: Run, bound: float) -> Run:
-    return replace(run, lower_bound=bound, status="optimal" if bound == run.cost else "feasible")
+            cheapest = replace(improved(cheapest, run.plan), changed_trips=run.changed_trips)
+    return curve()
