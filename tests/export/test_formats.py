@@ -1,9 +1,7 @@
-import csv
 import json
 import re
 from dataclasses import replace
 from datetime import timedelta
-from html.parser import HTMLParser
 from xml.etree import ElementTree
 
 import openpyxl
@@ -14,44 +12,10 @@ from engine.export import ExistsError, export, export_alternatives
 from engine.export.charts.svg import Axis, Chart, Point, Series, chart_html
 from engine.export.phrases.what_ifs import changes_in_words
 from engine.studies import Suggestion, Suggestions
+from tests.export.reading_back import Page, read_csv, records
 
 KINDS = ["run", "comparison", "shortage", "spares", "availability", "breakdown", "cyclic"]
 SHEETS = ["Summary", "Fleet", "Duties", "Compositions", "Overnight stabling", "Comparison", "Spares"]
-
-
-class Page(HTMLParser):
-    def __init__(self, html):
-        super().__init__()
-        self.tags, self.attributes, self.texts = set(), set(), []
-        self.feed(html)
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.add(tag)
-        self.attributes.update(name for name, _ in attributes)
-
-    def handle_data(self, text):
-        self.texts.append(text)
-
-
-@pytest.fixture
-def workbook(tmp_path):
-    return lambda result, *related: openpyxl.load_workbook(export(result, tmp_path / "plan.xlsx", related)[0])
-
-
-@pytest.fixture
-def report(tmp_path):
-    out = tmp_path / "plan.html"
-    return lambda result, *related: export(result, out, related, overwrite=True)[0].read_text(encoding="utf-8")
-
-
-def records(sheet):
-    header, *rows = sheet.iter_rows(min_row=4, values_only=True)
-    return [dict(zip(header, row, strict=True)) for row in rows]
-
-
-def read_csv(path):
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        return list(csv.DictReader(file))
 
 
 @pytest.mark.parametrize("kind", KINDS)

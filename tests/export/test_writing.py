@@ -1,10 +1,14 @@
+import errno
+import os
 from dataclasses import replace
+from itertools import count
 
 import pytest
 
 from engine.errors import InputError, StorageError
-from engine.export import FORMATS, ExistsError, export, related_results, saved_studies
+from engine.export import FORMATS, ExistsError, export, export_alternatives, related_results, saved_studies
 from engine.storage.store import Store
+from engine.studies import Sweep, SweepPoint
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
@@ -63,3 +67,41 @@ def test_related_studies_are_of_the_same_fleet_and_finished_before_stopped(resul
     assert related_results(results["run"], store) == [finished]
     assert related_results(stopped, store) == []
     assert saved_studies(results["run"], store) == [finished, stopped, of_another_fleet]
+
+
+@pytest.mark.parametrize("step", ["fsync", "replace"])
+@pytest.mark.parametrize("name", ["x.csv", "x.xlsx", "x.html", "x.json", "sheets.html", "sweep.csv"])
+def test_the_old_files_stay_whole_whichever_write_fails(results, tmp_path, monkeypatch, name, step):
+    out, run = tmp_path / "out" / name, results["run"]
+
+    def write():
+        if name == "sweep.csv":
+            sweep = Sweep(run.instance, "turn_minutes", (SweepPoint("5", run),), 1)
+            return export_alternatives(sweep, out, overwrite=True)
+        return export(run, out, overwrite=True, sheets="duties" if name == "sheets.html" else None)
+
+    monkeypatch.setattr(os, "fsync", lambda _: None)
+    paths = write()
+    # One of a set is new, so that a failure must also take it away again.
+    for path in paths[1:2]:
+        path.unlink()
+    old = {path: path.name.encode() for path in out.parent.iterdir()}
+    for path, content in old.items():
+        path.write_bytes(content)
+    real = getattr(os, step)
+    for failing in count():
+        calls = count()
+
+        def fail_once(*arguments, calls=calls, failing=failing):
+            if next(calls) == failing:
+                raise OSError(errno.ENOSPC, "No space left on device")
+            return real(*arguments)
+
+        monkeypatch.setattr(os, step, fail_once)
+        try:
+            write()
+            break
+        except StorageError:
+            assert {path: path.read_bytes() for path in out.parent.iterdir()} == old
+    assert failing >= len(paths)
+    assert set(out.parent.iterdir()) == set(paths)

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from html import escape
 from itertools import zip_longest
 
-from engine.export.charts.svg import colour, legend, shortened, type_looks
+from engine.export.charts.svg import COLOURS, colour, legend, shortened, type_looks
 from engine.export.charts.time_bands import HOUR, WIDTH, Band, bands_by_day, room_for_hours
 from engine.export.phrases.short_names import station_codes, train_numbers
 from engine.export.tables.cells import time_text
@@ -29,7 +29,7 @@ _FEWEST_HOURS, _MOST_HOURS = 2, 240
 _BOX = '<rect x="-11" y="-5" width="22" height="10" rx="2" {}/>'
 _COUPLING = '<circle class="coupling" cx="{x}" cy="{y}" r="2.7"/>'
 _UNCOUPLING = '<path class="uncoupling" d="M{x} {y}m-2.6-2.6l5.2 5.2m0-5.2l-5.2 5.2"/>'
-_MARKS = {"short": "Short of seats", "fault": "Breaks a rule", "changed": "Changed"}
+_MARKS = {"fault": "Breaks a rule", "short": "Short of seats", "changed": "Changed"}
 
 
 class DutyDiagram:
@@ -44,7 +44,7 @@ class DutyDiagram:
 
     def html(self, duties: Sequence[int]) -> str:
         """Day by day, and each group of units through its day."""
-        left = 10 + _NAME_LETTER * min(_LONGEST_NAME, max(8, *(len(self._plan.unit_names[n]) for n in duties)))
+        left = 10 + _NAME_LETTER * min(_LONGEST_NAME, max(10, *(len(self._plan.unit_names[n]) for n in duties)))
         size = math.ceil(len(duties) / math.ceil(len(duties) / _ROWS_A_BLOCK))
         groups = [duties[start : start + size] for start in range(0, len(duties), size)]
         runs = [step for index in duties for step in self.steps[index] if is_run(step)]
@@ -56,6 +56,8 @@ class DutyDiagram:
         steps = [step for index in duties for step in self.steps[index]]
         types = dict.fromkeys(self._plan.duties[index].unit_type for index in duties)
         keys = [(name, _BOX.format(f'fill="{self._colours[name]}"')) for name in types]
+        # Past the last colour they repeat, and only a row's name tells its type.
+        keys = keys if len(self._colours) <= len(COLOURS) else []
         shown = {step.kind for step in steps} | {self._marks.get(step.trip or "") for step in steps}
         named = {"empty": "Empty run", "service": "Service", **_MARKS}
         keys += [(name, _BOX.format(f'class="{key}" fill="#fff"')) for key, name in named.items() if key in shown]

@@ -130,7 +130,8 @@ def _ticks(axis: Axis, values: Sequence[float], most: int) -> dict[float, str]:
     rough = (high - low) / most
     step: float
     if axis.kind == "week":
-        return {day * DAY: WEEKDAYS[day % 7] for day in range(math.floor(low / DAY), math.ceil(high / DAY) + 1)}
+        days: dict[float, str] = {n * DAY: WEEKDAYS[n % 7] for n in range(int(low // DAY), int(high // DAY) + 1)}
+        return days | {high: days.get(high, "")}
     if axis.kind == "clock":
         step = 3600 * math.ceil(rough / 3600)
     else:

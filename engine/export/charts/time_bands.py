@@ -39,10 +39,12 @@ class Band:
         return start <= self.within(start) <= end
 
     def grid(self, top: float, bottom: float) -> Iterator[str]:
-        for time in range(self.start, self.end + 1, HOUR * math.ceil((self.end - self.start) / HOUR / 26)):
+        hours = (self.end - self.start) // HOUR
+        minutes = ":00" * (hours <= 18)
+        for time in range(self.start, self.end + 1, HOUR * math.ceil(hours / 30)):
             hour = time // HOUR % 24 if self.day or time < 0 else time // HOUR
             yield f'<path class="grid" d="M{self.x(time)} {top - 3}V{bottom}"/>'
-            yield f'<text x="{self.x(time)}" y="{top - 7}" class="middle">{hour:02}:00</text>'
+            yield f'<text x="{self.x(time)}" y="{top - 7}" class="middle">{hour:02}{minutes}</text>'
         yield f'<text x="0" y="{top - 7}" class="axis">{self.day}</text>' * bool(self.day)
 
 

@@ -17,7 +17,7 @@ from engine.plan.measures import TripLoad, trip_loads
 from engine.plan.plan import Plan
 from engine.problem.instance import Instance
 
-_TOP, _LOW, _TALL, _FOOT = 26, 215, 480, 12
+_TOP, _LOW, _TALL, _FOOT = 26, 228, 480, 12
 _LETTER, _LONGEST_NAME, _LINE = 5.6, 28, 11
 _TRAINS_A_BAND, _FEWEST_HOURS = 64, 2
 _LABEL_SPOTS = (0.16, 0.3, 0.44, 0.6, 0.75, 0.88)
@@ -62,12 +62,14 @@ class TimeDistanceCharts:
         self._instance, self._by_load = instance, by_load
         self._loads = {load.trip: load for load in trip_loads(instance, plan)}
         self._numbers, self._empty = train_numbers(instance), empty_trains(instance, plan)
-        common = Counter(train_text(load) for load in self._loads.values() if not load.cancelled).most_common()
+        common = Counter(
+            train_text(instance, load) for load in self._loads.values() if not load.cancelled
+        ).most_common()
         self._ranks = {name: rank for rank, (name, _) in enumerate(common)}
 
     def html(self, corridor: Corridor, most_days: int = 7) -> str:
         trains = list(self._trains(corridor))
-        left = 12 + _LETTER * min(_LONGEST_NAME, max(8, *map(len, corridor.positions)))
+        left = 12 + _LETTER * min(_LONGEST_NAME, max(10, *map(len, corridor.positions)))
         busiest = Counter(train.departure // (3 * HOUR) for train in trains).most_common(1)[0][1] / 3
         hours = max(_FEWEST_HOURS, int(_TRAINS_A_BAND / busiest))
         days = bands_by_day(self._instance, ((t.departure, t.arrival) for t in trains), hours, left)[:most_days]
@@ -79,7 +81,9 @@ class TimeDistanceCharts:
     def _trains(self, corridor: Corridor) -> Iterator[_Train]:
         for trip in corridor.trips:
             load = self._loads[trip.name]
-            about = f"{trip.name}, {train_text(load)}, {load.demand:,} passengers on {load.seats:,} seats"
+            about = (
+                f"{trip.name}, {train_text(self._instance, load)}, {load.demand:,} passengers on {load.seats:,} seats"
+            )
             times = trip.departure, trip.arrival
             yield _Train(trip.origin, trip.destination, *times, self._look(load), self._numbers[trip.name], about)
         for run in self._empty:
@@ -92,7 +96,7 @@ class TimeDistanceCharts:
         if self._by_load:
             taken = math.inf if load.missing or load.over else load.demand / max(1, load.seats)
             return next(look for most, look in _LOADS if taken <= most)
-        name = train_text(load)
+        name = train_text(self._instance, load)
         turn, ink = divmod(self._ranks[name], len(COLOURS))
         width = min(3.4, 0.4 + 0.8 * sum(load.composition.values()))
         return _Look(name, COLOURS[ink], round(width, 1), DASHES[turn % len(DASHES)])

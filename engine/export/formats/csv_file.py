@@ -19,8 +19,10 @@ def csv_bytes(table: Table, label: str, warnings: Sequence[str] = ()) -> bytes:
     marks = {header: mark for header, mark in marks.items() if mark}
     lines = [[*map(guard_formula, [*(column.header for column in table.columns), *marks])]]
     lines += [[*map(_plain, row), *map(guard_formula, marks.values())] for row in rows]
-    if warnings and table.name != "summary":
-        for line, cell in zip(lines, ["Warnings", guard_formula(" ".join(warnings)), *[""] * len(rows)], strict=False):
+    if warnings and rows and table.name != "summary":
+        for line, cell in zip(
+            lines, ["Warnings", guard_formula(" ".join(warnings)), *[""] * (len(rows) - 1)], strict=True
+        ):
             line.append(cell)
     text = io.StringIO()
     csv.writer(text).writerows(lines)

@@ -6,10 +6,11 @@ from engine.export.charts.duty_diagram import DutyDiagram
 from engine.export.gathering import Contents
 from engine.export.pages.frame import bullets, fact_list, paragraph, section, table_html
 from engine.export.pages.plan_sections import trips_to_mark
+from engine.export.phrases.short_names import undated
 from engine.export.tables.cells import Cell, Figure, Table, period_name, sentences, texts, times
 from engine.export.tables.duties import next_unit
 from engine.export.tables.station_work import STABLING_MINUTES
-from engine.export.tables.steps import UnitNames, is_run
+from engine.export.tables.steps import Mornings, is_run
 from engine.export.tables.summary import Fact
 from engine.plan.couplings import empty_trains, list_couplings
 from engine.plan.layout import Step
@@ -26,16 +27,16 @@ class DutySheets:
         self._places = list(zip(start_places(instance, plan), end_places(instance, plan), strict=True))
         self._breaches = contents.breaches
         movements = Movements(instance, plan)
-        self._names, self._in_period = UnitNames(movements), movements.in_period
+        self._mornings, self._in_period = Mornings(movements), movements.in_period
         self._other_parts: dict[tuple[str, int, str, int], list[int]] = {}
         for coupling in list_couplings(instance, plan):
-            parts = self._names.parts(coupling)
+            parts = self._mornings.parts(coupling)
             for part in parts:
                 others = [index for other in parts if other is not part for index in other]
                 self._other_parts |= {(coupling.kind, n, coupling.station, coupling.time): others for n in part}
         self._empty_trains: dict[tuple[int, str, int], list[int]] = {}
         for train in empty_trains(instance, plan):
-            units = self._names.duties(train.duties, train.origin, train.departure, empty=True)
+            units = self._mornings.duties(train.duties, train.origin, train.departure, empty=True)
             self._empty_trains |= {(index, train.origin, train.departure): units for index in units}
 
     def sheet(self, index: int) -> str:
@@ -79,7 +80,10 @@ class DutySheets:
 
     def _run_row(self, index: int, step: Step) -> list[Cell]:
         if trip := self._instance.trip_by_name.get(step.trip or ""):
-            work, units = [f"Train {trip.name}", trip.line_name or trip.line], self._plan.duties_of_trip[trip.name]
+            work, units = (
+                [f"Train {undated(self._instance, trip.name)}", trip.line_name or trip.line],
+                self._plan.duties_of_trip[trip.name],
+            )
         else:
             work, units = (
                 ["Empty run", ""],
@@ -88,8 +92,8 @@ class DutySheets:
         joins = self._other_parts.get(("coupling", index, step.origin, self._in_period(step.start)))
         leaves = self._other_parts.get(("uncoupling", index, step.destination, self._in_period(step.end)))
         coupling = [
-            f"First couple to {self._names.joined(joins)}." if joins else "",
-            f"On arrival uncouple from {self._names.joined(leaves)}." if leaves else "",
+            f"First couple to {self._mornings.joined(joins)}." if joins else "",
+            f"On arrival uncouple from {self._mornings.joined(leaves)}." if leaves else "",
         ]
-        others = self._names.joined(other for other in units if other != index)
+        others = self._mornings.joined(other for other in units if other != index)
         return [step.start, step.origin, *work, step.destination, step.end, others, sentences(coupling)]

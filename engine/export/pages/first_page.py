@@ -1,5 +1,6 @@
 """The report's first page, for a manager: the fleet, the cost, the saving, how sure it is and what was assumed."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from html import escape
@@ -15,11 +16,24 @@ from engine.export.tables.changes import changed_trips_table
 from engine.export.tables.costs import costs_table, fleet_table, has_running_costs
 from engine.export.tables.methods import limits_text
 from engine.export.tables.summary import purpose, why_stocks_differ
+from engine.plan.plan import describe_units
 from engine.problem.costs import fleet_cost
 from engine.results import Comparison, Run, best_bound
 from engine.studies import Assessment, Incident, Shortage
 
 _MOST_TYPES = 6
+
+
+def answer(contents: Contents) -> str:
+    """The result's headline, with a fleet of many types only counted."""
+    fleet, headline = contents.fleet, contents.result.headline
+    if (types := sum(map(bool, fleet.values()))) <= _MOST_TYPES:
+        return headline
+    return headline.replace(describe_units(fleet), f"{sum(fleet.values()):,} units of {types} types")
+
+
+def shows_whole_fleet(contents: Contents) -> bool:
+    return len(fleet_table(contents.result.instance, contents.fleet, unused=False).rows) == len(_fleet(contents).rows)
 
 
 def first_page(contents: Contents) -> str:
@@ -60,8 +74,8 @@ def _fleet(contents: Contents) -> Table:
         largest = sorted(fleet, key=lambda name: -fleet[name])[:_MOST_TYPES]
         *others, rest = fleet_table(instance, fleet | dict.fromkeys(largest, 0), unused=False).rows
         rows = [*(row for row in rows if row[0] in largest), [f"{len(others)} more types", *rest[1:]]]
-    narrow = ("Seats each", "Cost each") * (contents.run is not None and has_running_costs(instance))
-    return replace(table, rows=[*rows, total]).without("Available", *narrow)
+    narrow = ("Available", "Seats each") * (contents.run is not None and has_running_costs(instance))
+    return replace(table, rows=[*rows, total]).without(*narrow)
 
 
 def _tiles(contents: Contents) -> Iterator[tuple[Figure, str]]:
@@ -129,12 +143,10 @@ def _proof(run: Run, contents: Contents) -> Iterator[str]:
     elif bound >= run.cost:
         yield f"It is proven that no {plan} costs less than {money(run.cost)}, for this timetable and these rules."
     elif bound:
-        yield f"A cheaper {plan} may exist, but it is proven that none costs less than {money(bound)}."
-        yield f"At most {money(run.cost - bound)} a year is left to gain."
+        yield f"A cheaper {plan} may exist, but it is proven that none costs less than {money(math.floor(bound))}."
+        yield f"At most {money(math.ceil(run.cost - bound))} a year is left to gain."
     else:
         yield f"It is not known how much cheaper another {plan} could be."
     if run.certified_bound:
-        yield (
-            f"That rests on the solver. That none costs less than {money(run.certified_bound)} can be checked from "
-            "the saved run by arithmetic alone, with tuap-tui verify."
-        )
+        floor = money(math.floor(run.certified_bound))
+        yield f"Anyone can check from the saved run, by arithmetic alone, that none costs less than {floor}."

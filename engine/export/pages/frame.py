@@ -13,6 +13,7 @@ from engine.problem.instance import Instance
 _COLOPHON = "Made with tuap-tui. Every plan here has been through a check that is independent of the solvers."
 _MOST_ROWS = 3000
 _FULL_WIDTH = 940
+_UNBROKEN_LETTERS, _LONGEST_UNBROKEN = 80, 22
 
 
 def page(
@@ -77,16 +78,27 @@ def chart_row(*wanted: Chart) -> str:
     return "".join(f'<div class="charts{" pair" * (len(drawn) > 1)}">{row}</div>' for row in rows)
 
 
+def _column_styles(table: Table, rows: list[list[Figure]]) -> list[str]:
+    """Short names stay on one line, the shortest first, as far as a printed page has room."""
+    widths = [max(len(str(row[n])) for row in rows) for n in range(len(table.columns))]
+    styles = ["" if column.kind == "text" else ' class="n"' for column in table.columns]
+    room = _UNBROKEN_LETTERS - sum(width + 2 for width, style in zip(widths, styles, strict=True) if style)
+    for width, n in sorted((width, n) for n, width in enumerate(widths) if not styles[n]):
+        room -= width + 2
+        if (room >= 0 and width <= _LONGEST_UNBROKEN) or (n == 0 and table.name in ("spares", "availability")):
+            styles[n] = ' class="whole-line"'
+    return styles
+
+
 def table_html(table: Table, most_rows: int = _MOST_ROWS) -> str:
     table = table.first(most_rows, "the workbook has all").without_blank_columns()
     if not table.rows:
         return paragraph(table.note, "note")
-    styles = ["" if column.kind == "text" else ' class="n"' for column in table.columns]
-    if table.name in ("spares", "availability"):
-        styles[0] = ' class="stock"'
+    rows = list(table.figures())
+    styles = _column_styles(table, rows)
     head = "".join(f"<th{style}>{escape(c.header)}</th>" for style, c in zip(styles, table.columns, strict=True))
     body = []
-    for number, row in enumerate(table.figures(), 1):
+    for number, row in enumerate(rows, 1):
         strong = number == len(table.rows) if table.has_total else any(f.value == RECOMMENDED for f in row)
         cells = "".join(f"<td{style}>{escape(str(figure))}</td>" for style, figure in zip(styles, row, strict=True))
         body.append(f'<tr class="strong">{cells}</tr>' if strong else f"<tr>{cells}</tr>")

@@ -10,7 +10,8 @@ from engine.export.charts.time_distance import TimeDistanceCharts
 from engine.export.gathering import Contents
 from engine.export.pages.frame import chart_row, paragraph, section, table_html
 from engine.export.tables.cells import Cell, Table, period_name, sentences, texts
-from engine.plan.measures import short_trips, stabling
+from engine.export.tables.stations import overnight
+from engine.plan.measures import short_trips
 from engine.plan.plan import Plan, describe_units
 from engine.plan.standing import standing_lengths
 from engine.problem.instance import Instance
@@ -33,11 +34,12 @@ def operating_sections(instance: Instance, plan: Plan, tables: dict[str, Table])
         charts = chart_row(*(standing_chart(instance, place) for place in places[:count]))
         yield section("Length standing at stations", charts, table_html(tables["standing"], _MOST_STATIONS))
     nights: dict[str, tuple[dict[str, int], dict[str, int]]] = {}
-    for entry in stabling(instance, plan):
+    for entry in overnight(instance, plan):
         morning, evening = nights.setdefault(entry.place, ({}, {}))
         morning[entry.unit_type], evening[entry.unit_type] = entry.morning, entry.evening
     by_place: list[list[Cell]] = [[place, *map(describe_units, units)] for place, units in nights.items()]
-    table = replace(tables["stabling"], columns=texts("Station", "Morning", "Evening"), rows=by_place)
+    ends = ("Start of the week", "End of the week") if instance.week else ("Morning", "Evening")
+    table = replace(tables["stabling"], columns=texts("Station", *ends), rows=by_place)
     yield section(table.title, table_html(table))
     if "service-intervals" in tables:
         yield section("Service", table_html(tables["service-intervals"]))

@@ -7,7 +7,7 @@ from engine.export.charts import study_charts
 from engine.export.charts.plan_charts import running_chart
 from engine.export.charts.svg import Chart
 from engine.export.gathering import Contents
-from engine.export.pages.first_page import first_page
+from engine.export.pages.first_page import answer, first_page, shows_whole_fleet
 from engine.export.pages.frame import chart_row, closing_facts, page, paragraph, section, table_html
 from engine.export.pages.plan_sections import diagram_sections, operating_sections
 from engine.export.tables.cells import Cell, Column, Table
@@ -36,7 +36,9 @@ _MOST_ROWS = 25
 def report_html(contents: Contents) -> str:
     result = contents.result
     about_it = [result.name, result.created[:10]]
-    return page(result.instance, _TITLES[result.kind], about_it, result.headline, first_page(contents), _body(contents))
+    return page(
+        result.instance, _TITLES[result.kind], about_it, answer(contents), first_page(contents), _body(contents)
+    )
 
 
 def _body(contents: Contents) -> Iterator[str]:
@@ -82,7 +84,7 @@ def _findings(contents: Contents, tables: dict[str, Table]) -> Iterator[tuple[st
         yield "changed-trips", section("Changed trips", table_html(tables["changed-trips"], 4 * _MOST_ROWS))
     fleet = [
         paragraph(explanation.headline if explanation and explanation.peak else ""),
-        table_html(fleet_table(instance, contents.fleet, unused=False)),
+        "" if shows_whole_fleet(contents) else table_html(fleet_table(instance, contents.fleet, unused=False)),
         chart_row(running_chart(instance, plan)) if plan else "",
         table_html(_without_many_types(tables["days"], contents)) if "days" in tables else "",
     ]

@@ -10,6 +10,7 @@ from engine.export.charts.corridors import corridor_between, corridors
 from engine.export.charts.time_distance import TimeDistanceCharts
 from engine.export.gathering import Contents
 from engine.export.pages.duty_sheets import DutySheets
+from engine.export.pages.first_page import answer
 from engine.export.pages.frame import page, paragraph, section, table_html, warning_box
 from engine.export.pages.plan_sections import distance_note
 from engine.export.phrases.cautions import cautions
@@ -30,23 +31,25 @@ def sheets_html(contents: Contents, kind: str, only: Sequence[str]) -> str:
     if plan is None:
         raise InputError("The study holds no plan for its own fleet. Export its run, or the two together.")
     if kind == "duties":
-        sheets, names = DutySheets(contents, plan), {name: index for index, name in enumerate(plan.unit_names)}
-        sections = [sheets.sheet(names[name]) for name in _chosen(only, names, "unit")]
+        sheets, index = DutySheets(contents, plan), {name: n for n, name in enumerate(plan.unit_names)}
+        sections = {name: sheets.sheet(index[name]) for name in _chosen(only, index, "unit")}
     elif kind == "stations":
         sections = _station_lists(instance, plan, only)
     else:
         sections = _line_charts(instance, plan, only, by_load=kind == "loads")
     changes = changes_in_words(contents.run.changes) if contents.run else ""
     header = paragraph(changes and f"A what-if: {changes}.") + warning_box(cautions(instance, plan))
+    if len(sections) > 1:
+        header += paragraph(f"Each has a page of its own: {', '.join(sections)}.", "note")
     about = [result.name, result.created[:10]]
-    return page(instance, _TITLES.get(kind, "Time and distance"), about, result.headline, header, sections)
+    return page(instance, _TITLES.get(kind, "Time and distance"), about, answer(contents), header, sections.values())
 
 
-def _station_lists(instance: Instance, plan: Plan, only: Sequence[str]) -> list[str]:
+def _station_lists(instance: Instance, plan: Plan, only: Sequence[str]) -> dict[str, str]:
     table = station_work_table(instance, plan)
     work = {str(place): list(rows) for place, rows in groupby(table.rows, key=lambda row: row[0])}
     standing = {place.place: place for place in standing_lengths(instance, plan)}
-    sections = []
+    sections = {}
     for place in _chosen([*map(instance.place, only)], _places(instance) if only else work, "station"):
         lead = []
         if here := standing.get(place):
@@ -55,11 +58,11 @@ def _station_lists(instance: Instance, plan: Plan, only: Sequence[str]) -> list[
             lead.append(f"At its fullest it holds {units}, {here.peak.length:,g} long, first at {time}.{limit}")
         rows = replace(table, rows=work.get(place, []), note=table.note if place in work else "There is nothing to do.")
         html = table_html(rows.without("Station"), len(table.rows))
-        sections.append(section(place, paragraph(sentences(lead)), html, style="sheet"))
+        sections[place] = section(place, paragraph(sentences(lead)), html, style="sheet")
     return sections
 
 
-def _line_charts(instance: Instance, plan: Plan, only: Sequence[str], *, by_load: bool) -> list[str]:
+def _line_charts(instance: Instance, plan: Plan, only: Sequence[str], *, by_load: bool) -> dict[str, str]:
     lines = {corridor.name: corridor for corridor in corridors(instance)}
     names = {trip.line: trip.line_name or trip.line for trip in instance.trips}
     wanted = [name if name in lines else names.get(name, name) for name in only]
@@ -68,10 +71,12 @@ def _line_charts(instance: Instance, plan: Plan, only: Sequence[str], *, by_load
     else:
         chosen = [lines[name] for name in _chosen(wanted, lines, "line", " Or name two stations.")]
     charts = TimeDistanceCharts(instance, plan, by_load=by_load)
-    return [
-        section(line.name, paragraph(distance_note(line), "note"), charts.html(line), style="sheet landscape")
+    return {
+        line.name: section(
+            line.name, paragraph(distance_note(line), "note"), charts.html(line), style="sheet landscape"
+        )
         for line in chosen
-    ]
+    }
 
 
 def _places(instance: Instance) -> set[str]:

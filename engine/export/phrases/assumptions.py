@@ -58,7 +58,11 @@ def _coupling(instance: Instance, plan: Plan | None) -> Iterator[str]:
 def _standing(instance: Instance) -> Iterator[str]:
     places = [instance.at(place) for place in sorted({instance.place(station.name) for station in instance.stations})]
     limited = [place.name for place in places if place.stabling_length is not None]
-    yield f"Room to park units is limited at {_names(limited)}." if limited else "Every station can park any unit."
+    yield (
+        f"Room to park units is limited at {_names(limited)}."
+        if limited
+        else "Any number of units can be parked anywhere."
+    )
     if depots := [place.name for place in places if place.depot]:
         yield f"Units may wait in the depot{'s' * (len(depots) > 1)} at {_names(depots)}."
     hours = sorted({unit.service_hours for unit in instance.unit_types if unit.service_hours})

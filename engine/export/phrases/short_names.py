@@ -45,7 +45,7 @@ def _codes_for(words: list[str]) -> Iterator[str]:
 def train_numbers(instance: Instance) -> dict[str, str]:
     """For each dated trip, its name without the day. A long name gives way to the part that tells it from others."""
     instance = instance.dated
-    names = {trip.name: trip.name.rpartition("@")[0] if instance.week else trip.name for trip in instance.trips}
+    names = {trip.name: undated(instance, trip.name) for trip in instance.trips}
     long = sorted({name for name in names.values() if len(name) > _LONGEST_NUMBER})
     shared = len(commonprefix(long)) if len(long) > 1 else 0  # noqa: RUF071  (these are not paths)
     ways: list[Callable[[str], str]] = [
@@ -57,6 +57,10 @@ def train_numbers(instance: Instance) -> dict[str, str]:
     shorten = next((way for way in ways if len(set(map(way, long))) >= _DISTINCT_ENOUGH * len(long)), None)
     shorten = shorten or max(ways, key=lambda way: len(set(map(way, long))))
     return {trip: name if len(name) <= _LONGEST_NUMBER else shorten(name) or name for trip, name in names.items()}
+
+
+def undated(instance: Instance, trip: str) -> str:
+    return trip.rpartition("@")[0] if instance.week else trip
 
 
 def _digits(name: str, which: int) -> str:

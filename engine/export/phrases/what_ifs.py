@@ -135,7 +135,7 @@ def _change_in_words(change: str) -> str:
     key, _, value = change.rpartition(" = ")
     kind, _, subject = key.removeprefix("trips.").partition(".")
     form = _SWITCHED_FORMS.get((kind, _SWITCHES.get(value.lower(), value.lower())))
-    if form := form or (value != "none" and _CHANGE_FORMS.get(kind)):
+    if form := form or (None if value == "none" else _CHANGE_FORMS.get(kind)):
         at = f" at {subject}" * bool(subject)
         return form.format(subject=subject or "every type", value=value_text(key, value), at=at)
     return change

@@ -9,6 +9,7 @@ from engine.plan.plan import Duty, EmptyLeg, Plan
 from engine.plan.weekdays import units_by_day
 from engine.problem.instance import Instance
 from engine.problem.records import Trip
+from engine.problem.times import clock
 
 
 def legs_of(instance: Instance, duty: Duty) -> Iterator[Trip | EmptyLeg]:
@@ -70,7 +71,9 @@ def _work(instance: Instance, duty: Duty, steps: list[Step]) -> Iterator[list[Ce
         if isinstance(leg, Trip):
             yield ["trip", leg.name, leg.line, *journey(leg), leg.km, leg.line_name, None]
         elif leg:
-            yield ["empty run", None, None, *journey(leg), leg.km, None, leg.number]
+            # A run out of a depot may leave before the day begins, and only a signed time reads back as that.
+            way = [f"-{clock(-cell)}" if isinstance(cell, int) and cell < 0 else cell for cell in journey(leg)]
+            yield ["empty run", None, None, *way, leg.km, None, leg.number]
         if stand := services.get(position):
             start = leg.arrival if leg else stand.start
             end = start + stand.end - stand.start

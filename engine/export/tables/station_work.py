@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from engine.export.tables.cells import Column, Table, counted, period_name, texts, time_text, times
-from engine.export.tables.steps import UnitNames
+from engine.export.tables.steps import Mornings
 from engine.plan.couplings import list_couplings
 from engine.plan.movements import Movement, Movements, TrainKey, Wait
 from engine.plan.plan import Plan
@@ -28,8 +28,8 @@ class _Job(NamedTuple):
 
 def station_work_table(instance: Instance, plan: Plan) -> Table:
     movements = Movements(instance, plan)
-    names = UnitNames(movements)
-    jobs = [job for find in (_couplings, _stablings, _departures) for job in find(movements, names)]
+    mornings = Mornings(movements)
+    jobs = [job for find in (_couplings, _stablings, _departures) for job in find(movements, mornings)]
     jobs.sort(key=lambda job: (job.station, job.time, _ORDER.index(job.work), job.train))
     columns = [Column("Station"), *times(instance, "Time"), *texts("Work", "Train", "Units", "Details")]
     note = (
@@ -41,52 +41,50 @@ def station_work_table(instance: Instance, plan: Plan) -> Table:
     return Table("station-work", "Station work", columns, jobs, note)
 
 
-def _couplings(movements: Movements, names: UnitNames) -> Iterator[_Job]:
+def _couplings(movements: Movements, mornings: Mornings) -> Iterator[_Job]:
     for coupling in list_couplings(movements.instance, movements.plan):
         work = "Couple" if coupling.kind == "coupling" else "Uncouple"
-        units = names.joined(index for part in names.parts(coupling) for index in part)
+        units = mornings.joined(index for part in mornings.parts(coupling) for index in part)
         place, train = movements.instance.place(coupling.station), coupling.trip or "empty"
-        yield _Job(place, coupling.time, work, train, units, names.parts_text(coupling))
+        yield _Job(place, mornings.time(coupling.time), work, train, units, mornings.parts_text(coupling))
 
 
-def _stablings(movements: Movements, names: UnitNames) -> Iterator[_Job]:
+def _stablings(movements: Movements, mornings: Mornings) -> Iterator[_Job]:
     """Units that arrive together and leave together are one job."""
     for part in (waits for parts in movements.parts.arriving.values() for waits in parts.values()):
         serviced = [wait for wait in part if service_in(movements, wait)]
         stabled = [wait for wait in part if wait not in serviced and _is_stabled(wait)]
         for work, waits in (("Service", serviced), ("Stable", stabled)):
             if waits and (run := waits[0].before):
-                units = names.of((wait.duty for wait in waits), run.destination, run.arrival, empty=not run.trip)
-                leaves_as = _leaving_units(waits, names)
-                details = f"In from {run.origin}. {_leaving(movements, run, waits[0])}"
+                units = mornings.of((wait.duty for wait in waits), run.destination, run.arrival, empty=not run.trip)
+                leaves_as = _leaving_units(waits, mornings)
+                details = f"In from {run.origin}. {_leaving(movements.instance, mornings, run, waits[0])}"
                 details += f", as {leaves_as}." if leaves_as not in ("", units) else "."
-                place, time = movements.instance.place(run.destination), movements.in_period(run.arrival)
+                place, time = movements.instance.place(run.destination), mornings.time(run.arrival)
                 yield _Job(place, time, work, _name(run), units, details)
 
 
-def _leaving(movements: Movements, arrived: Movement, wait: Wait) -> str:
-    instance = movements.instance
+def _leaving(instance: Instance, mornings: Mornings, arrived: Movement, wait: Wait) -> str:
     if wait.after is None:
         return f"Stays to the end of the {period_name(instance)}"
-    time = movements.in_period(arrived.arrival) + (wait.seconds or 0)
+    time = mornings.time(arrived.arrival) + (wait.seconds or 0)
     if instance.week:
         weeks = (wait.seconds or 0) // instance.period
         when = time_text(instance, time) + f", after more than {counted(weeks, 'week')}," * bool(weeks)
     else:
-        days = (time - movements.in_period(time)) // instance.period
-        when = (
-            time_text(instance, movements.in_period(time))
-            + ("", " the next day", f", {days} days later,")[min(days, 2)]
-        )
+        days = (time - mornings.time(time)) // instance.period
+        when = time_text(instance, mornings.time(time)) + ("", " the next day", f", {days} days later,")[min(days, 2)]
     return f"Leaves {when} {f'on {_name(wait.after)}' if wait.after.trip else 'empty'}"
 
 
-def _leaving_units(waits: list[Wait], names: UnitNames) -> str:
+def _leaving_units(waits: list[Wait], mornings: Mornings) -> str:
     run = waits[0].after
-    return names.of((wait.later_duty for wait in waits), run.origin, run.departure, empty=not run.trip) if run else ""
+    return (
+        mornings.of((wait.later_duty for wait in waits), run.origin, run.departure, empty=not run.trip) if run else ""
+    )
 
 
-def _departures(movements: Movements, names: UnitNames) -> Iterator[_Job]:
+def _departures(movements: Movements, mornings: Mornings) -> Iterator[_Job]:
     instance = movements.instance
     leaving: dict[TrainKey, list[Wait]] = defaultdict(list)
     for wait in movements.waits:
@@ -94,9 +92,9 @@ def _departures(movements: Movements, names: UnitNames) -> Iterator[_Job]:
             leaving[wait.after.train].append(wait)
     for waits in leaving.values():
         if run := waits[0].after:
-            time, work = movements.in_period(run.departure), "Send out" if run.trip else "Send out empty"
+            time, work = mornings.time(run.departure), "Send out" if run.trip else "Send out empty"
             details = f"To {run.destination}, arriving {time_text(instance, time + run.arrival - run.departure)}."
-            yield _Job(instance.place(run.origin), time, work, _name(run), _leaving_units(waits, names), details)
+            yield _Job(instance.place(run.origin), time, work, _name(run), _leaving_units(waits, mornings), details)
 
 
 def _is_stabled(wait: Wait) -> bool:

@@ -1,11 +1,13 @@
 """Where units are coupled, where they stand, and their runs into and out of depots."""
 
-from itertools import groupby
+from collections import Counter
+from dataclasses import replace
+from itertools import groupby, pairwise
 
 from engine.export.tables.cells import Cell, Column, Table, numbers, period_name, texts, times
-from engine.export.tables.steps import UnitNames
-from engine.plan.couplings import empty_trains, list_couplings
-from engine.plan.measures import stabling
+from engine.export.tables.steps import Mornings, working_steps
+from engine.plan.couplings import Coupling, empty_trains, list_couplings
+from engine.plan.measures import Stabling, stabling
 from engine.plan.movements import Movements
 from engine.plan.plan import Plan
 from engine.plan.standing import standing_lengths
@@ -14,8 +16,22 @@ from engine.problem.instance import Instance
 _NO_COUPLING = "No unit is coupled or uncoupled."
 
 
+def overnight(instance: Instance, plan: Plan) -> list[Stabling]:
+    """As `stabling`, but a unit that runs out of a depot to a cyclic duty's first trip is counted in the depot."""
+    if not (instance.rules.cyclic and any(station.depot for station in instance.stations)):
+        return stabling(instance, plan)
+    places = [instance.place(steps[0].origin) if steps else None for steps in working_steps(instance, plan)]
+    for rotation in plan.rotations():
+        # An idle unit stands where its next duty begins.
+        for index, following in reversed(list(pairwise(rotation * 2))):
+            places[index] = places[index] or places[following]
+    units = Counter(zip(places, (duty.unit_type for duty in plan.duties), strict=True))
+    found = (Stabling(place, name, count, count) for (place, name), count in units.items() if place)
+    return sorted(found, key=lambda row: row.place)
+
+
 def stabling_table(instance: Instance, plan: Plan) -> Table:
-    rows: list[list[Cell]] = [[s.place, s.unit_type, s.morning, s.evening] for s in stabling(instance, plan)]
+    rows: list[list[Cell]] = [[s.place, s.unit_type, s.morning, s.evening] for s in overnight(instance, plan)]
     period = period_name(instance)
     note = f"Where units stand as the {period} begins and as it ends."
     if any(row[2] != row[3] for row in rows) and not instance.rules.cyclic:
@@ -36,9 +52,10 @@ def standing_table(instance: Instance, plan: Plan) -> Table:
 
 
 def couplings_table(instance: Instance, plan: Plan) -> Table:
-    found, names = list_couplings(instance, plan), UnitNames(Movements(instance, plan))
+    mornings = Mornings(Movements(instance, plan))
+    found = _couplings(instance, plan, mornings)
     rows: list[list[Cell]] = [
-        [c.station, c.time, c.kind, c.trip or "empty train", c.count, names.parts_text(c), c.minutes] for c in found
+        [c.station, c.time, c.kind, c.trip or "empty train", c.count, mornings.parts_text(c), c.minutes] for c in found
     ]
     columns = [Column("Station"), *times(instance, "Time"), *texts("Work", "Train"), *numbers("Count")]
     columns += [Column("Parts"), *numbers("Minutes")]
@@ -53,7 +70,8 @@ def couplings_table(instance: Instance, plan: Plan) -> Table:
 
 
 def coupling_stations_table(instance: Instance, plan: Plan) -> Table:
-    stations = [list(here) for _, here in groupby(list_couplings(instance, plan), key=lambda found: found.station)]
+    found = _couplings(instance, plan, Mornings(Movements(instance, plan)))
+    stations = [list(here) for _, here in groupby(found, key=lambda coupling: coupling.station)]
     rows: list[list[Cell]] = []
     for here in sorted(stations, key=lambda here: -sum(c.count for c in here)):
         counts = [sum(c.count for c in here if c.kind == kind) for kind in ("coupling", "uncoupling")]
@@ -64,13 +82,18 @@ def coupling_stations_table(instance: Instance, plan: Plan) -> Table:
     return Table("coupling-stations", "Couplings by station", [*columns, *numbers("Least minutes")], rows, note)
 
 
+def _couplings(instance: Instance, plan: Plan, mornings: Mornings) -> list[Coupling]:
+    found = (replace(coupling, time=mornings.time(coupling.time)) for coupling in list_couplings(instance, plan))
+    return sorted(found, key=lambda coupling: (coupling.station, coupling.time))
+
+
 def depot_runs_table(instance: Instance, plan: Plan) -> Table:
-    runs, names = [], UnitNames(Movements(instance, plan))
+    runs, mornings = [], Mornings(Movements(instance, plan))
     for train in empty_trains(instance, plan):
-        units = names.of(train.duties, train.origin, train.departure, empty=True)
+        units = mornings.of(train.duties, train.origin, train.departure, empty=True)
         if instance.at(train.origin).depot:
-            runs.append((train.origin, train.departure, "out", train.destination, units))
+            runs.append((train.origin, mornings.time(train.departure), "out", train.destination, units))
         if instance.at(train.destination).depot:
-            runs.append((train.destination, train.arrival, "in", train.origin, units))
+            runs.append((train.destination, mornings.time(train.arrival), "in", train.origin, units))
     columns = [Column("Depot"), *times(instance, "Time"), *texts("Way", "From or to", "Units")]
     return Table("depot-runs", "Depot runs", columns, sorted(runs), "Each empty train into or out of a depot.")

@@ -8,6 +8,9 @@ from engine.plan.movements import Movements
 from engine.plan.plan import Plan
 from engine.problem.instance import Instance
 
+_EARLIEST_RUN = 3 * 3600
+"""A run out of a depot that is longer before the first departure is part of the night."""
+
 
 def working_steps(instance: Instance, plan: Plan) -> list[list[Step]]:
     """As `lay_out`, but a cyclic plan's run out of a depot is in the duty that it leads to, not in the night before.
@@ -31,19 +34,27 @@ def working_steps(instance: Instance, plan: Plan) -> list[list[Step]]:
     return working
 
 
-class UnitNames:
-    """Names the units of a train after the duties that show it in `working_steps`.
+class Mornings:
+    """Names and times that agree with `working_steps`.
 
-    A plan lists the morning's run out of a depot with the duty of the day before.
+    A cyclic plan lists the morning's run out of a depot with the duty of the day before, and at the end of its day.
     """
 
     def __init__(self, movements: Movements) -> None:
         self._movements = movements
         self._mornings: dict[tuple[int, str, int], int] = {}
+        self._dawn = movements.start
         for wait in movements.waits:
             if wait.shift and (run := wait.before) and run.leg and movements.instance.at(run.origin).depot:
+                if run.departure - wait.shift >= movements.start - _EARLIEST_RUN:
+                    self._dawn = min(self._dawn, max(0, run.departure - wait.shift))
                 for station, time in ((run.origin, run.departure), (run.destination, run.arrival)):
                     self._mornings[wait.duty, station, movements.in_period(time)] = wait.later_duty
+
+    def time(self, time: int) -> int:
+        """In a cyclic plan, the same moment in the period that begins with the morning's first run."""
+        movements = self._movements
+        return self._dawn + (time - self._dawn) % movements.period if movements.instance.rules.cyclic else time
 
     def duties(self, duties: Iterable[int], station: str, time: int, *, empty: bool) -> list[int]:
         """For the train that leaves, or reaches, `station` at `time`."""

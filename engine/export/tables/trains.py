@@ -17,7 +17,7 @@ def compositions_table(instance: Instance, plan: Plan) -> Table:
         use = (load.demand - load.missing - load.over) / load.seats if load.seats else None
         seating = [load.demand, load.seats, load.missing or None, use]
         added = [trip.line_name, load.over or None]
-        rows.append([trip.name, trip.line, *journey(trip), train_text(load), *seating, length, units, *added])
+        rows.append([trip.name, trip.line, *journey(trip), train_text(instance, load), *seating, length, units, *added])
     columns = [*texts("Trip", "Line"), *journey_columns(instance), Column("Composition")]
     columns += [*numbers("Demand", "Seats", "Missing"), Column("Seat use", "share"), *numbers("Length")]
     columns += [*texts("Units", "Line name"), *numbers("Over")]
@@ -35,7 +35,13 @@ def compositions_table(instance: Instance, plan: Plan) -> Table:
 
 def short_trips_table(instance: Instance, plan: Plan) -> Table:
     rows: list[list[Cell]] = [
-        [load.trip, *journey(instance.trip_by_name[load.trip])[:3], train_text(load), load.demand, load.missing]
+        [
+            load.trip,
+            *journey(instance.trip_by_name[load.trip])[:3],
+            train_text(instance, load),
+            load.demand,
+            load.missing,
+        ]
         for load in short_trips(instance, plan)
     ]
     columns = [Column("Trip"), *journey_columns(instance)[:3], Column("Composition"), *numbers("Demand", "Missing")]
@@ -43,5 +49,7 @@ def short_trips_table(instance: Instance, plan: Plan) -> Table:
     return Table("short-trips", "Short trips", columns, rows, note)
 
 
-def train_text(load: TripLoad) -> str:
-    return "cancelled" if load.cancelled else describe_units(load.composition)
+def train_text(instance: Instance, load: TripLoad) -> str:
+    """In the order of the types, so that one composition has one name."""
+    units = {name: load.composition.get(name, 0) for name in instance.type_by_name}
+    return "cancelled" if load.cancelled else describe_units(units)
