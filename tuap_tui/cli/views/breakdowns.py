@@ -4,15 +4,12 @@ from dataclasses import replace
 
 from engine.export import (
     Cell,
-    Table,
     availability_table,
     numbers,
     short_trips_table,
     spares_table,
-    texts,
     trip_changes_table,
     unit_changes_table,
-    yes_no,
 )
 from engine.studies import AvailabilityStudy, Incident, Shortage, SparesStudy
 from tuap_tui.cli import terminal
@@ -27,8 +24,6 @@ def show_shortage(shortage: Shortage) -> None:
 def show_incident(incident: Incident) -> None:
     show_table(trip_changes_table(incident))
     show_table(unit_changes_table(incident))
-    rows = [[spare.unit, spare.station or "anywhere", yes_no(spare.used)] for spare in incident.spares]
-    show_table(Table("spares", "Spares", texts("Spare", "Stands at", "Used"), rows))
 
 
 def show_spares(study: SparesStudy) -> None:
