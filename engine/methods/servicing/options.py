@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from enum import IntEnum
 from itertools import product
 from random import Random
 from typing import NamedTuple
@@ -12,8 +13,17 @@ from engine.methods.servicing.state import State
 from engine.plan.circulation import Change, Link, like_pairs, swapped_futures
 from engine.problem.times import DAY
 
-_MOST_TRIPS = 120
+_MOST_TRIPS = 200
 """Of one place's departures, how many are looked at for a unit to swap with."""
+
+
+class Reach(IntEnum):
+    """Which changes are listed. Each takes in those before it, and is several times the work."""
+
+    FREE = 0
+    DETOURS = 1
+    ANY = 2
+    """Also swaps with other places, swaps that part a train at a price, and swaps that change the fleet."""
 
 
 class Option(NamedTuple):
@@ -53,70 +63,67 @@ class Options:
                 after = wear.excess_if(link, wear.use[link], other) + wear.excess_if(other, wear.use[other], link)
                 yield Option(wear.excess_around([link, other]) - after, 0, swapped_futures(link, other))
 
-    def between_trips(self, link: Link, *, paid: bool) -> Iterator[Option]:
-        """Other routes, and swaps with units that go to other trips. Unless `paid`, only those that cost no more."""
+    def between_trips(self, link: Link, reach: Reach) -> Iterator[Option]:
+        """Other routes, and swaps with units that go to other trips."""
         if link.ordered:
             return
         circulation, bundle = self._circulation, self._circulation.bundle(link)
-        groups = [bundle, [link]] if paid and len(bundle) > 1 else [bundle]
-        for group, periods in product(groups, (-1, 0, 1) if paid else (0,)):
+        groups = [bundle, [link]] if reach and len(bundle) > 1 else [bundle]
+        for group, periods in product(groups, (-1, 0, 1) if reach else (0,) * bool(link.hops)):
             excess, cost = self._state.wear.excess_around(group), self._cost(group)
-            for half in self._halves(group, group, link.seconds + periods * circulation.period, paid):
-                if paid or half.cost <= cost + self._state.prices.token / 1000:
+            for half in self._halves(group, group, link.seconds + periods * circulation.period, True):
+                if reach or half.cost <= cost + self._state.prices.free:
                     yield Option(excess - half.excess, half.cost - cost, half.changes)
         seen = {(link.before, link.after)}
-        for other in self._partners(link, paid):
+        for other in self._partners(link, reach):
             if (other.before, other.after) not in seen:
                 seen.add((other.before, other.after))
                 others = circulation.bundle(other)
                 pairs = like_pairs(bundle, others)
-                if paid or len(pairs) == len(bundle) == len(others) or not circulation.instance.rules.coupling_cost:
-                    yield from self._swaps([mine for mine, _ in pairs], [theirs for _, theirs in pairs], paid)
+                whole = len(pairs) == len(bundle) == len(others)
+                if whole or reach is Reach.ANY or not circulation.instance.rules.coupling_cost:
+                    yield from self._swaps([mine for mine, _ in pairs], [theirs for _, theirs in pairs], reach)
 
-    def _partners(self, link: Link, paid: bool) -> Iterator[Link]:
+    def _partners(self, link: Link, reach: Reach) -> Iterator[Link]:
         circulation, instance, period = self._circulation, self._circulation.instance, self._circulation.period
         here = instance.place(circulation.trips[link.before].destination)
         places = [here, instance.place(circulation.trips[link.after].origin)]
-        if paid and (reached := list(self._routes.runs[here])):
+        if reach is Reach.ANY and (reached := list(self._routes.runs[here])):
             places += [self._draw.choice(self._service_places), self._draw.choice(reached)]
-        arrival, departure = circulation.arrival[link.before], circulation.departure[link.after]
+        arrivals, departure = circulation.arrival, circulation.departure[link.after]
+        start, room = arrivals[link.before] % period, link.seconds + period * (reach is Reach.ANY)
         for place in dict.fromkeys(places):
-            departures, start = self._departures[place], arrival % period
-            end = start + min(period, link.seconds + DAY)
+            departures, end = self._departures[place], start + min(period, room + DAY)
             window = departures[bisect_left(departures, (start, 0)) : bisect_left(departures, (end, 0))]
-            # In a small timetable there is time to try swaps that take a further unit.
-            room = link.seconds + period * (paid and len(window) < _MOST_TRIPS // 10)
-            for time, j in self._draw.sample(window, _MOST_TRIPS) if len(window) > _MOST_TRIPS else window:
+            stride = 1 + len(window) // _MOST_TRIPS
+            for time, j in window[self._draw.randrange(stride) :: stride]:
                 for onward in circulation.leaving[j]:
-                    other = onward.previous
-                    if other.unit_type == link.unit_type and not other.ordered:
-                        least = time - start + (departure - circulation.arrival[other.before]) % period
-                        if least <= room + other.seconds:
+                    if onward.unit_type == link.unit_type and not (other := onward.previous).ordered:
+                        if time - start + (departure - arrivals[other.before]) % period <= room + other.seconds:
                             yield other
 
-    def _swaps(self, mine: list[Link], theirs: list[Link], paid: bool) -> Iterator[Option]:
-        circulation, period, both = self._circulation, self._circulation.period, mine + theirs
+    def _swaps(self, mine: list[Link], theirs: list[Link], reach: Reach) -> Iterator[Option]:
+        circulation, period = self._circulation, self._circulation.period
         link, other = mine[0], theirs[0]
-        excess, cost = self._state.wear.excess_around(both), self._cost(mine) + self._cost(theirs)
+        excess, cost = self._state.wear.excess_around(mine + theirs), self._cost(mine) + self._cost(theirs)
         least = (circulation.departure[other.after] - circulation.arrival[link.before]) % period
-        now = link.seconds + other.seconds
-        for total in (now - period, now, now + period) if paid else (now,):
+        now, may_run_empty = link.seconds + other.seconds, bool(reach or link.hops or other.hops)
+        for total in (now - period, now, now + period) if reach is Reach.ANY else (now,):
             for seconds in range(least, total + 1, period):
-                if firsts := list(self._halves(mine, theirs, seconds, paid or bool(other.hops))):
-                    for first, second in product(
-                        firsts, self._halves(theirs, mine, total - seconds, paid or bool(link.hops))
-                    ):
+                firsts = list(self._halves(mine, theirs, seconds, may_run_empty))
+                for second in self._halves(theirs, mine, total - seconds, may_run_empty) if firsts else ():
+                    for first in firsts:
                         more = first.cost + second.cost - cost
-                        if paid or more <= self._state.prices.token / 1000:
+                        if reach or more <= self._state.prices.free:
                             yield Option(excess - first.excess - second.excess, more, first.changes + second.changes)
 
-    def _halves(self, units: list[Link], futures: list[Link], seconds: int, may_add_runs: bool) -> Iterator[_Half]:
+    def _halves(self, units: list[Link], futures: list[Link], seconds: int, may_run_empty: bool) -> Iterator[_Half]:
         circulation, wear = self._circulation, self._state.wear
         before, after = units[0].before, futures[0].after
         origin, destination = circulation.trips[before].destination, circulation.trips[after].origin
         parted, joined = (len(circulation.leaving[trip]) > len(units) for trip in (before, after))
         for hops in self._routes.between(origin, destination, seconds, parted, joined):
-            if may_add_runs or not hops or units[0].hops:
+            if may_run_empty or not hops:
                 links = [Link(unit.unit_type, before, seconds, hops, after=after) for unit in units]
                 excess = sum(map(wear.excess_if, units, map(wear.use_of, links), futures))
                 changes = [

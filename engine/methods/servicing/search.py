@@ -1,10 +1,11 @@
 """Swaps while swaps help, buys a detour or a unit when they do not, and then tries to do without each purchase."""
 
 import math
+from itertools import islice
 from random import Random
 
 from engine.budget import Budget
-from engine.methods.servicing.options import Option, Options
+from engine.methods.servicing.options import Option, Options, Reach
 from engine.methods.servicing.state import State
 from engine.methods.servicing.wear import Stretch
 from engine.plan.circulation import Link
@@ -14,6 +15,8 @@ _TRIED_EXACTLY = 6
 """How many of the best estimates are made and measured before one is bought."""
 _LINKS_PER_PURCHASE = 24
 _KICKS = 12
+_FEW_LINKS = 60
+_LEFT_AFTER_A_PURCHASE = 0.7
 
 
 class Search:
@@ -23,7 +26,8 @@ class Search:
         self._state, self._wear, self._budget = state, state.wear, budget
         self._draw = Random(0)
         self._options = Options(state, self._draw)
-        self._free = state.prices.token / 1000
+        self._free = state.prices.free
+        self._reach = Reach.ANY if len(state.circulation.links) <= _FEW_LINKS else Reach.DETOURS
         self.effort = 0
 
     def meet_intervals(self) -> bool:
@@ -65,8 +69,8 @@ class Search:
     def _overdue(self) -> Stretch:
         return self._draw.choice(list(self._wear.overdue))
 
-    def _listed(self, link: Link, *, paid: bool) -> list[Option]:
-        options = list(self._options.between_trips(link, paid=paid))
+    def _listed(self, link: Link, reach: Reach) -> list[Option]:
+        options = list(self._options.between_trips(link, reach))
         self.effort += 3 + len(options)
         self._draw.shuffle(options)
         return options
@@ -77,7 +81,7 @@ class Search:
         patience = min(40, len(state.circulation.links))
         while wear.overdue and idle < patience and not self._budget.spent:
             link, idle = self._draw.choice(self._overdue().links), idle + 1
-            options = [*self._listed(link, paid=False), *self._options.in_train(link)]
+            options = [*self._listed(link, Reach.FREE), *self._options.in_train(link)]
             best = max(options, key=lambda option: option.gain + self._draw.random() * _SLACK, default=None)
             if best and best.gain > -_SLACK:
                 excess, cost, length = wear.excess, state.extra_cost, len(state.history)
@@ -90,35 +94,47 @@ class Search:
         return not wear.overdue
 
     def _buy(self, most: float) -> bool:
-        """The change that gains most for its cost, among the links of some stretches that are overdue."""
+        """Looks at the long waits of overdue stretches first, and further only while that yields nothing."""
+        links = list(dict.fromkeys(link for stretch in self._wear.overdue for link in stretch.links))
+        links.sort(key=lambda link: -link.seconds * self._draw.random())
+        rounds = [(links[:_LINKS_PER_PURCHASE], self._reach)]
+        if most == math.inf:
+            rounds += [(links[n : n + _LINKS_PER_PURCHASE], Reach.ANY) for n in range(0, len(links), _LINKS_PER_PURCHASE)]
+        listings = ([option for link in some for option in self._listed(link, reach)] for some, reach in rounds)
+        return any(self._budget.spent or self._buy_best(options, most) for options in listings) and not self._budget.spent
+
+    def _buy_best(self, options: list[Option], most: float) -> bool:
+        """Buys what gains most for its cost, and while much is lacking, others that are nearly as good."""
+        state, wear = self._state, self._wear
+        options = [option for option in options if option.gain > _SLACK and state.extra_cost + option.cost <= most]
+        options.sort(key=lambda option: -option.gain / max(option.cost, self._free))
+        measured = ((worth, option) for option in options if (worth := self._worth(option, most)))
+        best, option = max(islice(measured, _TRIED_EXACTLY), key=lambda pair: pair[0], default=(0, None))
+        if option is None:
+            return False
+        enough, touched = wear.excess * _LEFT_AFTER_A_PURCHASE, set[Link]()
+        for each in (option, *options[: _LINKS_PER_PURCHASE * 4]):
+            links = {change.link for change in each.changes}
+            if wear.excess > enough and links.isdisjoint(touched) and self._worth(each, most) >= 0.9 * best:
+                state.attempt(each.changes)
+                touched |= links
+        return True
+
+    def _worth(self, option: Option, most: float) -> float:
+        """Measured by making the change and taking it back."""
         state, wear = self._state, self._wear
         excess, cost, length = wear.excess, state.extra_cost, len(state.history)
-        links = list(dict.fromkeys(link for stretch in wear.overdue for link in stretch.links))
-        links.sort(key=lambda link: -link.seconds * self._draw.random())
-
-        def worth(gain: float, price: float) -> float:
-            return gain / max(price, self._free)
-
-        for first in range(0, len(links) if most == math.inf else 1, _LINKS_PER_PURCHASE):
-            options = [o for link in links[first : first + _LINKS_PER_PURCHASE] for o in self._listed(link, paid=True)]
-            options = [option for option in options if option.gain > _SLACK and cost + option.cost <= most]
-            measured = []
-            for option in sorted(options, key=lambda option: -worth(option.gain, option.cost)):
-                self.effort += 3
-                if state.attempt(option.changes):
-                    if wear.excess < excess - _SLACK and state.extra_cost <= most:
-                        measured.append((worth(excess - wear.excess, state.extra_cost - cost), option))
-                    state.go_back(length)
-                if len(measured) == _TRIED_EXACTLY or self._budget.spent:
-                    break
-            if measured or self._budget.spent:
-                return bool(measured) and state.attempt(max(measured, key=lambda pair: pair[0])[1].changes)
-        return False
+        self.effort += 5
+        if not state.attempt(option.changes):
+            return 0
+        gain, price = excess - wear.excess, state.extra_cost - cost
+        state.go_back(length)
+        return gain / max(price, self._free) if gain > _SLACK and cost + price <= most else 0
 
     def _save(self, link: Link) -> bool:
         """Any change that lowers the cost, whatever it does to the intervals."""
         state, cost = self._state, self._state.extra_cost
-        options = [option for option in self._listed(link, paid=True) if option.cost <= self._free]
+        options = [option for option in self._listed(link, self._reach) if option.cost <= self._free]
         for option in sorted(options, key=lambda option: (option.cost > -self._free, -option.gain))[:_TRIED_EXACTLY]:
             self.effort += 3
             if state.attempt(option.changes):
@@ -129,4 +145,4 @@ class Search:
 
     def _kick(self, link: Link) -> bool:
         """Any change at all, to get out of a corner."""
-        return any(self._state.attempt(option.changes) for option in self._listed(link, paid=True)[:_TRIED_EXACTLY])
+        return any(self._state.attempt(option.changes) for option in self._listed(link, Reach.ANY)[:_TRIED_EXACTLY])

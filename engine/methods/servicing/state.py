@@ -16,6 +16,8 @@ class Prices:
 
     def __init__(self, instance: Instance) -> None:
         self.token = min(unit.cost for unit in instance.unit_types) * 1e-6
+        self.free = self.token / 1000
+        """Less than this is rounding."""
         self.coupling = float(yearly(instance, instance.rules.coupling_cost)) + self.token
         self.empty_train = float(yearly(instance, instance.rules.empty_run_cost)) + self.token
         self._km = [float(yearly(instance, unit.cost_per_km)) for unit in instance.unit_types]
