@@ -6,23 +6,21 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from engine.plan.assignment import Assignment, Move
-from engine.plan.dispatcher import Dispatcher
-from engine.plan.handovers import handovers_of, units_along
+from engine.plan.dispatcher import dispatch
+from engine.plan.handovers import Unit, handovers_of, units_along
 from engine.plan.movements import timing_matters
 from engine.plan.plan import Duty, EmptyLeg, Plan
 from engine.plan.services import with_services_listed
 from engine.plan.spacing import with_empty_trains_apart
-from engine.plan.yard import Unit
 from engine.problem.instance import Instance
 from engine.problem.trains import Train
 
 
 def form_plan(instance: Instance, trains: Sequence[Train], assignment: Assignment) -> Plan:
-    """The plan that the handovers spell out. Without any, one with the fewest units."""
-    if assignment.handovers is None:
-        units = Dispatcher(instance, trains, assignment).run()
-    else:
-        units = units_along(assignment.handovers)
+    """The plan that the handovers spell out. Without any, one with the fewest units and few couplings."""
+    units = units_along(
+        dispatch(instance, trains, assignment) if assignment.handovers is None else assignment.handovers
+    )
     units.sort(key=lambda unit: (unit.unit_type, unit.trains[0] if unit.trains else len(trains)))
     index = {unit: n for n, unit in enumerate(units)}
     duties = []

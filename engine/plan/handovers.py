@@ -1,22 +1,35 @@
 """Between the handovers of an assignment, and the way that each unit takes."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cache
 
 from engine.plan.assignment import Handover, Leg
 from engine.plan.movements import Movements
 from engine.plan.plan import Plan
-from engine.plan.yard import Unit
 from engine.problem.instance import Instance
 from engine.problem.trains import Train
 
 
-def units_along(handovers: Sequence[Handover]) -> list[Unit]:
+@dataclass(eq=False, slots=True)
+class Unit:
+    """A unit as its duty is being formed."""
+
+    unit_type: int
+    trains: list[int] = field(default_factory=list)
+    legs: dict[int | None, tuple[Leg, ...]] = field(default_factory=dict)
+    """By the train that they follow, or None before the first."""
+    tomorrow: "Unit | None" = None
+
+
+def units_along(handovers: Iterable[Handover]) -> list[Unit]:
     """A unit for each duty, with the idle duties of waits that pass over a whole period."""
     leaving: dict[tuple[int | None, int], list[Handover]] = defaultdict(list)
     beginning: list[tuple[Handover, int]] = []
+    types_in = cache(lambda counts: [k for k, count in enumerate(counts) for _ in range(count)])
     for handover in handovers:
-        for k in (k for k, count in enumerate(handover.counts) for _ in range(count)):
+        for k in types_in(handover.counts):
             leaving[handover.before, k].append(handover)
             if handover.before is None or handover.periods:
                 beginning.append((handover, k))

@@ -99,9 +99,13 @@ class Search:
         links.sort(key=lambda link: -link.seconds * self._draw.random())
         rounds = [(links[:_LINKS_PER_PURCHASE], self._reach)]
         if most == math.inf:
-            rounds += [(links[n : n + _LINKS_PER_PURCHASE], Reach.ANY) for n in range(0, len(links), _LINKS_PER_PURCHASE)]
+            rounds += [
+                (links[n : n + _LINKS_PER_PURCHASE], Reach.ANY) for n in range(0, len(links), _LINKS_PER_PURCHASE)
+            ]
         listings = ([option for link in some for option in self._listed(link, reach)] for some, reach in rounds)
-        return any(self._budget.spent or self._buy_best(options, most) for options in listings) and not self._budget.spent
+        return (
+            any(self._budget.spent or self._buy_best(options, most) for options in listings) and not self._budget.spent
+        )
 
     def _buy_best(self, options: list[Option], most: float) -> bool:
         """Buys what gains most for its cost, and while much is lacking, others that are nearly as good."""
