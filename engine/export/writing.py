@@ -119,17 +119,19 @@ def format_of(out: Path) -> str:
 
 
 def _csv_files(contents: Contents, out: Path, only: str | None) -> dict[Path, bytes]:
-    tables = {table.name: table for table in all_tables(contents)}
-    main = main_table_name(contents) if only is None else only.strip().lower().replace("_", "-").replace(" ", "-")
-    if main not in tables:
-        raise InputError(f"This result has no table '{only}'. Its tables are {', '.join(tables)}.")
-    paths = {out: main}
-    if only is None:
-        paths |= {out.with_stem(f"{out.stem}-{name}"): name for name in tables if name != main}
     instance = contents.result.instance
-    # A set of files has its warnings in the summary.
-    warnings = () if only is None else cautions(instance, contents.plan)
-    return {path: csv_bytes(tables[name], instance.label, warnings) for path, name in paths.items()}
+    if only is None:
+        main = main_table_name(contents)
+        tables = sorted(all_tables(contents), key=lambda table: table.name != main)
+        paths = [out, *(out.with_stem(f"{out.stem}-{table.name}") for table in tables[1:])]
+        return {path: csv_bytes(table, instance.label) for path, table in zip(paths, tables, strict=True)}
+    wanted, names = only.strip().lower().replace("_", "-").replace(" ", "-"), []
+    for table in all_tables(contents):
+        if table.name == wanted:
+            # No summary goes with it to hold the warnings.
+            return {out: csv_bytes(table, instance.label, cautions(instance, contents.plan))}
+        names.append(table.name)
+    raise InputError(f"This result has no table '{only}'. Its tables are {', '.join(names)}.")
 
 
 def _require_free(paths: Sequence[Path], overwrite: bool) -> None:

@@ -19,7 +19,7 @@ from engine.problem.instance import Instance
 
 _ROW, _AXIS, _ROWS_A_BLOCK = 25, 20, 21
 _BAR_TOP, _BAR = 4, 11
-_LETTER, _NAME_LETTER, _LONGEST_NAME = 5.2, 5.8, 24
+_LETTER, _NAME_LETTER, _LONGEST_NAME = 5.6, 5.8, 24
 _SQUEEZE = 0.75
 """A number may be narrowed to this share of its width."""
 _SHORTEST_BAR = 20
@@ -42,13 +42,14 @@ class DutyDiagram:
         self._marks = {trip: mark for mark in reversed(_MARKS) for trip in (marked or {}).get(mark, ())}
         self._colours = {name: colour(look) for name, look in type_looks(plan.fleet(instance)).items()}
 
-    def html(self, duties: Sequence[int]) -> str:
+    def html(self, duties: Sequence[int], width: int = WIDTH) -> str:
         """Day by day, and each group of units through its day."""
         left = 10 + _NAME_LETTER * min(_LONGEST_NAME, max(10, *(len(self._plan.unit_names[n]) for n in duties)))
         size = math.ceil(len(duties) / math.ceil(len(duties) / _ROWS_A_BLOCK))
         groups = [duties[start : start + size] for start in range(0, len(duties), size)]
         runs = [step for index in duties for step in self.steps[index] if is_run(step)]
-        days = bands_by_day(self._instance, ((run.start, run.end) for run in runs), self._most_hours(runs, left), left)
+        hours = self._most_hours(runs, room_for_hours(left, width))
+        days = bands_by_day(self._instance, ((run.start, run.end) for run in runs), hours, left, width)
         blocks = (self._block(band, group) for bands in days for group in groups for band in bands)
         return "".join(blocks)
 
@@ -76,9 +77,9 @@ class DutyDiagram:
     def _code(self, station: str) -> str:
         return self._codes.get(station, station)
 
-    def _most_hours(self, runs: Sequence[Step], left: float) -> int:
+    def _most_hours(self, runs: Sequence[Step], room: float) -> int:
         hours = sorted(
-            room_for_hours(left) * (run.end - run.start) / HOUR / max(_SHORTEST_BAR, self._width_of(run.trip) + 2)
+            room * (run.end - run.start) / HOUR / max(_SHORTEST_BAR, self._width_of(run.trip) + 2)
             for run in runs
             if run.trip is not None
         )
@@ -91,7 +92,7 @@ class DutyDiagram:
     def _block(self, band: Band, duties: Sequence[int]) -> str:
         height = _AXIS + _ROW * len(duties)
         parts = [
-            f'<rect class="stripe" y="{_AXIS + row * _ROW}" width="{WIDTH}" height="{_ROW}"/>'
+            f'<rect class="stripe" y="{_AXIS + row * _ROW}" width="{band.width}" height="{_ROW}"/>'
             for row in range(0, len(duties), 2)
         ]
         parts += band.grid(_AXIS, height)
@@ -103,7 +104,7 @@ class DutyDiagram:
             parts.append(f'<text x="4" y="13" class="unit">{escape(name)}</text>')
             parts += [part for step in steps if step.kind != "stand" for part in self._bar(band, step)]
             parts += [*self._couplings(band, steps), *self._stations(band, steps), "</g>"]
-        frame = f'class="duties" viewBox="0 0 {WIDTH} {height}" role="img" aria-label="Duty diagram"'
+        frame = f'class="duties" viewBox="0 0 {band.width} {height}" role="img" aria-label="Duty diagram"'
         return f"<svg {frame}>{''.join(parts)}</svg>"
 
     def _bar(self, band: Band, step: Step) -> Iterator[str]:
@@ -120,7 +121,9 @@ class DutyDiagram:
         yield f"<rect {shape}{look}><title>{tip}</title></rect>"
         needed = len(text) * _LETTER
         if needed * _SQUEEZE <= width - 1:
-            squeeze = f' textLength="{width - 1:.1f}" lengthAdjust="spacingAndGlyphs"' * (needed > width - 1)
+            # Fonts differ, so a number that only just fits is given its length.
+            tight = needed > 0.8 * width
+            squeeze = f' textLength="{min(needed, width - 1.5):.1f}" lengthAdjust="spacingAndGlyphs"' * tight
             kind = "other" if step.trip is None else "trip"
             yield f'<text x="{left + width / 2:.1f}" y="12.6" class="{kind}"{squeeze}>{escape(text)}</text>'
 
@@ -144,7 +147,7 @@ class DutyDiagram:
         taken = 0.0
         for x, station in labels:
             half = len(self._code(station)) * _LETTER / 2
-            middle = min(max(x, taken + half + 1), WIDTH - half)
+            middle = min(max(x, taken + half + 1), band.width - half)
             if taken + half <= middle <= x + 2 * half:
                 taken = middle + half
                 yield f'<text x="{middle:.1f}" y="23" class="station">{escape(self._code(station))}</text>'

@@ -9,9 +9,11 @@ from engine.problem.times import DAY
 
 HOUR = 3600
 WIDTH = 1000
+"""Of a landscape page."""
 DAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _LATEST_DAWN = 3 * HOUR
 _LONGEST_WEEKDAY = 30 * HOUR
+_ROOM_FOR_MINUTES = 55
 _OVERLAP = 24
 """The room at each side in which a band repeats its neighbour, so that a bar cut by one is legible in the other."""
 
@@ -24,15 +26,16 @@ class Band:
     end: int
     left: float
     """The room taken by the names at its side."""
+    width: int
 
     def x(self, time: float) -> float:
         """Within the page, however early or late the time."""
         share = (self.within(time) - self.start) / (self.end - self.start)
-        return round(self.left + _OVERLAP + share * room_for_hours(self.left), 1)
+        return round(self.left + _OVERLAP + share * room_for_hours(self.left, self.width), 1)
 
     def within(self, time: float) -> float:
         """The nearest time that it shows."""
-        overlap = _OVERLAP * (self.end - self.start) / room_for_hours(self.left)
+        overlap = _OVERLAP * (self.end - self.start) / room_for_hours(self.left, self.width)
         return min(max(time, self.start - overlap), self.end + overlap)
 
     def shows(self, start: int, end: int) -> bool:
@@ -40,7 +43,7 @@ class Band:
 
     def grid(self, top: float, bottom: float) -> Iterator[str]:
         hours = (self.end - self.start) // HOUR
-        minutes = ":00" * (hours <= 18)
+        minutes = ":00" * (self.width / hours >= _ROOM_FOR_MINUTES)
         for time in range(self.start, self.end + 1, HOUR * math.ceil(hours / 30)):
             hour = time // HOUR % 24 if self.day or time < 0 else time // HOUR
             yield f'<path class="grid" d="M{self.x(time)} {top - 3}V{bottom}"/>'
@@ -48,12 +51,12 @@ class Band:
         yield f'<text x="0" y="{top - 7}" class="axis">{self.day}</text>' * bool(self.day)
 
 
-def room_for_hours(left: float) -> float:
-    return WIDTH - left - 2 * _OVERLAP
+def room_for_hours(left: float, width: int) -> float:
+    return width - left - 2 * _OVERLAP
 
 
 def bands_by_day(
-    instance: Instance, spans: Iterable[tuple[int, int]], most_hours: int, left: float
+    instance: Instance, spans: Iterable[tuple[int, int]], most_hours: int, left: float, width: int = WIDTH
 ) -> list[list[Band]]:
     """Enough to show every span. A week's day runs on through the small hours, until the next day's first train."""
     spans = sorted(spans) or [(0, HOUR)]
@@ -69,5 +72,7 @@ def bands_by_day(
         hours = max(1, math.ceil((min(last - first, _LONGEST_WEEKDAY) if instance.week else last - first) / HOUR))
         count = math.ceil(hours / most_hours)
         length, name = HOUR * math.ceil(hours / count), DAY_NAMES[day % 7] * instance.week
-        found.append([Band(name, start, start + length, left) for start in range(first, first + hours * HOUR, length)])
+        found.append(
+            [Band(name, start, start + length, left, width) for start in range(first, first + hours * HOUR, length)]
+        )
     return found

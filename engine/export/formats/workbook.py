@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import xlsxwriter
@@ -20,7 +20,7 @@ _LONGEST_CURRENCY = 40
 _INK = "#16324f"
 
 
-def workbook_bytes(tables: Sequence[Table], subject: str) -> bytes:
+def workbook_bytes(tables: Iterable[Table], subject: str) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         book.set_properties({"title": f"Fleet plan: {subject}"})

@@ -18,6 +18,8 @@ from engine.plan.measures import end_places, start_places
 from engine.plan.movements import Movements
 from engine.plan.plan import Plan
 
+_PORTRAIT = 660
+
 
 class DutySheets:
     def __init__(self, contents: Contents, plan: Plan) -> None:
@@ -49,7 +51,11 @@ class DutySheets:
             parts.append(paragraph("It has no departure."))
         else:
             # A week's seven strips would crowd out its table.
-            strip = "" if self._instance.week else self._diagram.html([index]) + self._diagram.station_key([index])
+            strip = (
+                ""
+                if self._instance.week
+                else self._diagram.html([index], _PORTRAIT) + self._diagram.station_key([index])
+            )
             parts += [strip, table_html(self._table(index))]
         return section(f"Duty {name}", *parts, style="sheet")
 

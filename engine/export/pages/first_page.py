@@ -45,10 +45,8 @@ def first_page(contents: Contents) -> str:
         *map(paragraph, [result.comment, changes and f"A what-if: {changes}."]),
         tiles(_tiles(contents)),
         paragraph(why_stocks_differ(contents), "note"),
-        '<div class="columns">',
         _topic("The fleet", _with_note_below(_fleet(contents))),
         _topic("The cost", _with_note_below(costs) if costs and costs.rows else ""),
-        "</div>",
         _topic("Against the present plan", paragraph(sentences(_against_present(contents)))),
         _topic("How sure this is", paragraph(sentences(_certainty(contents)))),
         _topic("What was assumed", bullets(assumptions(instance, contents.plan))),
@@ -74,8 +72,7 @@ def _fleet(contents: Contents) -> Table:
         largest = sorted(fleet, key=lambda name: -fleet[name])[:_MOST_TYPES]
         *others, rest = fleet_table(instance, fleet | dict.fromkeys(largest, 0), unused=False).rows
         rows = [*(row for row in rows if row[0] in largest), [f"{len(others)} more types", *rest[1:]]]
-    narrow = ("Available", "Seats each") * (contents.run is not None and has_running_costs(instance))
-    return replace(table, rows=[*rows, total]).without(*narrow)
+    return replace(table, rows=[*rows, total])
 
 
 def _tiles(contents: Contents) -> Iterator[tuple[Figure, str]]:

@@ -102,7 +102,8 @@ def table_html(table: Table, most_rows: int = _MOST_ROWS) -> str:
         strong = number == len(table.rows) if table.has_total else any(f.value == RECOMMENDED for f in row)
         cells = "".join(f"<td{style}>{escape(str(figure))}</td>" for style, figure in zip(styles, row, strict=True))
         body.append(f'<tr class="strong">{cells}</tr>' if strong else f"<tr>{cells}</tr>")
+    size = " wide" * (len(styles) > 11) + " brief" * (len(rows) <= 12)
     return (
-        f'{paragraph(table.note, "note")}<div class="table{" wide" * (len(styles) > 11)}"><table>'
+        f'{paragraph(table.note, "note")}<div class="table{size}"><table>'
         f"<thead><tr>{head}</tr></thead><tbody>{''.join(body)}</tbody></table></div>"
     )

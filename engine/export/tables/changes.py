@@ -22,6 +22,8 @@ def changed_trips_table(run: Run, given: Plan) -> Table:
             rows.append([trip.name, *journey(trip)[:3], describe_units(before), describe_units(after)])
     columns = [Column("Trip"), *journey_columns(instance)[:3], *texts("Given", "New")]
     note = "The trips whose composition differs from the given plan's." if rows else "Every trip keeps its composition."
+    if rows and run.near is None:
+        note += " The new plan was not made to keep close to it; solve --near may reach its cost with fewer changes."
     return Table("changed-trips", "Changed trips", columns, rows, note)
 
 

@@ -33,23 +33,22 @@ def main_table_name(contents: Contents) -> str:
     return _MAIN.get(contents.result.kind, contents.result.kind)
 
 
-def all_tables(contents: Contents) -> list[Table]:
+def all_tables(contents: Contents) -> Iterator[Table]:
     """The seven that every export has, those of its studies, and then any others that have rows."""
-    instance, plan = contents.result.instance, contents.plan or Plan(())
-    of_plan = [
-        build(instance, plan) for build in (duties.duties_table, trains.compositions_table, stations.stabling_table)
-    ]
-    others = [build(instance, plan) for build in _OF_A_PLAN if contents.plan]
-    others += methods.margin_tables(instance, contents.explanation) if contents.explanation else []
-    return [
-        summary_table(contents),
-        costs.fleet_table(instance, contents.fleet),
-        *(of_plan if contents.plan else (replace(table, rows=[], note=_NO_PLAN) for table in of_plan)),
-        methods.comparison_table(instance, contents.runs, contents.refusals),
-        spares.spares_table(contents.spares),
-        *_of_studies(contents),
-        *(table for table in (*others, methods.history_table(instance, contents.runs)) if table.rows),
-    ]
+    instance, plan = contents.result.instance, contents.plan
+    yield summary_table(contents)
+    yield costs.fleet_table(instance, contents.fleet)
+    for build in (duties.duties_table, trains.compositions_table, stations.stabling_table):
+        yield build(instance, plan) if plan else replace(build(instance, Plan(())), rows=[], note=_NO_PLAN)
+    yield methods.comparison_table(instance, contents.runs, contents.refusals)
+    yield spares.spares_table(contents.spares)
+    yield from _of_studies(contents)
+    if plan:
+        yield from (table for build in _OF_A_PLAN if (table := build(instance, plan)).rows)
+    if contents.explanation:
+        yield from methods.margin_tables(instance, contents.explanation)
+    if (history := methods.history_table(instance, contents.runs)).rows:
+        yield history
 
 
 def _of_studies(contents: Contents) -> Iterator[Table]:
