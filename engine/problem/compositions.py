@@ -1,7 +1,8 @@
 """Which trains may run a trip. Length, unit count, allowed types, families and fixed trains all live here."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from hashlib import blake2b
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +27,15 @@ class TrainLimits:
     """The counts that its trips fix. With two or more, no train fits."""
 
 
+@dataclass(frozen=True)
+class _Case:
+    """The compositions of every length limit from the longest of them up to the next longer train."""
+
+    longest: float
+    next_longer: float
+    rows: Ints
+
+
 class Catalogue:
     """Lists compositions as rows of counts per unit type. Trips with the same choice share one array."""
 
@@ -34,7 +44,8 @@ class Catalogue:
         self.seats: Ints = np.array([(u.seats, u.seats_first) for u in instance.unit_types], dtype=np.int64)
         self._with_standing: Ints = self.seats + np.array([(u.standing, 0) for u in instance.unit_types])
         self._fitting: dict[TrainLimits, Ints] = {}
-        self._by_demand: dict[tuple[TrainLimits, frozenset[tuple[bool, int, int]]], Ints] = {}
+        self._cases: dict[TrainLimits, list[_Case]] = {}
+        self._by_demand: dict[tuple[int, frozenset[tuple[bool, int, int]]], Ints] = {}
         self._distinct: dict[bytes, Ints] = {}
 
     def limits(self, trips: Sequence[Trip]) -> TrainLimits:
@@ -62,12 +73,11 @@ class Catalogue:
 
     def serving(self, trips: Sequence[Trip]) -> Ints:
         """The fitting trains that seat everyone, those longer than needed included."""
-        limits = self.limits(trips)
-        key = (limits, frozenset((self.instance.may_stand(trip), *self.instance.demand(trip)) for trip in trips))
+        fitting = self.fitting(trips)
+        key = (id(fitting), frozenset((self.instance.may_stand(t), *self.instance.demand(t)) for t in trips))
         if key not in self._by_demand:
-            fitting = self._within(limits, trips[0])
             rows = fitting[self.missing_seats(trips, fitting) == 0]
-            self._by_demand[key] = self._distinct.setdefault(rows.tobytes(), rows)
+            self._by_demand[key] = self._distinct.setdefault(blake2b(rows.tobytes()).digest(), rows)
         return self._by_demand[key]
 
     def missing_seats(self, trips: Sequence[Trip], compositions: Ints) -> Ints:
@@ -79,31 +89,47 @@ class Catalogue:
 
     def _within(self, limits: TrainLimits, example: Trip) -> Ints:
         if limits not in self._fitting:
-            self._fitting[limits] = self._enumerate(limits, example)
+            room = np.inf if limits.max_length is None else limits.max_length + LENGTH_TOLERANCE
+            cases = self._cases.setdefault(replace(limits, max_length=None), [])
+            case = next((case for case in cases if case.longest <= room < case.next_longer), None)
+            if case is None:
+                case = self._fixed(limits, room) if limits.fixed else self._enumerate(limits, room, example)
+                cases.append(case)
+            self._fitting[limits] = case.rows
         return self._fitting[limits]
 
-    def _enumerate(self, limits: TrainLimits, example: Trip) -> Ints:
+    def _fixed(self, limits: TrainLimits, room: float) -> _Case:
+        units, fixed = self.instance.unit_types, np.array(list(limits.fixed), dtype=np.int64)
+        used, length = np.flatnonzero(fixed[0]).tolist(), float(fixed[0] @ [unit.length for unit in units])
+        if length > room:
+            return _Case(0, length, fixed[:0])
+        fits = len(fixed) == 1 and (limits.max_units is None or fixed.sum() <= limits.max_units)
+        fits = fits and set(used) <= set(limits.allowed) and len({units[k].family for k in used}) == 1
+        return _Case(length, np.inf, fixed[: int(fits)])
+
+    def _enumerate(self, limits: TrainLimits, room: float, example: Trip) -> _Case:
         units = self.instance.unit_types
-        room = np.inf if limits.max_length is None else limits.max_length + LENGTH_TOLERANCE
         most = np.inf if limits.max_units is None else limits.max_units
-        found: list[tuple[int, ...]] = []
-        if limits.fixed:
-            fixed = np.array(list(limits.fixed), dtype=np.int64)
-            used = np.flatnonzero(fixed[0]).tolist()
-            fits = len(fixed) == 1 and fixed.sum() <= most and fixed[0] @ [u.length for u in units] <= room
-            return fixed[: int(fits and set(used) <= set(limits.allowed) and len({units[k].family for k in used}) == 1)]
+        found = [np.zeros((0, len(units)), dtype=np.int64)]
+        count, longest, next_longer = 0, 0.0, np.inf
         for family in dict.fromkeys(units[k].family for k in limits.allowed):
-            trains = [((0,) * len(units), 0.0, 0)]
+            trains, lengths = [np.zeros((1, len(units)), dtype=np.int64)], [np.zeros(1)]
             for k in (k for k in limits.allowed if units[k].family == family):
-                # The list grows while it is walked, so each train is extended until nothing more fits.
-                for counts, length, size in trains:
-                    if size < most and length + units[k].length <= room:
-                        longer = (*counts[:k], counts[k] + 1, *counts[k + 1 :])
-                        trains.append((longer, length + units[k].length, size + 1))
-                    if len(found) + len(trains) - 1 > MAX_COMPOSITIONS:
+                rows, length = np.concatenate(trains), np.concatenate(lengths)
+                # Each round adds one more unit of this type to the trains that have room for it.
+                while len(rows):
+                    may_grow, length = rows.sum(axis=1) < most, length + units[k].length
+                    next_longer = length[may_grow & (length > room)].min(initial=next_longer)
+                    fits = may_grow & (length <= room)
+                    rows, length = rows[fits], length[fits]
+                    rows[:, k] += 1
+                    trains.append(rows)
+                    lengths.append(length)
+                    count, longest = count + len(rows), length.max(initial=longest)
+                    if count > MAX_COMPOSITIONS:
                         raise InputError(
                             f"Trip {example.name} can be formed in more than {MAX_COMPOSITIONS:,} ways, which is "
                             "the limit. Set max_units, lower max_length or offer fewer unit types."
                         )
-            found += [counts for counts, _, _ in trains[1:]]
-        return np.array(found, dtype=np.int64).reshape(-1, len(units))
+            found += trains[1:]
+        return _Case(longest, next_longer, np.concatenate(found))

@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
+from engine.limits import MAX_UNITS_IN_TRAIN
 from engine.problem.compositions import LENGTH_TOLERANCE, Catalogue, TrainLimits
 from engine.problem.instance import Instance
 from engine.problem.records import Trip
@@ -11,6 +14,8 @@ class Seating:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self._catalogue = Catalogue(instance)
+        self._shortest = min(unit.length for unit in instance.unit_types)
+        self._by_limits: dict[object, list[tuple[int, int]]] = {}
         self._frontiers: dict[object, list[tuple[int, int]]] = {}
 
     def is_servable(self, trips: Sequence[Trip]) -> bool:
@@ -21,6 +26,17 @@ class Seating:
 
     def fixed_train_fits(self, trips: Sequence[Trip]) -> bool:
         return not any(trip.composition for trip in trips) or bool(self._frontier(trips))
+
+    def needs_too_many_units(self, trips: Sequence[Trip]) -> bool:
+        """For trips that can be served."""
+        if not self._may_be_long(trips[0]):
+            return False
+        return bool(self._catalogue.serving(trips).sum(axis=1).min() > MAX_UNITS_IN_TRAIN)
+
+    def _may_be_long(self, trip: Trip) -> bool:
+        length, count = self._instance.max_length(trip), self._instance.max_units(trip)
+        has_room = length is None or length > MAX_UNITS_IN_TRAIN * self._shortest
+        return has_room and (count is None or count > MAX_UNITS_IN_TRAIN)
 
     def most_seats(self, trips: Sequence[Trip]) -> int:
         """The most standard seats that fit."""
@@ -69,15 +85,17 @@ class Seating:
         """Standard and first-class seats of the fitting trains that no other beats in both."""
         standing = all(map(self._instance.may_stand, trips))
         key = frozenset((t.max_length, t.max_units, tuple(t.types), tuple(t.composition)) for t in trips), standing
-        if key not in self._frontiers:
-            frontier: list[tuple[int, int]] = []
-            each = self._catalogue.seats_on(trips[0]) if standing else self._catalogue.seats
-            offers = (self._catalogue.fitting(trips) @ each).tolist()
-            for seats, firsts in sorted(offers, reverse=True):
-                if not frontier or firsts > frontier[-1][1]:
-                    frontier.append((seats, firsts))
-            self._frontiers[key] = frontier
-        return self._frontiers[key]
+        if key not in self._by_limits:
+            fitting = self._catalogue.fitting(trips)
+            if (id(fitting), standing) not in self._frontiers:
+                offers = fitting @ (self._catalogue.seats_on(trips[0]) if standing else self._catalogue.seats)
+                frontier: list[tuple[int, int]] = []
+                for seats, firsts in offers[np.lexsort(offers.T[::-1])[::-1]].tolist():
+                    if not frontier or firsts > frontier[-1][1]:
+                        frontier.append((seats, firsts))
+                self._frontiers[id(fitting), standing] = frontier
+            self._by_limits[key] = self._frontiers[id(fitting), standing]
+        return self._by_limits[key]
 
     def _describe(self, limits: TrainLimits) -> str:
         """The limits that bind. One that the other already implies is left out."""

@@ -1,7 +1,7 @@
 import pytest
 
 from engine.problem.instance import Instance
-from engine.problem.records import EmptyRun, Rules, Station, Trip
+from engine.problem.records import EmptyRun, Rules, Station, Trip, UnitType
 from engine.problem.warnings import find_warnings
 from engine.reading import load_instance
 from engine.reading.bundled import bundled_folders
@@ -90,3 +90,59 @@ def test_no_bundled_timetable_has_a_last_train_as_its_first():
 
 def test_no_real_timetable_has_a_last_train_as_its_first(shared):
     assert alarms_about_midnight(path for path in (shared / "instances").iterdir() if path.is_dir()) == []
+
+
+def warned(trips, **parts):
+    return " ".join(warning.cause for warning in find_warnings(Instance("", tuple(trips), **parts)))
+
+
+def ring(name, minute, **more):
+    return Trip(name, "A", "A", minute * 60, (minute + 30) * 60, 10, 300, **more)
+
+
+def test_a_ring_line_with_no_layover():
+    assert "adds trains at: A (1 more train)" in warned([ring("1", 420), ring("2", 450)])
+    assert not warned([ring("1", 420, next_trip="2"), ring("2", 450)])
+    assert not warned([ring("1", 420), ring("2", 455)])
+
+
+def test_a_fixed_train_that_is_too_small():
+    trip = Trip("1", "A", "A", 0, 60, 530, composition=("T1",))
+    assert "too few seats on: 1 (30 short)" in warned([trip])
+
+
+def test_a_trip_of_days_in_one_open_day():
+    trip = Trip("1", "A", "A", 0, 50 * 3600, 10, 300)
+    assert "1 (50 hours)" in warned([trip])
+    assert not warned([trip], rules=Rules(cyclic=True))
+
+
+def test_turns_are_judged_day_by_day():
+    def trips(day):
+        return [
+            Trip("1", "A", "B", 25_200, 28_800, 1, 300, days=("Tu",)),
+            Trip("2", "B", "A", 29_040, 32_400, 1, 300, days=(day,)),
+        ]
+
+    assert "1@Tu arrives Tu 08:00" in warned(trips("Tu"))
+    assert not warned(trips("We"))
+
+
+def test_the_parts_of_a_split_need_no_turn():
+    trips = [ring("1", 420, next_trip="2|3"), ring("2", 454), ring("3", 454)]
+    assert not warned(trips)
+
+
+@pytest.mark.parametrize(
+    ("parts", "text"),
+    [
+        ({"unit_types": (UnitType("u", 1, 50, 50, standing=9),)}, "standing, since"),
+        ({"rules": Rules(standing_minutes=20)}, "no unit type has standing places"),
+        ({"stations": (Station("Yard", depot=True),)}, "the depot Yard"),
+        ({"stations": (Station("A", service=True),)}, "service at stations"),
+        ({"rules": Rules(empty_run_cost=5)}, "empty_run_cost"),
+        ({"rules": Rules(day="Mo")}, "the trips have no days"),
+    ],
+)
+def test_a_rule_with_no_effect(parts, text):
+    assert text in warned([ring("1", 420)], **parts)

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 
 from engine.errors import InputError
+from engine.limits import MAX_UNITS_IN_TRAIN
 from engine.problem.faults import Fault
 from engine.problem.instance import Instance
 from engine.problem.records import Trip
@@ -45,7 +46,14 @@ def _unservable_trains(instance: Instance, trains: Sequence[list[int]], allowed:
     for train in trains:
         trips = [instance.trips[index] for index in train]
         try:
-            if seating.is_servable(trips) or (allowed and seating.fixed_train_fits(trips)):
+            servable = seating.is_servable(trips)
+            if servable and not allowed and seating.needs_too_many_units(trips):
+                cause = f"needs more than {MAX_UNITS_IN_TRAIN} units, which is the limit for a train"
+                yield Fault(
+                    f"Trip {trips[0].name} {cause}. Check its demand and the seats.", "trips", train[0], "demand"
+                )
+                return
+            if servable or (allowed and seating.fixed_train_fits(trips)):
                 continue
         except InputError as too_many_compositions:
             # Once is enough: each further count would be slow, and the remedy is the same.

@@ -66,7 +66,7 @@ def split_text(text: str, file: str, header_score: Callable[[Sequence[str]], int
     return Grid(file, split_rows(text, separator, file), separator)
 
 
-def _merit(text: str, separator: str, header_score: Callable[[Sequence[str]], int]) -> tuple[int, bool, int]:
+def _merit(text: str, separator: str, header_score: Callable[[Sequence[str]], int]) -> tuple[int, bool, int, bool]:
     rows: list[Sequence[str]] = []
     try:
         for _, cells in islice(filled_rows(split_rows(text, separator, "")), HEADER_SEARCH_ROWS):
@@ -80,7 +80,13 @@ def _merit(text: str, separator: str, header_score: Callable[[Sequence[str]], in
     # Words in a title or in unknown headers can look like a header that is separated by spaces.
     candidates = [cells for cells in rows if not by_spaces or (len(cells) == width and count > len(rows) / 2)]
     score = max(map(header_score, candidates), default=0)
-    return score if score > 1 else 0, count > len(rows) / 2 and not by_spaces, count * width * (not by_spaces)
+    regular = count > len(rows) / 2
+    return (
+        score * (score > 1),
+        regular and not by_spaces,
+        count * width * (not by_spaces),
+        regular and separator == _ALIGNED,
+    )
 
 
 def filled_rows(rows: Iterator[Row]) -> Iterator[Row]:

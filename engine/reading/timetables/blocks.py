@@ -19,6 +19,8 @@ _MARKERS = {
     **dict.fromkeys(["d", "dep", "depart", "departs", "departure", "ab", "v", "vertrek", "p", "part"], "departure"),
 }
 _MARKED = re.compile(r"(.+?)[ ,.]+\(?((?-i:[adv])|arr|arrive|arrival|dep|dép|depart|departure|(?-i:an|ab))\.?\)?", re.I)
+HALF = "AM or PM"
+"""A row that says in which half of the day each train starts."""
 _OF_CALLS = ("station", "arrival", "departure", "time", "sequence", "boardings", "alightings")
 
 
@@ -49,6 +51,7 @@ class Block:
     """Rows about the trains, each with the column that it gives: trip, demand, and so on."""
     stations: list[Line] = field(default_factory=list)
     unread: list[Line] = field(default_factory=list)
+    halves: Line | None = None
 
     @property
     def header(self) -> Line | None:
@@ -139,6 +142,9 @@ def _add(block: Block, kind: str, line: Line) -> None:
         block.stations.append(line)
     elif kind == "title":
         block.titles += [line.label] * (not block.stations)
+    elif kind == HALF:
+        # One further down only repeats the change of half that the times show.
+        block.halves = block.halves or (None if block.stations else line)
     elif kind == "unread" or kind in dict(block.about):
         block.unread += [line] * (kind != "trip" or not block.stations)
     elif kind != "end":
@@ -154,9 +160,14 @@ def _kind(line: Line, choices: Mapping[str, str], with_marks: bool) -> str:
     named = next((name for name, header in choices.items() if header and simplify(header) == simplify(label)), None)
     if not named and _column_named(label) not in choices:
         named = _column_named(label)
-    if named == "km" and any(_column_named(cell) == "trip" for cell in rest[:2]):
+    has_times = any(is_clock(cell) or isinstance(cell, ErrorCell) for cell in rest) or (
+        is_clock(label) and ":" in label
+    )
+    if (named == "km" or label[0].isdigit()) and not has_times and any(_column_named(c) == "trip" for c in rest):
         return "trip"
-    if any(is_clock(cell) or isinstance(cell, ErrorCell) for cell in rest) and named not in ("km", "date"):
+    if all(simplify(cell) in ("am", "pm") for cell in rest or filled):
+        return HALF
+    if has_times and named not in ("km", "date"):
         return named if named and not any(":" in cell for cell in rest) else "station"
     if named:
         return named

@@ -11,7 +11,7 @@ from engine.reading.notes import Caution, counted, examples
 from engine.reading.tables.cell_values import read_values
 from engine.reading.tables.headers import is_named
 from engine.reading.tables.remarks import names_a_day
-from engine.reading.tables.schema import TRIPS
+from engine.reading.tables.schema import TRIPS, simplify
 from engine.reading.tables.table import Table
 from engine.reading.tables.vocabulary import bears_on_fleet
 from engine.reading.timetables.blocks import (
@@ -124,6 +124,18 @@ def _name_columns(block: Block) -> list[int]:
     return columns
 
 
+def _with_halves(times: Sequence[str], half: str) -> Iterator[str]:
+    """Adds am or pm to a train's times, starting in `half` and changing where the clock passes twelve."""
+    previous = 0
+    for time in times:
+        if half and (found := re.fullmatch(r"(0?[1-9]|1[0-2])[:.]\d\d(:\d\d)?", time)):
+            hour = int(found[1]) % 12
+            half, previous = ({"am": "pm"}.get(half, "am") if hour < previous else half), hour
+            yield f"{time} {half}"
+        else:
+            yield time
+
+
 class _Page:
     def __init__(self, file: str) -> None:
         self.table = Table(file, headers={"station": "", "time": "", "trip": ""})
@@ -174,9 +186,14 @@ class _Page:
             if column != "trip":
                 self.table.headers[column] = line.label
                 rows.append(self._row(line.row_of(at), file, **{column: cell}))
-        for station, line in zip(stations, block.stations, strict=True):
-            for cell in filter(None, map(self._time, map(line.__getitem__, columns))):
-                rows.append(self._row(line.row_of(at), file, station=station, time=cell))
+        calls = [
+            (station, line, cell)
+            for station, line in zip(stations, block.stations, strict=True)
+            for cell in filter(None, map(self._time, map(line.__getitem__, columns)))
+        ]
+        times = _with_halves([cell for _, _, cell in calls], simplify(block.halves[at]) if block.halves else "")
+        for (station, line, _), time in zip(calls, times, strict=True):
+            rows.append(self._row(line.row_of(at), file, station=station, time=time))
         self.trains.append(rows)
 
     def _time(self, cell: str) -> str:

@@ -155,11 +155,13 @@ def _follow_variants(table: Table, written: Sequence[str]) -> None:
     for index, cell in enumerate(table.column("next_trip")):
         onward = []
         for name in listed_trips(cell, rows_of):
-            reached = []
             for other in rows_of.get(name, ()):
-                later = departures[other] < table.values["arrival"][index]
-                mine = {WEEKDAYS[(WEEKDAYS.index(day) + later) % 7] for day in days[index] or WEEKDAYS}
-                reached += [names[other]] * (not mine.isdisjoint(days[other] or WEEKDAYS))
-            onward += reached or [name]
-        if onward:
-            table.values["next_trip"][index] = "|".join(onward)
+                mine, theirs = set(days[index] or WEEKDAYS), set(days[other] or WEEKDAYS)
+                if departures[other] < table.values["arrival"][index] - DAY // 2:
+                    mine = {WEEKDAYS[(WEEKDAYS.index(day) + 1) % 7] for day in mine}
+                onward += [names[other]] * bool(mine & theirs)
+            onward += [name] * (name not in rows_of)
+        if cell:
+            table.values["next_trip"][index] = "|".join(onward) or None
+        if cell and not onward and "recouple" in table.values:
+            table.values["recouple"][index] = None

@@ -11,6 +11,7 @@ from engine.reading.notes import counted, examples
 from engine.reading.tables.table import Table
 from engine.reading.timetables.legs import LONGEST_STOP
 from engine.reading.timetables.trains import merge_rows
+from engine.reading.values.times import has_am_or_pm
 
 _TIMES = ("arrival", "time", "departure")
 _LONGEST_RUN = DAY // 2
@@ -169,12 +170,16 @@ def _elapsed(table: Table, head: int, calls: Sequence[_Call]) -> int | None:
     elapsed = 0
     for (_, time), (index, later) in pairwise(moments):
         step = later - time if later >= max(time, DAY) else (later - time) % DAY
-        if step >= _LONGEST_RUN and later < max(time, DAY):
+        if step >= _LONGEST_RUN and (later < time or (later < DAY and _has_halves(table))):
             cause = f"Trip {name} has {clock(later)} after {clock(time)}. If that is 12 hours or more later"
             table.refuse(f"{cause}, write the time past 24:00, or give the trip one row.", index, "station")
             return None
         elapsed += step
     return elapsed
+
+
+def _has_halves(table: Table) -> bool:
+    return any(has_am_or_pm(cell) for cells in table.time_cells.values() for cell in set(cells))
 
 
 def _are_km_posts(table: Table, trains: Sequence[list[int]]) -> bool:

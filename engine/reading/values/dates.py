@@ -26,7 +26,7 @@ def date_in(cell: str) -> str:
     text = re.sub(r"^[^\W\d]{2,10}\.?,? (?=\d\d?[-/. ]+\w+[-/. ]+\d|\d{4}-)", "", cell)
     text = re.sub(r"^(20\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", text)
     text = re.sub(r"^([A-Za-z]{3,9}) (\d\d?),? (\d{4})$", r"\2 \1 \3", text)
-    return split_date(text)[0] or split_date(f"{text} 0")[0]
+    return split_date(text)[0] or split_date(f"{text} 0:00")[0]
 
 
 class Dates:

@@ -91,7 +91,9 @@ class DayReader:
                 return {frozenset(day for day, mark in enumerate(packed) if mark.isalnum() and mark != "0")}
         read = {language: days for language in _NAMES if (days := _in_words(text, language))}
         best = max(map(self._merit.__getitem__, read), default=0)
-        return {days for language, days in read.items() if self._merit[language] == best}
+        read = {language: days for language, days in read.items() if self._merit[language] == best}
+        # M-F is plain in English, though a German M could be two days.
+        return set(read.values()) - ({_DOUBT} if read.get("English", _DOUBT) != _DOUBT else set())
 
 
 def _plain(cell: str) -> str:
