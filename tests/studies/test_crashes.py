@@ -80,6 +80,7 @@ def runs_of(found):
 def test_a_crash_at_any_stage_is_reported_and_loses_nothing_finished(name, run, monkeypatch):
     # Threads stand in for the processes, each of which would take half a second to replace.
     monkeypatch.setattr(processes, "_hire", ThreadWorker)
+    near_misses()
     saboteur = Saboteur(monkeypatch)
     assert STUDIES[name](run, on_progress=saboteur.listen, workers=1).ending == "finished"
     reported = 0

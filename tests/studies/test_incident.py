@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from engine import InputError, NoPlanExistsError, breakdown, load_instance, solve
+from engine.studies import parse_moment
 from tests.support.brute import compositions, missing, ready_for
 from tests.support.tiny import SMALL, at, instance, random_instance, random_rules, trip
 
@@ -77,3 +78,46 @@ def test_a_cyclic_railway():
 def test_an_unknown_unit_is_refused():
     with pytest.raises(InputError, match="no unit 'X-1'"):
         breakdown(solve(random_instance(0)), "X-1", 0)
+
+
+SHUTTLE = instance(trip("a", "AB", "06:00", "07:00"), trip("b", "BA", "08:00", "09:00"), trip("c", "AB", "10:00", "11:00"))
+
+
+@pytest.mark.parametrize(
+    ("spares", "missing_seats", "used"),
+    [({}, 100, []), ({"S": 2}, 0, ["B"]), ({"L@A": 1}, 50, ["A"]), ({"S@A": 1, "L@B": 1}, 0, ["B"])],
+)
+def test_spares_help_from_where_they_stand(spares, missing_seats, used):
+    incident = breakdown(solve(SHUTTLE), "S-1", at("06:30"), spares=spares)
+    assert (incident.shortage, incident.proven, incident.faults()) == (missing_seats, True, [])
+    assert [spare.station for spare in incident.spares if spare.used] == used
+    moved = tuple(replace(spare, station="A" if spare.station == "B" else "B") for spare in incident.spares)
+    assert bool(replace(incident, spares=moved).faults()) == bool(used)
+
+
+@pytest.mark.parametrize(("spares", "cause"), [({"X": 1}, "no unit type"), ({"S@Z": 1}, "'Z'"), ({"S": -1}, "negative")])
+def test_bad_spares_are_refused(spares, cause):
+    with pytest.raises(InputError, match=cause):
+        breakdown(solve(SHUTTLE), "S-1", 0, spares=spares)
+
+
+@pytest.mark.parametrize(
+    ("rules", "missing_seats"), [({}, 100), ({"coupling_minutes": 10}, 100), ({"coupling_minutes": 60}, 200), ({"coupling": False}, 200)]
+)
+def test_the_other_unit_must_first_be_uncoupled(rules, missing_seats):
+    trips = trip("a", "AB", "06:00", "07:00", 200), trip("b", "BA", "08:00", "09:00", 200)
+    incident = breakdown(solve(instance(*trips, units=[SMALL], **rules)), "S-1", at("06:30"))
+    assert (incident.shortage, incident.proven, incident.faults()) == (missing_seats, True, [])
+
+
+def test_in_a_week_the_time_counts_from_monday():
+    week = instance(*(replace(t, days=("Mo", "Tu", "We")) for t in SHUTTLE.trips[:2]))
+    incident = breakdown(solve(week), "S-1", parse_moment(week, "Tu 07:30"))
+    assert {load.trip for load in incident.short_trips} == {"b@Tu", "a@We", "b@We"}
+    assert "fails at Tu 07:30" in incident.headline
+
+
+def test_the_bound_of_a_large_replan_is_not_lost():
+    run = solve(load_instance("regional-668"), "pplb")
+    incident = breakdown(run, "T1-50", at("06:00"), time_limit=None)
+    assert 0 < 0.9 * incident.shortage <= incident.lower_bound

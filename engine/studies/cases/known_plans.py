@@ -5,7 +5,6 @@ bound proven for one case holds for every case with fewer units. The prices of a
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,17 +13,12 @@ from engine.errors import SolverError
 from engine.methods.model.task import Limits, Solution, Task
 from engine.methods.optimiser.search import Part, Search
 from engine.plan.assignment import Assignment
-from engine.plan.checker import check_plan, require_valid
-from engine.plan.duties import form_plan
 from engine.plan.plan import Plan
-from engine.plan.services import with_services_listed
 from engine.problem.compositions import Ints
 from engine.problem.instance import Instance
-from engine.problem.rules.service import needs_service
 from engine.problem.trains import Train
 from engine.solver.matrix import Floats
-from engine.studies.cases.plans import seats_assignment, without_idle_units, without_overdue_units
-from engine.studies.cases.shrinking import Shrinker
+from engine.studies.cases.remedies import Remedies, Remedy
 from engine.studies.cases.stands import Failures, Stands
 
 Units = tuple[int, ...]
@@ -35,42 +29,26 @@ _SKETCH_TRAINS = 3000
 """Beyond this size, a handful of LPs would take a study's whole time."""
 
 
-@dataclass(frozen=True, eq=False)
-class Remedy:
-    """A checked plan, and the units it needs."""
-
-    plan: Plan
-    solution: Solution
-    need: Ints
-
-    @property
-    def shortage(self) -> int:
-        return self.solution.value
-
-
 class KnownPlans:
     def __init__(self, instance: Instance, trains: list[Train], budget: Budget, stands: Stands | None = None) -> None:
         """With `stands`, a case says where its units start."""
         self.instance, self.trains, self._stands = instance, trains, stands
         self._budget = budget
         self._task = Task(instance, tuple(trains), "shortage", deadlines=stands.deadlines if stands else ())
-        self._types = {unit.name: k for k, unit in enumerate(instance.unit_types)}
         self.has_formations = self._task.has_formations
-        self._serviced = any(map(needs_service, instance.unit_types))
+        self._maker = Remedies(instance, trains, budget, stands, formations=self.has_formations)
+        self._remedies = [all_cancelled := self._maker.all_cancelled()]
+        self._needs, self._shortages = np.array([all_cancelled.need]), np.array([all_cancelled.shortage])
+        size = len(all_cancelled.need)
         self._admitted: dict[Part, Solution] = {}
-        self._shrinker = Shrinker(instance, trains)
-        size = len(stands.base if stands else self._types)
+        self._for_service: dict[Units, Ints] = {}
+        """The units beyond a case's own that its best compositions would need to keep the service intervals."""
         self._parts: dict[Units, Part] = {}
         self._bounded, self._bounds = np.zeros((0, size), dtype=np.int64), np.zeros(0, dtype=np.int64)
         self._heights, self._prices = np.zeros(1), np.zeros((1, size))
         self._sloped: set[Units] = set()
         self.version = 0
         """Goes up whenever a plan or a bound improves."""
-        nothing = seats_assignment(instance, trains, Plan(()))
-        all_cancelled = Solution(self._shrinker.shortage(nothing.counts), nothing)
-        self._remedies = [Remedy(Plan(()), all_cancelled, np.zeros(size, dtype=np.int64))]
-        self._needs = np.zeros((1, size), dtype=np.int64)
-        self._shortages = np.array([all_cancelled.value])
 
     @property
     def covers(self) -> Ints:
@@ -121,48 +99,27 @@ class KnownPlans:
     def seconds_on(self, units: Units) -> float:
         return self._parts[units].seconds if units in self._parts else 0
 
-    def admit(self, assignment: Assignment) -> Remedy | None:
-        """Forms and checks the plan, and keeps it. Raises StoppedError if a stop cannot wait for that."""
+    def admit(self, assignment: Assignment, units: Units) -> Remedy | None:
+        """Keeps the checked plan, and returns it if `units` can work it. Raises StoppedError if a stop cannot wait."""
+        found = self._budget.unless_stopped(lambda: list(self._maker.of_assignment(assignment, units)))
+        for remedy in found:
+            self._keep(remedy)
+            if (remedy.need > units).any():
+                self._for_service[units] = np.maximum(remedy.need - units, 0)
+        return next((remedy for remedy in found if (remedy.need <= units).all()), None)
 
-        def form_and_check() -> Remedy | None:
-            shortage = self._shrinker.shortage(assignment.counts)
-            plan = form_plan(self.instance, self.trains, assignment)
-            require_valid(check_plan(self.instance, plan, shortage=shortage, service=False))
-            if self._serviced:
-                return self._checked(without_overdue_units(self.instance, plan))
-            return Remedy(plan, Solution(shortage, assignment), self._need(plan, assignment))
+    def admit_plan(self, plan: Plan) -> None:
+        self._keep(self._budget.unless_stopped(lambda: self._maker.of_plan(plan)))
 
-        return self._keep(self._budget.unless_stopped(form_and_check))
-
-    def admit_plan(self, plan: Plan) -> Remedy | None:
-        """Passes over a plan that breaks a rule, as one may that has lost some duties."""
-        return self._keep(self._budget.unless_stopped(lambda: self._checked(plan)))
-
-    def _checked(self, plan: Plan) -> Remedy | None:
-        assignment = seats_assignment(self.instance, self.trains, plan)
-        shortage = self._shrinker.shortage(assignment.counts)
-        if self.has_formations or self._serviced:
-            plan = with_services_listed(self.instance, without_idle_units(plan))
-        else:
-            # Nothing ties a unit to its duty, so they can be formed anew with the fewest units.
-            plan = form_plan(self.instance, self.trains, assignment)
-        if check_plan(self.instance, plan, shortage=shortage):
-            return None
-        return Remedy(plan, Solution(shortage, assignment), self._need(plan, assignment))
-
-    def _need(self, plan: Plan, assignment: Assignment) -> Ints:
-        return self._stands.need(plan, assignment) if self._stands else np.array([*plan.fleet(self.instance).values()])
-
-    def _keep(self, remedy: Remedy | None) -> Remedy | None:
+    def _keep(self, remedy: Remedy | None) -> None:
         if remedy is None:
-            return None
+            return
         # A plan that needs more and misses more can go.
         keep = np.flatnonzero(~((self._needs >= remedy.need).all(axis=1) & (self._shortages >= remedy.shortage)))
         self._remedies = [*(self._remedies[n] for n in keep), remedy]
         self._needs = np.vstack([self._needs[keep], remedy.need])
         self._shortages = np.append(self._shortages[keep], remedy.shortage)
         self.version += 1
-        return remedy
 
     def seed(self, units: Units) -> None:
         """Gives a case a plan at once, by taking duties out of the known plan that it comes closest to."""
@@ -172,14 +129,8 @@ class KnownPlans:
         guess = self._shortages + lacking * max(unit.seats for unit in self.instance.unit_types)
         nearest = self._remedies[int(np.where(self._shortages < known, guess, np.inf).argmin())]
         if nearest.shortage < known:
-            slots = [self._types[duty.unit_type] for duty in nearest.plan.duties]
-            spare = np.array(units) - nearest.need
-            if self._stands:
-                slots, spare = self._stands.slots_of(nearest.plan), spare[: self._stands.slot_count]
-            smaller, shortage = self._shrinker.shrink(nearest.plan, nearest.solution.assignment.counts, slots, spare)
             self._budget.charge(_SEED_WORK_A_TRAIN * len(self.trains))
-            if shortage < known:
-                self.admit_plan(smaller)
+            self._keep(self._budget.unless_stopped(lambda: self._maker.smaller(nearest, units, known)))
 
     def solve(
         self, search: Search, cases: Sequence[Units], budget: Budget, weights: Sequence[float] = ()
@@ -189,7 +140,23 @@ class KnownPlans:
         for part, weight in zip(parts, weights, strict=False):
             part.weight = weight
         grace = self._budget.portion(budget.remaining + _GRACE_SECONDS)
-        yield from self._follow(search.run(parts, budget, grace=grace), cases)
+        first = budget.portion(0.7 * budget.remaining) if self._maker.serviced else budget
+        yield from self._follow(search.run(parts, first, grace=grace), cases)
+        # Where service takes more units than a case has, a plan for so many fewer leaves room for it.
+        leaner = {units: units for units in cases if self.best(units).shortage > self._part(units).standing.bound}
+        while not budget.spent and (
+            leaner := {u: less for u, tried in leaner.items() if (less := self._less(u, tried))}
+        ):
+            fewer = list(dict.fromkeys(leaner.values()))
+            yield from self._follow(search.run(list(map(self._part, fewer)), budget, grace=grace), fewer)
+
+    def _less(self, units: Units, tried: Units) -> Units | None:
+        """The case to try next for `units`, unless the plan found for `tried` serves them."""
+        best = self._part(tried).standing.best
+        if tried not in self._for_service or best is None or self.best(units).shortage <= best.value:
+            return None
+        less = tuple(np.maximum(tried - self._for_service[tried], 0).tolist())
+        return None if less == tried or self._stands else less
 
     def sketch(self, search: Search, cases: Sequence[Units], budget: Budget) -> Iterator[None]:
         """A quick plan and bound for each of `cases`. In order, since each starts from the LP of the last."""
@@ -211,11 +178,11 @@ class KnownPlans:
         self._share({part: units})
         search.once("tidy", [part], budget)
         try:
-            tidied = self.admit(part.standing.best.assignment) if part.standing.best else None
+            tidied = self.admit(part.standing.best.assignment, units) if part.standing.best else None
         except StoppedError:
             tidied = None
         best = self.best(units)
-        return tidied if tidied and tidied.shortage <= best.shortage and (tidied.need <= units).all() else best
+        return tidied if tidied and tidied.shortage <= best.shortage else best
 
     def _follow(self, steps: Iterator[list[Part]], cases: Sequence[Units]) -> Iterator[None]:
         """Passes what the search finds for any case on to all of them."""
@@ -243,7 +210,7 @@ class KnownPlans:
         best, bound = part.standing.best, part.standing.bound
         if best and best.value < self.best(units).shortage and self._admitted.get(part) is not best:
             self._admitted[part] = best
-            self.admit(best.assignment)
+            self.admit(best.assignment, units)
         if part.slope and units not in self._sloped and len(part.slope.prices) == len(units):
             self._sloped.add(units)
             self._heights = np.append(self._heights, part.slope.height)

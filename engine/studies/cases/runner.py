@@ -16,7 +16,8 @@ from engine.problem.instance import Instance
 from engine.problem.rules import in_use
 from engine.results import Method, OnProgress, Run
 from engine.solver.processes import Pool
-from engine.studies.cases.known_plans import KnownPlans, Remedy, Units
+from engine.studies.cases.known_plans import KnownPlans, Units
+from engine.studies.cases.remedies import Remedy
 from engine.studies.series import Series
 
 HONOURED = frozenset(
@@ -124,7 +125,7 @@ class StudyRunner(Series):
             return
         for message in self.pool.stream(budget, reassign, self.instance, fleets):
             if isinstance(message, Reassigned):
-                yield message.fleet, known.admit(Assignment(message.counts))
+                yield message.fleet, known.admit(Assignment(message.counts), message.fleet)
             self.report(known)
 
     def common(self, *, finished: bool) -> dict[str, Any]:

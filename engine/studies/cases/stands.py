@@ -96,6 +96,10 @@ class Stands:
         rows = [tuple(units[at : at + size]) for at in range(0, len(units), size)]
         return Limits(stock=dict(zip(self.places, rows, strict=False)), early=tuple(rows[len(self.places) :]))
 
+    def fleet(self, units: Sequence[int]) -> list[int]:
+        totals: list[int] = np.reshape(units[: self.slot_count], (-1, len(self._types))).sum(axis=0).tolist()
+        return totals
+
     def by_place(self, units: Ints) -> dict[str, dict[str, int]]:
         rows = zip(self.places, units.reshape(-1, len(self._types)).tolist(), strict=False)
         return {place: {n: c for n, c in zip(self._types, row, strict=True) if c} for place, row in rows if any(row)}

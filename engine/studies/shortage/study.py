@@ -8,7 +8,8 @@ from engine.plan.duties import with_idle_units
 from engine.problem.instance import Instance
 from engine.results import OnProgress
 from engine.studies.cases.fleets import checked_fleet
-from engine.studies.cases.known_plans import KnownPlans, Remedy, Units
+from engine.studies.cases.known_plans import KnownPlans, Units
+from engine.studies.cases.remedies import Remedy
 from engine.studies.cases.runner import StudyRunner, units_of
 from engine.studies.shortage.result import Shortage
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from engine.plan.plan import Plan
 from engine.problem.costs import fleet_cost
 from engine.problem.instance import Instance
-from engine.studies.cases.known_plans import Remedy, Units
+from engine.studies.cases.known_plans import Units
+from engine.studies.cases.remedies import Remedy
 from engine.studies.spares.result import Case, Option
 
 

@@ -13,7 +13,8 @@ import numpy as np
 
 from engine.budget import Budget
 from engine.problem.compositions import Ints
-from engine.studies.cases.known_plans import KnownPlans, Remedy, Units
+from engine.studies.cases.known_plans import KnownPlans, Units
+from engine.studies.cases.remedies import Remedy
 from engine.studies.cases.runner import StudyRunner
 from engine.studies.cases.stands import Failures, Stands
 

@@ -19,8 +19,9 @@ from engine.problem.rules.in_use import (
 )
 from engine.results import OnProgress, Run
 from engine.studies.cases.fleets import base_fleet, require_types, room_for_spares
-from engine.studies.cases.known_plans import KnownPlans, Remedy, Units
+from engine.studies.cases.known_plans import KnownPlans, Units
 from engine.studies.cases.plans import without_idle_units
+from engine.studies.cases.remedies import Remedy
 from engine.studies.cases.runner import HONOURED, StudyRunner, units_of
 from engine.studies.shortage.study import solve_fleet
 from engine.studies.spares.in_place import InPlace
