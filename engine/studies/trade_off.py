@@ -164,12 +164,13 @@ class _Curve:
 
     def result(self) -> TradeOff:
         front = self._front()
-        finished = self.next_limit() is None and all(run.status == "optimal" for run in front)
+        finished = self.next_limit() is None and all(run.status == "optimal" for run in self._runs)
+        finished &= all(limit < self._fewest_possible for limit in self._failed)
         return TradeOff(
             instance=self._instance,
             runs=tuple(front),
             fewest_possible=self._fewest_possible,
-            **self._series.outcome(finished=finished and couplings_of(front[-1]) == self._fewest_possible),
+            **self._series.outcome(finished=finished),
         )
 
     def _best_within(self, limit: float) -> Run | None:

@@ -12,7 +12,9 @@ DAY = instance(
     trip("other", "DE", "06:00", "07:00"),
     empty_runs=[EmptyRun("C", "A", 60)],
 )
-WEEK = instance(trip("a", "AB", "06:00", "07:00", days=("Mo", "Tu")), trip("b", "BA", "08:00", "09:00", days=("Mo", "Tu")))
+WEEK = instance(
+    trip("a", "AB", "06:00", "07:00", days=("Mo", "Tu")), trip("b", "BA", "08:00", "09:00", days=("Mo", "Tu"))
+)
 
 
 @pytest.mark.parametrize(
@@ -20,7 +22,12 @@ WEEK = instance(trip("a", "AB", "06:00", "07:00", days=("Mo", "Tu")), trip("b", 
     [
         (TripEdit("other", demand=150), "Trip other: demand 50 → 150", 27, ("other",)),
         (TripEdit("other", composition={"S": 2}), "Trip other: train free → 2 S", 30, ("other",)),
-        (TripEdit("other", departure=at("06:30")), "Trip other: departure 06:00 → 06:30, arrival 07:00 → 07:30", 20, ()),
+        (
+            TripEdit("other", departure=at("06:30")),
+            "Trip other: departure 06:00 → 06:30, arrival 07:00 → 07:30",
+            20,
+            (),
+        ),
         (TripEdit("other", cancel=True), "Trip other cancelled", 10, ()),
         (TripEdit("b", cancel=True), "Trip b cancelled", 20, ()),
     ],

@@ -80,12 +80,14 @@ def test_an_unknown_unit_is_refused():
         breakdown(solve(random_instance(0)), "X-1", 0)
 
 
-SHUTTLE = instance(trip("a", "AB", "06:00", "07:00"), trip("b", "BA", "08:00", "09:00"), trip("c", "AB", "10:00", "11:00"))
+SHUTTLE = instance(
+    trip("a", "AB", "06:00", "07:00"), trip("b", "BA", "08:00", "09:00"), trip("c", "AB", "10:00", "11:00")
+)
 
 
 @pytest.mark.parametrize(
     ("spares", "missing_seats", "used"),
-    [({}, 100, []), ({"S": 2}, 0, ["B"]), ({"L@A": 1}, 50, ["A"]), ({"S@A": 1, "L@B": 1}, 0, ["B"])],
+    [({}, 100, []), ({"S": 2}, 0, ["B"]), ({"L@A": 1}, 50, ["A"]), ({"S@A": 1, "S@B": 1}, 0, ["B"])],
 )
 def test_spares_help_from_where_they_stand(spares, missing_seats, used):
     incident = breakdown(solve(SHUTTLE), "S-1", at("06:30"), spares=spares)
@@ -95,14 +97,17 @@ def test_spares_help_from_where_they_stand(spares, missing_seats, used):
     assert bool(replace(incident, spares=moved).faults()) == bool(used)
 
 
-@pytest.mark.parametrize(("spares", "cause"), [({"X": 1}, "no unit type"), ({"S@Z": 1}, "'Z'"), ({"S": -1}, "negative")])
+@pytest.mark.parametrize(
+    ("spares", "cause"), [({"X": 1}, "no unit type"), ({"S@Z": 1}, "'Z'"), ({"S": -1}, "negative")]
+)
 def test_bad_spares_are_refused(spares, cause):
     with pytest.raises(InputError, match=cause):
         breakdown(solve(SHUTTLE), "S-1", 0, spares=spares)
 
 
 @pytest.mark.parametrize(
-    ("rules", "missing_seats"), [({}, 100), ({"coupling_minutes": 10}, 100), ({"coupling_minutes": 60}, 200), ({"coupling": False}, 200)]
+    ("rules", "missing_seats"),
+    [({}, 100), ({"coupling_minutes": 10}, 100), ({"coupling_minutes": 60}, 200), ({"coupling": False}, 200)],
 )
 def test_the_other_unit_must_first_be_uncoupled(rules, missing_seats):
     trips = trip("a", "AB", "06:00", "07:00", 200), trip("b", "BA", "08:00", "09:00", 200)

@@ -57,7 +57,10 @@ def test_in_place_is_never_better_than_a_free_replan(seed):
 def test_availability(seed):
     tiny, run = solved(seed, ("available",))
     study = availability(tiny, run, rates=0.9, target=0.8, days=10, max_spares=0, seed=seed)
-    days, least = Days(tuple(run.fleet.values()), [0.9, 0.9], 10, seed), cache(lambda units: least_shortage(tiny, units))
+    days, least = (
+        Days(tuple(run.fleet.values()), [0.9, 0.9], 10, seed),
+        cache(lambda units: least_shortage(tiny, units)),
+    )
     for option in study.options:
         seats = [least(tuple(units)) for units in days.units(tuple(option.spares.values())).tolist()]
         assert option.shortage_bound == option.expected_shortage == pytest.approx(sum(seats) / 10)

@@ -10,7 +10,11 @@ from tests.support.tiny import SMALL, instance, trip
 
 def merging(name, a, b, c):
     """Two single units can form the double train, or a third and fourth are bought for it."""
-    return trip(f"{name}1", a + b, "06:00", "07:00"), trip(f"{name}2", c + b, "06:10", "07:10"), trip(f"{name}3", b + a, "08:00", "09:00", 200)
+    return (
+        trip(f"{name}1", a + b, "06:00", "07:00"),
+        trip(f"{name}2", c + b, "06:10", "07:10"),
+        trip(f"{name}3", b + a, "08:00", "09:00", 200),
+    )
 
 
 TWO_JUNCTIONS = instance(*merging("x", *"ABC"), *merging("y", *"DEF"), units=[SMALL])
@@ -19,7 +23,9 @@ TWO_JUNCTIONS = instance(*merging("x", *"ABC"), *merging("y", *"DEF"), units=[SM
 def test_the_whole_curve(tmp_path):
     curve = coupling_trade_off(TWO_JUNCTIONS)
     # Without its coupling, a junction's first train brings both units, and the other arrival stays there.
-    assert [(p.couplings, p.run.cost, p.run.status) for p in curve.points] == [(n, 60 - 10 * n, "optimal") for n in (2, 1, 0)]
+    assert [(p.couplings, p.run.cost, p.run.status) for p in curve.points] == [
+        (n, 60 - 10 * n, "optimal") for n in (2, 1, 0)
+    ]
     assert curve.headline.endswith("Doing without any costs 20 more a year.")
     assert (curve.ending, curve.faults()) == ("finished", [])
     save(curve, tmp_path / "curve.json")
@@ -36,7 +42,9 @@ def test_it_ends_at_the_fewest_possible():
 
 def test_a_stop_keeps_the_points_so_far():
     stop, run = threading.Event(), solve(TWO_JUNCTIONS)
-    curve = coupling_trade_off(TWO_JUNCTIONS, stop, lambda p: p.partial and len(p.partial.runs) > 1 and stop.set(), start=run)
+    curve = coupling_trade_off(
+        TWO_JUNCTIONS, stop, lambda p: p.partial and len(p.partial.runs) > 1 and stop.set(), start=run
+    )
     assert (curve.ending, curve.runs[0], curve.faults()) == ("stopped", run, [])
     assert curve.points[-1].couplings == 0
 

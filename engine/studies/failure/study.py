@@ -110,7 +110,7 @@ class _Replan:
     def _follow(self, steps: Iterable[object]) -> None:
         for _ in steps:
             self._take_latest()
-            self._runner.report()
+            self._runner.announce(best=self._best and self._best.shortage, lower_bound=self._part.standing.bound)
 
     def _take_latest(self) -> None:
         if (latest := self._part.standing.best) and latest is not self._seen:
