@@ -16,5 +16,6 @@ from .spares.result import RECOVERIES as RECOVERIES, Option as Option, Recovery 
 from .suggestions.result import Suggestion as Suggestion, Suggestions as Suggestions
 from .sweeps.result import Sweep as Sweep, SweepPoint as SweepPoint
 from .sweeps.values import DEMAND_COVERED as DEMAND_COVERED, parse_values as parse_values
-from .trade_off import TradeOff as TradeOff, TradeOffPoint as TradeOffPoint, coupling_trade_off as coupling_trade_off
+from .trade_off.result import TradeOff as TradeOff, TradeOffPoint as TradeOffPoint
+from .trade_off.study import coupling_trade_off as coupling_trade_off
 from .why import Explanation as Explanation, explain as explain

@@ -1,7 +1,7 @@
 """How one run differs from a baseline."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 
 from engine.problem.identity import instance_id, timetable_id
 from engine.problem.instance import Instance
@@ -40,8 +40,12 @@ class Difference:
     settings: tuple[SettingDifference, ...]
     trips: tuple[TripDifference, ...]
     """The trips of both runs whose composition differs, by departure."""
-    saving: Saving
-    """`cost`, as far as the bounds prove it."""
+    _saving: Saving | None = field(default=None, repr=False)
+
+    @property
+    def saving(self) -> Saving:
+        """`cost`, as far as the bounds prove it."""
+        return self._saving or Saving(Instance("", ()), -self.cost, -self.cost, -self.cost)
 
 
 def difference(baseline: Run, other: Run) -> Difference:
@@ -68,7 +72,7 @@ def difference(baseline: Run, other: Run) -> Difference:
         unit_minutes=other.measures.unit_minutes - baseline.measures.unit_minutes,
         settings=tuple(settings),
         trips=tuple(trip for trip in trips if trip.baseline != trip.other),
-        saving=saving_between(baseline, other),
+        _saving=saving_between(baseline, other),
     )
 
 
@@ -84,13 +88,13 @@ def _instance_values(instance: Instance) -> Iterator[tuple[str, object]]:
     yield "types", ", ".join(instance.type_by_name)
     for unit in instance.unit_types:
         yield from (
-            (f"{field}.{unit.name}", value) for field, value in asdict(unit).items() if field != "name" and value
+            (f"{column}.{unit.name}", value) for column, value in asdict(unit).items() if column != "name" and value
         )
     for station in instance.stations:
         yield f"turn.{station.name}", station.turn_minutes
-        stated = {field: value for field, value in asdict(station).items() if value != getattr(_PLAIN, field)}
+        stated = {column: value for column, value in asdict(station).items() if value != getattr(_PLAIN, column)}
         yield from (
-            (f"{field}.{station.name}", stated[field]) for field in stated if field not in ("name", "turn_minutes")
+            (f"{column}.{station.name}", stated[column]) for column in stated if column not in ("name", "turn_minutes")
         )
 
 

@@ -11,9 +11,9 @@ from engine.methods.solving import solve
 from engine.plan.plan import Plan, describe_units
 from engine.problem.instance import Instance
 from engine.problem.records import Trip
-from engine.problem.rules.depots import known_places
 from engine.problem.times import DAY, WEEKDAYS
 from engine.problem.validation import validate
+from engine.reading.trip_edits import without_trips
 from engine.results import OnProgress, Run
 from engine.studies.cases.fleets import checked_fleet
 
@@ -35,7 +35,7 @@ class TripEdit:
     def applied_to(self, instance: Instance) -> Instance:
         instance, trip = self._find(instance)
         if self.cancel:
-            instance = _without(instance, trip)
+            instance = without_trips(instance, [trip.name])
         else:
             changed = self._changed(instance, trip)
             instance = replace(instance, trips=tuple(changed if other is trip else other for other in instance.trips))
@@ -116,23 +116,6 @@ def _values(instance: Instance, trip: Trip) -> dict[str, str]:
         "arrival": instance.clock(trip.arrival),
         "train": describe_units({name: counts[name] for name in instance.type_by_name}) if counts else "free",
     }
-
-
-def _without(instance: Instance, cancelled: Trip) -> Instance:
-    """With the trip go the links to it, and what is listed for a station that no other trip serves."""
-    trips = []
-    for trip in instance.trips:
-        if cancelled.name in instance.next_trips(trip):
-            onward = "|".join(name for name in instance.next_trips(trip) if name != cancelled.name)
-            trip = replace(trip, next_trip=onward or None, recouple=trip.recouple and bool(onward))
-        trips += [trip] * (trip.name != cancelled.name)
-    rest = replace(instance, trips=tuple(trips))
-    gone = known_places(instance) - known_places(rest)
-    return replace(
-        rest,
-        stations=tuple(station for station in rest.stations if rest.place(station.name) not in gone),
-        empty_runs=tuple(r for r in rest.empty_runs if gone.isdisjoint(map(rest.place, (r.origin, r.destination)))),
-    )
 
 
 def _on_trips_of(instance: Instance, plan: Plan) -> Plan:

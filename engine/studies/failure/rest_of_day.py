@@ -5,6 +5,7 @@ timetable each of tomorrow's first trains is an *exit*, and together the exits m
 """
 
 import itertools
+import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
@@ -38,7 +39,6 @@ class RestOfDay:
         self, instance: Instance, trains: Sequence[Train], courses: Sequence[Course], failed: int, time: int
     ) -> None:
         self.instance, self.courses, self._failed, self._time = instance, courses, failed, time
-        self.has_formations = Task(instance, tuple(trains), "shortage").has_formations
         self.trains = [self._on_the_clock(train) for train in trains if train.departure >= time]
         self.shifts = {train.trips[-1].name: train.arrival - train.trips[-1].arrival for train in trains}
         """From the clock of a train's last trip to today's."""
@@ -54,8 +54,13 @@ class RestOfDay:
         self.partners = [n for n, course in enumerate(courses) if last and course.last == last and n != failed]
         """The units that are still coupled to the failed one."""
         self._add_exits()
-        self._add_entries()
-        self.trains = [replace(train, onward=tuple(self._links(train))) for train in self.trains]
+        self.trains = [replace(train, onward=self._links(train.onward, train.arrival)) for train in self.trains]
+        entering = [n for n, course in enumerate(courses) if course.place is not None and n != failed]
+        # No other unit may take the failed one's place in a split or join, so its link stays, with no unit on it.
+        entering += [failed] * bool(self._onward(failed) and last and last.trip and not last.trip.recouple)
+        formations = Task(instance, tuple(self.trains), "shortage").has_formations
+        self.has_formations = formations or any(map(self._onward, entering))
+        self._add_entries(entering)
         self._entry_of = {index: j for j, units in self.entries.items() for index in units}
         self.planned = [list(self._ways(course, self._entry_of.get(n))) for n, course in enumerate(courses)]
         """Each unit's ways in the base plan."""
@@ -99,7 +104,7 @@ class RestOfDay:
             handovers = (
                 Handover(way.before, way.after, self._counts(units), way.legs) for way, units in takers.items()
             )
-            starts = (Handover(None, j, self._counts(units)) for j, units in self.entries.items())
+            starts = (Handover(None, j, self._counts(units)) for j, units in self.entries.items() if units)
             ends = (Handover(j, None, tuple(counts[j].tolist())) for j in self._exits.values() if counts[j].any())
             return Assignment(counts, (), (*starts, *handovers, *ends))
         moves = [
@@ -134,21 +139,27 @@ class RestOfDay:
             place, leaves = self.instance.place(first.origin), first.departure
             self.trains.append(Train(trips, place, OFF_NETWORK, leaves, leaves + 1, leaves + 1))
 
-    def _add_entries(self) -> None:
+    def _add_entries(self, entering: list[int]) -> None:
         groups: dict[tuple[Movement | None, str, int], list[int]] = defaultdict(list)
-        for index, course in enumerate(self.courses):
-            if course.place is not None and index != self._failed:
+        for index in entering:
+            course, place = self.courses[index], self.courses[index].place or ""
+            if course.last is None and self.has_formations and not self._fills_a_siding(index, place):
+                self.fresh[place].append(index)
+            elif not self._held_up(index, place):
                 # Only under formation rules does it matter that units of different types are together.
-                groups[course.last, course.place, 0 if self.has_formations else course.unit_type].append(index)
-        for (last, place, _), units in groups.items():
-            if last is None and self.has_formations:
-                self.fresh[place] = units
-            elif not self._held_up(units[0], place):
-                j = len(self.trains)
-                self.entries[j], self._given[j] = units, np.array([self._counts(units)])
-                self.trains.append(self._entry(self.courses[units[0]], place, j))
-                if len(units) < self.courses[units[0]].coupled:
-                    self._must_split.add(j)
+                groups[course.last, place, 0 if self.has_formations else course.unit_type].append(index)
+        for (_, place, _), aboard in groups.items():
+            j, units = len(self.trains), [index for index in aboard if index != self._failed]
+            self.entries[j], self._given[j] = units, np.array([self._counts(units)])
+            self.trains.append(self._entry(aboard[0], place, j))
+            if len(units) < self.courses[aboard[0]].coupled:
+                self._must_split.add(j)
+
+    def _fills_a_siding(self, index: int, place: str) -> bool:
+        """A fresh unit that is not used drops out of the task. An entry keeps it in, but must part at no cost."""
+        station = self.instance.at(place)
+        parts_freely = station.coupling and not station.coupling_minutes
+        return bool(self.courses[index].ahead and station.stabling_length is not None and parts_freely)
 
     def _held_up(self, index: int, place: str) -> bool:
         """Where nothing may be uncoupled, the failed unit's train stays with it."""
@@ -157,31 +168,33 @@ class RestOfDay:
         today = course.done.trips or course.done.empty_runs
         return index in self.partners and bool(today) and not linked and not self.instance.at(place).coupling
 
-    def _entry(self, course: Course, place: str, j: int) -> Train:
+    def _entry(self, index: int, place: str, j: int) -> Train:
+        course = self.courses[index]
         if (last := course.last) is None:
             return Train((), OFF_NETWORK, place, _LONG_AGO, 0, 0, may_run_empty=False)
         # An empty run belongs to the trip before it, so only one of today's trips can be followed by a new one.
         may_run_empty = bool(last.trip and course.done.trips)
         arrival = last.arrival if self.has_formations or not may_run_empty else max(last.arrival, self._time)
         ready = max(last.arrival + self.instance.turn_seconds(last.destination), last.departure + 1)
-        entry = Train((), OFF_NETWORK, place, _LONG_AGO, arrival, ready, may_run_empty)
-        linked = replace(entry, onward=self.instance.next_trips(last.trip) if last.trip else ())
-        if last.trip and any(self._links(linked)):
-            return replace(linked, trips=self._stand_in(last.trip, j), ready=max(last.arrival, last.departure + 1))
-        return entry
+        if last.trip and (onward := self._onward(index)):
+            trips, ready = self._stand_in(last.trip, j), max(last.arrival, last.departure + 1)
+            return Train(trips, OFF_NETWORK, place, _LONG_AGO, arrival, ready, may_run_empty, onward)
+        return Train((), OFF_NETWORK, place, _LONG_AGO, arrival, ready, may_run_empty)
+
+    def _onward(self, index: int) -> tuple[str, ...]:
+        last = self.courses[index].last
+        return self._links(self.instance.next_trips(last.trip), last.arrival) if last and last.trip else ()
 
     def _stand_in(self, trip: Trip, j: int) -> tuple[Trip]:
         """A link needs a trip at each end. It gets another name, since the task may hold the same trip of today."""
         return (replace(trip, name=f"{trip.name}\n{j}"),)
 
-    def _links(self, train: Train) -> Iterator[str]:
-        """Those of the trains that it runs on as which are still to leave."""
-        for name in train.onward:
-            exits = [j for first, j in self._exits.items() if first.train == name]
-            for j in [*([self._number[name]] if name in self._number else ()), *exits]:
-                wait = self.trains[j].departure - train.arrival
-                if wait >= 0 and (wait < self.instance.period or not self.instance.rules.cyclic):
-                    yield self.trains[j].trips[0].name
+    def _links(self, names: Sequence[str], arrival: int) -> tuple[str, ...]:
+        """Of the trips that a train runs on as, those whose very next run is still to leave."""
+        runs = [self._number[name] for name in names if name in self._number]
+        runs += [j for first, j in self._exits.items() if first.train in names] if names else []
+        longest = self.instance.period if self.instance.rules.cyclic else math.inf
+        return tuple(self.trains[j].trips[0].name for j in runs if 0 <= self.trains[j].departure - arrival < longest)
 
     def _ways(self, course: Course, before: int | None) -> Iterator[Way]:
         legs: list[Leg] = []

@@ -11,7 +11,7 @@ from engine.methods.optimiser.search import Part
 from engine.plan.checker import require_valid
 from engine.plan.measures import trip_loads
 from engine.plan.plan import Plan
-from engine.problem.rules.in_use import require_honoured
+from engine.problem.rules.in_use import COUPLING_RULES, require_honoured, rules_in_use
 from engine.results import OnProgress, Run
 from engine.studies.cases.fleets import require_plan_for
 from engine.studies.cases.runner import HONOURED, StudyRunner
@@ -76,7 +76,8 @@ class _Replan:
         for stopped in ([failed], [failed, *rest.partners]):
             if self._admit(ways := rest.carrying_on(stopped)):
                 break
-        self._part = Part(*rest.task(lost=len(stopped)))
+        lost = 1 if COUPLING_RULES.isdisjoint(rules_in_use(instance)) else len(stopped)
+        self._part = Part(*rest.task(lost))
         if self._best:
             self._part.offer(Solution(self._best.shortage, rest.assignment(ways)))
         self._first = self._seen = self._part.standing.best
@@ -100,7 +101,8 @@ class _Replan:
         if self._best is None:
             what = f"With {self._unit} out of service from {runner.instance.clock(self._time)}"
             if bound == math.inf:
-                raise NoPlanExistsError(f"{what}, the other units cannot all keep the coupling and stabling rules.")
+                onward = " and lets the next period begin" * runner.instance.rules.cyclic
+                raise NoPlanExistsError(f"{what}, no replan keeps every rule{onward}. A spare may help.")
             raise NoPlanFoundError(" ".join([*runner.notes, f"{what}, no replan was found that keeps every rule."]))
         finished = self._part.standing.closed or not (self._exact or runner.budget.spent)
         incident = replace(self._best, lower_bound=int(bound), **runner.common(finished=finished))
