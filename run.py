@@ -25,7 +25,7 @@ if sys.version_info < (3, 11):  # noqa: UP036
 ROOT = Path(__file__).resolve().parent
 VENV = Path(os.environ.get("TUAP_VENV") or ROOT / ".venv").absolute()
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-TOOLS = {"test": "pytest", "bench": "benchmarks"}
+TOOLS = {"test": ["pytest", "-n", "auto", "--maxprocesses", "4", "--dist", "worksteal"], "bench": ["benchmarks"]}
 STAMP = VENV / "tuap-installed.txt"
 
 
@@ -39,7 +39,7 @@ def main(arguments: list[str]) -> int:
         ensure_installed(dev=tool is not None)
         if tool:
             os.chdir(ROOT)
-            return hand_over(["-m", tool, *arguments[1:]])
+            return hand_over(["-m", *tool, *arguments[1:]])
         # -P keeps a folder named engine, where the planner happens to stand, from being imported.
         return hand_over(["-P", "-m", "tuap_tui", *arguments])
     except (SetupError, OSError) as error:

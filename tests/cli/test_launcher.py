@@ -48,7 +48,7 @@ def test_it_installs_once_and_passes_on_arguments_and_status(launcher, capfd):
 def test_the_tests_add_the_development_tools_once(launcher):
     for arguments in ([], ["test", "-x"], ["test"], []):
         launcher.main(arguments)
-    assert launcher.handed[1] == ["-m", "pytest", "-x"]
+    assert (launcher.handed[1][:4], launcher.handed[1][-1]) == (["-m", "pytest", "-n", "auto"], "-x")
     assert installs() == [".", ".[dev]"]
 
 
