@@ -86,9 +86,7 @@ def early(day):
     return replace(day, instance=instance, plan=plan, cost=plan_cost(instance, plan))
 
 
-@pytest.mark.parametrize(
-    ("which", "suffix"), [("week", "csv"), *product(["day", "early", "run", "cyclic"], ["csv", "xlsx"])]
-)
+@pytest.mark.parametrize(("which", "suffix"), product(["week", "day", "early", "run", "cyclic"], ["csv", "xlsx"]))
 def test_the_duties_table_reads_back_as_the_same_plan(week, day, early, results, tmp_path, which, suffix):
     run = {"week": week, "day": day, "early": early, "run": results["run"], "cyclic": results["cyclic"].runs[0]}[which]
     plan = given_plan(run.instance, export(run, tmp_path / f"duties.{suffix}")[0])

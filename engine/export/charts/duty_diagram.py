@@ -17,7 +17,7 @@ from engine.plan.layout import Step
 from engine.plan.plan import Plan
 from engine.problem.instance import Instance
 
-_ROW, _AXIS, _ROWS_A_BLOCK = 25, 20, 21
+_ROW, _AXIS, _ROWS_A_BLOCK = 25, 20, 22
 _BAR_TOP, _BAR = 4, 11
 _LETTER, _NAME_LETTER, _LONGEST_NAME = 5.6, 5.8, 24
 _SQUEEZE = 0.75

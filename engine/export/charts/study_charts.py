@@ -124,7 +124,7 @@ def savings_chart(savings: Savings) -> Chart:
         tip = f"{counted(p.changes, 'change')}: {instance.money(p.saving)} a year"
         found.append(Point(p.changes, p.saving, f"{p.saving:,.0f}", tip, hollow=not p.proven))
         if 0 < p.lower_bound < p.cost:
-            most.append(Point(p.changes, savings.cost - p.lower_bound))
+            most.append(Point(p.limit or p.changes, savings.cost - p.lower_bound))
     series = [Series("At most, where not proven", most, 1, "none"), Series("Saving found", sorted(found), 0)]
     across, note = Axis("Trips changed", "whole", True), _HOLLOW * any(point.hollow for point in found)
     return Chart("Saving against changes", across, _money(instance, "Saving a year"), series, note)

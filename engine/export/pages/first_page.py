@@ -19,7 +19,7 @@ from engine.export.tables.summary import purpose, why_stocks_differ
 from engine.plan.plan import describe_units
 from engine.problem.costs import fleet_cost
 from engine.results import Comparison, Run, best_bound
-from engine.studies import Assessment, Incident, Shortage
+from engine.studies import Assessment, Incident, Savings, Shortage, TradeOff
 
 _MOST_TYPES = 6
 
@@ -129,6 +129,8 @@ def _certainty(contents: Contents) -> Iterator[str]:
         yield proof if result.proven else f"A better plan may exist, but {result.lower_bound:,} seats must be missing."
     elif run:
         yield from _proof(run, contents)
+    if isinstance(result, Savings | TradeOff) and any(point.status != "optimal" for point in result.runs):
+        yield "Not every point of the curve is proven."
     yield ending_sentence(result)
 
 

@@ -105,7 +105,7 @@ def _findings(contents: Contents, tables: dict[str, Table]) -> Iterator[tuple[st
 
 
 def _curve(table: Table, lead: str, chart: Chart) -> str:
-    return section(table.title, paragraph(lead), chart_row(chart), table_html(table))
+    return section(_TITLES[table.name], paragraph(lead), chart_row(chart), table_html(table))
 
 
 def _lead(study: SparesStudy | AvailabilityStudy, contents: Contents) -> str:
@@ -113,7 +113,9 @@ def _lead(study: SparesStudy | AvailabilityStudy, contents: Contents) -> str:
 
 
 def _methods(contents: Contents, table: Table) -> str:
-    exact = [study_charts.convergence_chart(run) for run in contents.runs if run.method == "optimal"]
+    exact = [
+        study_charts.convergence_chart(run) for run in contents.runs if run.method == "optimal" and len(run.history) > 1
+    ]
     charts = chart_row(*exact, study_charts.gap_chart(contents.runs))
     if len(table.rows) < 2 or not contents.runs:
         return section("How close to the cheapest", charts)

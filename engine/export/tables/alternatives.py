@@ -97,4 +97,6 @@ def _has_ranges(rows: list[list[Cell]]) -> bool:
 
 
 def _proof(run: Run) -> str:
-    return "proven cheapest" if run.status == "optimal" else "not proven"
+    if run.status != "optimal":
+        return "not proven"
+    return "proven, for so few" if run.settings.restricted else "proven cheapest"

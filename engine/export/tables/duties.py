@@ -9,7 +9,7 @@ from engine.plan.plan import Duty, EmptyLeg, Plan
 from engine.plan.weekdays import units_by_day
 from engine.problem.instance import Instance
 from engine.problem.records import Trip
-from engine.problem.times import clock
+from engine.problem.times import DAY, WEEK, clock
 
 
 def legs_of(instance: Instance, duty: Duty) -> Iterator[Trip | EmptyLeg]:
@@ -71,13 +71,19 @@ def _work(instance: Instance, duty: Duty, steps: list[Step]) -> Iterator[list[Ce
         if isinstance(leg, Trip):
             yield ["trip", leg.name, leg.line, *journey(leg), leg.km, leg.line_name, None]
         elif leg:
-            # A run out of a depot may leave before the day begins, and only a signed time reads back as that.
-            way = [f"-{clock(-cell)}" if isinstance(cell, int) and cell < 0 else cell for cell in journey(leg)]
+            way = leg.origin, _exact(instance, leg.departure), leg.destination, _exact(instance, leg.arrival)
             yield ["empty run", None, None, *way, leg.km, None, leg.number]
         if stand := services.get(position):
             start = leg.arrival if leg else stand.start
             end = start + stand.end - stand.start
             yield ["service", None, None, stand.origin, start, stand.origin, end, None, None, None]
+
+
+def _exact(instance: Instance, time: int) -> Cell:
+    """A run out of a depot may leave before the plan begins, or weeks later. Its time must read back as that."""
+    if time < 0:
+        return f"-{clock(-time)}"
+    return f"Su {clock(time - WEEK + DAY)}" if instance.week and time >= WEEK else time
 
 
 def units_table(instance: Instance, plan: Plan) -> Table:
