@@ -14,8 +14,7 @@ from textual.app import App, SystemCommand
 from textual.screen import Screen
 
 from engine.errors import StorageError
-from engine.files import write_atomically
-from engine.storage import data_folder
+from engine.storage import data_folder, write_atomically
 from tuap_tui.command_palette import commands_of
 from tuap_tui.controller import Controller
 from tuap_tui.flows.saving import leave
@@ -41,9 +40,10 @@ class TuapApp(App[None]):
         overrides: Mapping[str, str] | None = None,
         columns: Mapping[str, str] | None = None,
         encoding: str | None = None,
+        layout: str | None = None,
     ) -> None:
         super().__init__()
-        self._source = Source(source or "", units, overrides or {}, columns or {}, encoding)
+        self._source = Source(source or "", units, overrides or {}, columns or {}, encoding, layout=layout)
         self.controller = Controller(self)
         self.type_ahead = TypeAhead(self.controller, super().on_event)
         self.register_theme(DARK)
@@ -98,9 +98,10 @@ def run_app(
     overrides: Mapping[str, str] | None = None,
     columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
+    layout: str | None = None,
 ) -> None:
     """`source` is a bundled name, an instance, a saved run, a GTFS feed or a folder of instances."""
-    app = TuapApp(source, units=units, overrides=overrides, columns=columns, encoding=encoding)
+    app = TuapApp(source, units=units, overrides=overrides, columns=columns, encoding=encoding, layout=layout)
     app.run()
     gc.freeze()  # Collecting a large plan object by object would only delay the exit.
     if app.return_code:

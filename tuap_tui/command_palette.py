@@ -5,7 +5,7 @@ from functools import partial
 
 from textual.app import SystemCommand
 
-from tuap_tui.flows import opening, studies, what_ifs
+from tuap_tui.flows import opening, own_plan, studies, what_ifs
 from tuap_tui.screen import PANES, MainScreen
 
 _TASKS = (
@@ -13,6 +13,8 @@ _TASKS = (
     ("Simulate availability", "Spares", studies.simulate_availability),
     ("What can my fleet carry?", "Spares", studies.try_fleet),
     ("Replan after a breakdown during the day", "Spares", studies.break_down),
+    ("Chart cost against couplings", "What-if", what_ifs.chart_couplings),
+    ("Solve near a plan, with few changes", "Plan", own_plan.solve_near),
     ("Suggest savings", "Why", what_ifs.find_suggestions),
     ("Derive empty runs from the timetable's running times", "Instances", what_ifs.derive_empty_runs),
     ("Write a template instance to fill in", "Instances", opening.new_template),

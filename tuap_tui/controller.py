@@ -11,14 +11,15 @@ from typing import Any, Protocol, TypeVar
 from textual.app import App
 from textual.screen import Screen
 
-from engine.errors import InputError, NoPlanExistsError, NoPlanFoundError, StorageError, TuapError
+from engine.errors import InputError, NoPlanExistsError, NoPlanFoundError, StorageError, TuapError, UnsupportedRuleError
 from engine.results import OnProgress, Result, Run
 from engine.storage import Store, data_folder
 from tuap_tui.dialogs.form import Form, problem_of
 from tuap_tui.dialogs.messages import Notice
 from tuap_tui.formatting import printable
-from tuap_tui.state.cases import Case, OpenCases
+from tuap_tui.state.case import Case
 from tuap_tui.state.jobs import Job, in_thread
+from tuap_tui.state.open_cases import OpenCases
 from tuap_tui.state.preferences import Preferences
 from tuap_tui.state.saved_results import SavedResults
 from tuap_tui.state.variant_index import VariantIndex
@@ -30,6 +31,7 @@ _ERROR_TITLES = {
     NoPlanExistsError: "No plan exists",
     NoPlanFoundError: "No plan was found",
     StorageError: "Could not write",
+    UnsupportedRuleError: "Not under this rule",
     InputError: "Something needs mending",
 }
 

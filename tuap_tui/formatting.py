@@ -1,9 +1,14 @@
 """Numbers and results as the screens write them."""
 
+import re
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
-from engine.export import changes_in_words
+from engine.export import changes_in_words, has_running_costs
 from engine.results import Result, Run
+
+if TYPE_CHECKING:
+    from engine.studies import Saving, Suggestions, Sweep
 
 _CONTROL_CODES = dict.fromkeys([*range(32), *range(127, 160)], " ")
 _CONTROL_CODES_IN_PROSE = _CONTROL_CODES | {ord("\n"): "\n"}
@@ -11,6 +16,7 @@ _ENDINGS = {
     "stopped": "Stopped early: this is the best so far.",
     "time": "The time limit was reached.",
     "gap": "The gap asked for was reached.",
+    "crashed": "The solver failed: this is the best from before that.",
 }
 _FLAGS = {
     "--set: ": "",
@@ -20,6 +26,8 @@ _FLAGS = {
     "Lower --max-spares": "Lower the most spares",
     "--max-spares ": "",
 }
+_SETTING = re.compile(r"(?:(?:as )?with )?--set (?=\S+=)")
+_COST_PARTS = {"fleet": "Fleet", "running": "Running", "coupling": "Coupling", "empty_runs": "Empty runs"}
 NOTHING = "–"
 
 
@@ -36,7 +44,9 @@ def without_flags(message: str) -> str:
     """The engine's advice names command-line flags, which mean nothing here."""
     for flag, words in _FLAGS.items():
         message = message.replace(flag, words)
-    return message
+    return _SETTING.sub(
+        lambda found: "in a what-if (w) with " if "with" in found[0] else "a what-if (w) with ", message
+    )
 
 
 def number(value: float | None) -> str:
@@ -67,6 +77,22 @@ def at_most(text: str, *, proven: bool) -> str:
     return text if proven else f"≤ {text}"
 
 
+def cost_cell(run: Run) -> str:
+    return at_most(whole(run.cost), proven=run.status == "optimal")
+
+
+def cost_in_parts(run: Run) -> dict[str, str]:
+    """Empty where the fleet is the whole cost."""
+    parts = run.cost_parts if has_running_costs(run.instance) else {}
+    return {_COST_PARTS[name]: run.instance.money(amount) for name, amount in parts.items() if amount}
+
+
+def saving_phrase(saving: "Saving", before: Run) -> str:
+    """With its share of the cost before, where the saving is a fact."""
+    is_exact = saving.proven and saving.found and before.cost
+    return f"{saving.phrase} ({abs(saving.found) / before.cost:.1%})" if is_exact else saving.phrase
+
+
 def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'s' * (amount != 1)}"
 
@@ -82,15 +108,29 @@ def name_in_words(name: str) -> str:
 
 
 def run_label(run: Run) -> str:
-    name = name_in_words(run.name or ", ".join(run.changes))
-    return run.method if not name else name if run.method == "optimal" else f"{name} ({run.method})"
+    name, method = name_in_words(run.name or ", ".join(run.changes)), method_name(run.method)
+    label = method if not name else name if run.method == "optimal" else f"{name} ({method})"
+    limits = ((run.settings.max_changes, "change"), (run.settings.max_couplings, "coupling"))
+    within = " and ".join(count(limit, noun) for limit, noun in limits if limit is not None)
+    if within:
+        return f"{f'{name}, ' * bool(name)}at most {within}"
+    return "fewest changes" if run.changed_trips is not None and not name else label
 
 
-def remarks(result: Result | None) -> list[str]:
+def method_name(method: str) -> str:
+    return "your plan" if method == "given" else method
+
+
+def run_name(run: Run) -> str:
+    """For the middle of a sentence."""
+    return "your plan" if run.method == "given" else f"the {run.method} run"
+
+
+def remarks(result: "Result | Sweep | Suggestions | None") -> list[str]:
     """The engine's notes, and why the work ended if it was not done."""
     if result is None:
         return []
-    return [*result.notes, *([_ENDINGS[result.ending]] if result.ending in _ENDINGS else [])]
+    return [*map(without_flags, result.notes), *([_ENDINGS[result.ending]] if result.ending in _ENDINGS else [])]
 
 
 def file_stem(parts: Iterable[str]) -> str:

@@ -9,11 +9,11 @@ from textual.screen import Screen
 
 from tuap_tui.controller import Controller
 from tuap_tui.dialogs.help import Help
-from tuap_tui.flows import exporting, opening, saving, solving, sweeps, what_ifs
+from tuap_tui.flows import exporting, opening, own_plan, saving, solving, sweeps, what_ifs
 from tuap_tui.panes.base import Pane
 from tuap_tui.panes.compare import ComparePane
 from tuap_tui.panes.instances import InstancesPane
-from tuap_tui.panes.plan import PlanPane
+from tuap_tui.panes.plan.pane import PlanPane
 from tuap_tui.panes.runs import RunsPane
 from tuap_tui.panes.solve import SolvePane
 from tuap_tui.panes.spares import SparesPane
@@ -22,7 +22,6 @@ from tuap_tui.panes.why import WhyPane
 from tuap_tui.state.source import Source
 from tuap_tui.status_line import StatusLine
 from tuap_tui.widgets.bars import KeyBar, PaneBar
-from tuap_tui.widgets.diagram import Diagram
 from tuap_tui.widgets.table import Table
 
 PANES: dict[str, type[Pane]] = {
@@ -52,7 +51,8 @@ class MainScreen(Screen[None]):
         Binding("V", "view(-1)", show=False, tooltip="The pane's view before"),
         Binding("o", "open", show=False, tooltip="Open an instance, a saved run or a feed"),
         Binding("g", "import_feed", show=False, tooltip="Import a GTFS feed"),
-        Binding("comma", "settings", show=False, tooltip="Settings: time limit, gap, iterations and seed"),
+        Binding("m", "own_plan", show=False, tooltip="My plan: check and price your own duties"),
+        Binding("comma", "settings", show=False, tooltip="Settings: time limit, gap, seed and workers"),
         Binding("t", "app.light_or_dark", show=False, tooltip="Switch between the light and dark themes"),
         Binding("question_mark", "help", "Help", tooltip="Help: the keys and a glossary"),
         Binding("q", "app.quit", "Quit", tooltip="Quit; finished work is saved"),
@@ -115,7 +115,7 @@ class MainScreen(Screen[None]):
             first_keys = ((Binding(b.key.split(",")[0], b.action), b.tooltip) for b in self.described_keys(*owners))
             return [(self.app.get_key_display(binding), text) for binding, text in first_keys]
 
-        own = entries(type(self.pane), *([Diagram] if isinstance(self.pane, PlanPane) else []))
+        own = entries(type(self.pane), *self.pane.KEYS_OF)
         everywhere = [("1 to 8", "Switch pane"), ("tab", "The next box"), ("ctrl+p", "The command palette")]
         tables = [("↑ ↓ ← →", "Move and scroll; also Page Up, Page Down, Home and End"), ("enter", "Open the row")]
         sections = {
@@ -155,6 +155,12 @@ class MainScreen(Screen[None]):
 
     def action_what_if(self) -> None:
         self.controller.start(what_ifs.what_if)
+
+    def action_own_plan(self) -> None:
+        self.controller.start(own_plan.open_own_plan)
+
+    def action_solve_near(self) -> None:
+        self.controller.start(own_plan.solve_near)
 
     def action_sweep(self) -> None:
         self.controller.start(sweeps.sweep_value)

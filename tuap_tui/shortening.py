@@ -1,11 +1,18 @@
 """Names made to fit, without losing what tells them apart."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 
 from rich.cells import cell_len, set_cell_size
 
+from engine.export import station_codes, train_numbers
+from engine.problem import Instance
+
 _LONG_NAME = 12
+_LEAST_START = 3
+_MOST_STATIONS = 0.6
 _WORD = re.compile(r"\w+")
 
 
@@ -62,3 +69,58 @@ def with_type_labels(text: str, names: Iterable[str]) -> str:
     labels = {name: label for name, label in type_labels(names).items() if label != name}
     pattern = "|".join(map(re.escape, sorted(labels, key=len, reverse=True)))
     return re.sub(pattern, lambda found: labels[found[0]], text) if labels else text
+
+
+class ShortNames:
+    """The stations and trips of an instance, in as many cells as there are."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+
+    @cached_property
+    def codes(self) -> dict[str, str]:
+        return station_codes(self._instance)
+
+    @cached_property
+    def numbers(self) -> dict[str, str]:
+        return train_numbers(self._instance)
+
+    def trip(self, name: str, cells: int) -> str:
+        return name if cell_len(name) <= cells else cut_middle(self.numbers.get(name, name), cells)
+
+    def plain(self, station: str) -> str:
+        """Without the words that most stations have."""
+        return self._plain.get(station, station)
+
+    def station(self, name: str, cells: int) -> str:
+        """`San Jose…` where that can only be one station, and otherwise `S.Francisco`."""
+        if cell_len(name) <= cells:
+            return name
+        words = self.plain(name).split()
+        starts = (" ".join(words[:n]) for n in range(len(words) - 1, 0, -1))
+        forms = [
+            " ".join(words),
+            *(f"{start}…" for start in starts if self._starts[start] == 1 and len(start) > _LEAST_START),
+            *("".join(f"{word[0]}." for word in words[:n]) + " ".join(words[n:]) for n in range(1, len(words))),
+        ]
+        cut = f"{set_cell_size(forms[-1], max(0, cells - 1)).rstrip()}…"
+        return next((form for form in forms if cell_len(form) <= cells), cut)
+
+    @cached_property
+    def _plain(self) -> dict[str, str]:
+        names = {name for trip in self._instance.trips for name in (trip.origin, trip.destination)}
+        uses = Counter(word for name in names for word in set(name.split()))
+        common = {word for word, n in uses.items() if n > max(1, len(names) * _MOST_STATIONS)}
+        plain = {name: " ".join(_without_ends(name.split(), common)) for name in names}
+        taken = Counter(plain.values())
+        return {name: text if text and taken[text] == 1 else name for name, text in plain.items()}
+
+    @cached_property
+    def _starts(self) -> Counter[str]:
+        all_words = [name.split() for name in self._plain.values()]
+        return Counter(" ".join(words[: n + 1]) for words in all_words for n in range(len(words)))
+
+
+def _without_ends(words: list[str], common: set[str]) -> list[str]:
+    """Only from the end, since a first word such as `San` is part of the name."""
+    return _without_ends(words[:-1], common) if words and words[-1] in common else words

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from rich.text import Text
 from textual.theme import Theme
 
+from engine.problem import Instance
 from engine.results import METHODS, Method
 
 DARK = Theme(
@@ -41,6 +42,15 @@ _METHOD_INKS = (
     ("■", "#5aa9f0", "#1763b0"),
     ("▲", "#d68be0", "#99379f"),
     ("◆", "#5fd0a0", "#0d7a52"),
+    ("▼", "#c9d1da", "#46525f"),
+)
+_RISING_COLOURS = (
+    ("#7f9cf5", "#3b53c4"),
+    ("#5fd3e6", "#087985"),
+    ("#7ddc8a", "#23802f"),
+    ("#f0e06a", "#857400"),
+    ("#f5a45d", "#b85a0a"),
+    ("#f56d8a", "#c21f48"),
 )
 _UNIT_INKS = (
     ("○", "#6fd6e0", "#087985"),
@@ -76,8 +86,17 @@ class Palette:
         """For the unit type at `position` in its instance."""
         return self._ink(*_UNIT_INKS[position % len(_UNIT_INKS)])
 
+    def unit_of(self, instance: Instance, unit_type: str) -> Ink:
+        return self.unit(list(instance.type_by_name).index(unit_type))
+
+    def rising(self, steps: int) -> list[Ink]:
+        """For classes from the least to the most. Their glyphs are letters, which keep that order without colour."""
+        last = len(_RISING_COLOURS) - 1
+        colours = (_RISING_COLOURS[round(n * last / max(1, steps - 1))] for n in range(steps))
+        return [self._ink(chr(ord("a") + n), *pair) for n, pair in enumerate(colours)]
+
     def method(self, method: Method) -> Ink:
-        return self._ink(*_METHOD_INKS[METHODS.index(method)])
+        return self._ink(*_METHOD_INKS[(*METHODS, "given").index(method)])
 
     @property
     def plain(self) -> str:

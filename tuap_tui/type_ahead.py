@@ -18,6 +18,7 @@ from tuap_tui.dialogs.form import Form
 
 _ASKING_ACTIONS = {
     *("what_if", "sweep", "study", "break_down", "choose_base_run", "filter"),
+    *("own_plan", "solve_near", "edit", "choose_layout"),
     *("save", "export", "open", "import_feed", "template", "settings"),
 }
 _PATIENCE_SECONDS = 1.0

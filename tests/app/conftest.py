@@ -7,7 +7,7 @@ import pytest
 from textual import events
 from textual.worker import WorkerState
 
-from engine import Duty, Instance, Plan, Progress, Trip, methods, save, solve, write_instance
+from engine import Duty, Instance, Plan, Progress, Trip, save, solve, write_instance
 from engine.problem.costs import fleet_cost
 from tuap_tui.app import TuapApp
 from tuap_tui.dialogs.base import Dialog
@@ -102,6 +102,14 @@ class Planner:
         await self.fill(**values)
         await self.press("enter")
 
+    async def view(self, name):
+        """Steps through the pane's views to that one."""
+        for _ in range(12):
+            if self.pane.view == name:
+                return getattr(self.pane, "in_view", None)
+            await self.press("v")
+        raise AssertionError(f"No view {name} is offered:\n{self.screen}")
+
     async def pick(self, path):
         self.dialog.query_one("Input").value = str(path)
         await self.press("enter")
@@ -175,4 +183,4 @@ def endless_solve(monkeypatch, solved):
             on_progress(Progress("Searching", 0.5, 1, method, solved.cost, solved.lower_bound, solved.history))
         return replace(solved, method=method, ending="stopped")
 
-    monkeypatch.setattr(methods, "solve", wait_for_stop)
+    monkeypatch.setattr("engine.solve", wait_for_stop)

@@ -17,11 +17,12 @@ async def test_a_what_if_is_a_named_variant_and_leaves_the_files_alone(use_app, 
         assert planner.pane.headline.startswith("'slow' costs")
         assert planner.case.instance.rules.turn_minutes == 5
         await planner.press("3", "v")
-        await planner.sees("Turn time (min): 5 → 45", "The train differs on")
+        await planner.sees("Turn time (min): 5 → 45")
+        assert "The train differs on" in planner.pane.headline
         await planner.press("enter")
         trip = planner.pane.trips.current.trip
         await planner.press("enter")
-        assert planner.pane.diagram.span.trip.name == trip
+        assert planner.pane.diagram.trip.name == trip
         assert planner.pane.headline.startswith("slow: ")
         assert planner.case.title == "shuttle"
         await planner.press("b", "enter")
@@ -36,7 +37,7 @@ async def test_the_first_sweep_is_cost_against_demand_covered_and_outlasts_a_res
     async with use_app(timetable) as planner:
         await planner.press("p", "enter")
         await planner.sees("against demand covered", "100%", "95%", "90%")
-        costs = [point.run.cost for point in planner.pane.points.rows]
+        costs = [point.run.cost for point in planner.pane.curves["sweep"].table.rows]
         assert costs == sorted(costs, reverse=True)
         assert planner.pane.headline.startswith("Taking demand covered from 100% to 90%")
         await planner.press("end", "enter")
@@ -49,7 +50,10 @@ async def test_the_first_sweep_is_cost_against_demand_covered_and_outlasts_a_res
     async with use_app() as planner:
         await planner.press("8", "v")
         await planner.sees("against demand covered")
-        assert [(p.value, p.run.cost) for p in planner.pane.points.rows] == [("1", costs[0]), ("0.9", costs[2])]
+        assert [(p.value, p.run.cost) for p in planner.pane.curves["sweep"].table.rows] == [
+            ("1", costs[0]),
+            ("0.9", costs[2]),
+        ]
         assert not planner.case.runs
 
 
@@ -100,10 +104,8 @@ async def test_runs_with_no_trip_in_common_are_named_and_dropped_with_escape(use
     Store().add(solve(Instance("branch", (Trip("X", "A", "B", 0, 600, 9, 300),))))
     async with use_app() as planner:
         await planner.press("6", "space", "space", "c")
-        assert "'shuttle: optimal' costs" in planner.pane.headline
-        assert (
-            "than 'branch: optimal'. These runs are of different timetables, with no trip in" in planner.pane.headline
-        )
+        assert "Against 'branch: optimal', 'shuttle: optimal' costs" in planner.pane.headline
+        assert "These runs are of different timetables, with no trip in" in planner.pane.headline
         await planner.press("enter")
         await planner.sees("have no trip in common", "esc Drop picked")
         await planner.press("escape", "6")

@@ -20,7 +20,7 @@ ROOT = Path(__file__).resolve().parents[2]
 # Nothing here can spell a path outside the test's folder, and the picker, which can walk there, is left out.
 KEYS = [
     *"12345678" * 2,
-    *"rraxxsewpvvVtbcdnuy",
+    *"rraxxsewpvvvVtbcdnuyz",
     *["enter"] * 8,
     *["escape"] * 3,
     *["up", "down", "down", "left", "right", "tab", "space", "home", "end", "pagedown", "shift+right"],
@@ -55,8 +55,8 @@ async def test_names_that_look_like_markup_stay_text(use_app, tmp_path):
     save(replace(run, name="[/name]", comment="\x1b[31m[bold]"), tmp_path / "[dim].json")
     async with use_app(tmp_path / "[dim].json", size=(140, 40)) as planner:
         seen = await planner.look()
-        for pane, keys in {"1": "vvv", "3": "", "4": "vvvv", "7": "v", "8": "w"}.items():
-            for key in pane + keys:
+        for pane, keys in {"1": "vvv", "3": "", "4": "vvvvv", "7": "v", "8": ["w", "pagedown", "pagedown"]}.items():
+            for key in [pane, *keys]:
                 await planner.press(key)
                 seen += await planner.look()
         await planner.press("escape", "2", "s", "enter", "6", "d")
@@ -94,10 +94,10 @@ async def test_the_mouse_works_too(use_app, saved_run):
         views = planner.pane.views
         await planner.pilot.click(views, offset=(14, 0))
         await planner.sees("Leaves")
-        await planner.pilot.click(planner.pane.trips, offset=(9, 0))
+        await planner.pilot.click(planner.pane.trips.table, offset=(9, 0))
         await planner.sees("Leaves▴")
-        await planner.pilot.click(planner.pane.trips, offset=(3, 3))
-        assert planner.pane.trips.cursor == 2
+        await planner.pilot.click(planner.pane.trips.table, offset=(3, 3))
+        assert planner.pane.trips.table.cursor == 2
 
 
 async def test_without_colour_the_cursor_is_still_seen(use_app, monkeypatch):

@@ -37,12 +37,12 @@ async def test_long_names_keep_what_tells_them_apart(use_app, long_names):
         assert table.virtual_size.width <= table.room
         await planner.sees("two  four  six")
         await planner.press("4", "right")
-        await planner.sees("u Next unit", "e Export")
+        await planner.sees("enter Edit", "e Export")
         for unit in planner.pane.diagram.units:
             await planner.until(lambda unit=unit: planner.screen.count(f"{unit.label} ") == 2)
-        assert planner.screen.count("off Worces") == 3
+        assert planner.screen.count("off 503 from ") == 3
         await planner.press("v")
-        row = planner.pane.trips.draw_row(0).plain
+        row = planner.pane.trips.table.draw_row(0).plain
         assert "503" in row
         assert "1F + 2S" in row
         await planner.sees(f"From {ENDS[1]}")

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from engine.methods import solving as methods
 from engine.storage.store import Store
 from tuap_tui.state.preferences import Preferences
 
@@ -14,7 +13,7 @@ def edit(timetable, old, new):
 
 async def test_a_dearer_rerun_leaves_the_better_plan_in_use(use_app, timetable, solved, dearer, monkeypatch):
     Store().add(solved)
-    monkeypatch.setattr(methods, "solve", lambda *_, **__: dearer)
+    monkeypatch.setattr("engine.solve", lambda *_, **__: dearer)
     async with use_app(timetable) as planner:
         await planner.press("r")
         assert f"the earlier one, at {solved.cost:,}, stays in use" in planner.pane.headline
@@ -98,7 +97,7 @@ async def test_variants_and_sweeps_outlast_a_restart_and_a_second_copy_of_the_ap
         assert [case.variant for case in planner.pane.variants.rows] == ["", "demand 50%"]
         assert planner.pane.headline.startswith("'demand 50%' saves")
         await planner.press("v")
-        assert [point.value for point in planner.pane.points.rows] == ["1", "0.8"]
+        assert [point.value for point in planner.pane.curves["sweep"].table.rows] == ["1", "0.8"]
         await planner.press("6")
         await planner.sees("optimal demand 100%", "optimal demand 80%", "optimal demand 50%")
 

@@ -3,7 +3,7 @@ import shutil
 from engine import load_instance, write_instance
 from engine.generator import generate
 
-FOREIGN = "Zug;Start;Ziel;departure;arrival;demand;max_length\n1;A;B;7:00;8:00;400;300\n"
+FOREIGN = "Kurs;Hier;Dort;departure;arrival;demand;max_length\n1;A;B;7:00;8:00;400;300\n"
 FEED = {
     "routes.txt": "route_id,route_short_name,route_type\nR,Rail,2\nB,Bus,3\n",
     "stops.txt": "stop_id,stop_name\na,Alder\nb,Birch\n",
@@ -51,10 +51,10 @@ async def test_a_broken_instance_lists_its_problems(use_app, tmp_path):
 async def test_columns_are_matched_once(use_app, tmp_path):
     (tmp_path / "foreign.csv").write_text(FOREIGN)
     async with use_app(tmp_path / "foreign.csv") as planner:
-        await planner.sees("Match columns")
-        await planner.press("right", "down", "right", "enter")
+        await planner.sees("How is foreign.csv laid out?", "Kurs", "7:00")
+        await planner.press("down", "right", "down", "right", "enter")
         assert "two columns" in planner.dialog.problem
-        await planner.press("right", "down", "left", "enter")
+        await planner.press("right", "down", "down", "right", "right", "right", "enter")
         assert planner.case.instance.trips[0].destination == "B"
     async with use_app() as planner:
         assert planner.case.instance.name == "foreign"

@@ -9,9 +9,9 @@ import pytest
 from engine import Comparison, Duty, Instance, Plan, Run, SparesStudy, Trip
 from engine.problem.costs import fleet_cost
 from engine.results import HistoryPoint, Settings
-from engine.studies.results import Option
+from engine.studies import Option
 from tuap_tui.app import TuapApp
-from tuap_tui.state.cases import Case
+from tuap_tui.state.case import Case
 from tuap_tui.state.source import Source
 
 BOUND = 610_000

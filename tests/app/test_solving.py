@@ -67,7 +67,7 @@ async def test_a_heuristic_says_in_its_row_which_rule_it_cannot_honour(use_app, 
         assert planner.case.run.changes == ("cyclic = true", "cost.T1 = 200000")
         await planner.press("4", "V")
         assert "rotation" in planner.pane.headline
-        assert sum(map(len, planner.pane.rotations.rows)) == len(planner.case.run.plan.duties)
+        assert sum(map(len, planner.pane.in_view.table.rows)) == len(planner.case.run.plan.duties)
 
 
 async def test_no_plan_is_explained_and_derived_empty_runs_mend_it(use_app, tmp_path):
@@ -76,7 +76,7 @@ async def test_no_plan_is_explained_and_derived_empty_runs_mend_it(use_app, tmp_
         await planner.press("r")
         assert planner.dialog.heading == "No plan exists"
         await planner.press("n", "4", "V")
-        assert "Only a plan that repeats" not in await planner.look()
+        assert "Rotations" not in await planner.look()
         await planner.press("v", "1", "d", "y")
         await planner.sees("B → A, 60 min")
         await planner.press("r", "4")

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import engine
 from engine.storage.store import Store
-from engine.studies.results import AvailabilityStudy, StockOutlook
+from engine.studies import AvailabilityStudy, StockOutlook
 from tests.support.tiny import instance, trip
 
 
@@ -69,7 +69,7 @@ async def test_a_small_fleet_shows_its_short_trips_in_the_plan(use_app, saved_ru
         await planner.submit(**{"count.T1": 2, "count.T2": 1, "count.T3": 0})
         assert "seats are missing" in planner.pane.headline
         await planner.press("enter")
-        assert "╳" in planner.pane.diagram.draw_row(0).plain + planner.pane.diagram.draw_row(1).plain
+        assert "!" in planner.pane.diagram.draw_row(0).plain + planner.pane.diagram.draw_row(1).plain
         await planner.press("escape")
         assert planner.case.shown is planner.case.run
 

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar
@@ -18,6 +19,7 @@ from textual.widgets import Input
 from engine.errors import InputError
 from engine.export import amount_of
 from engine.problem import Instance
+from tuap_tui.dialogs.picker import Kind, table_kind
 from tuap_tui.formatting import one_line
 
 YES_NO = {"false": "no", "true": "yes"}
@@ -66,6 +68,12 @@ class Field:
     """Values and their labels, for a choice."""
     suggestions: Sequence[str] = ()
     browse: bool = False
+    opens: Kind = table_kind
+    """What browsing offers."""
+    page: str = ""
+    """A form shows the fields of one page at a time."""
+    when: Callable[[dict[str, str]], bool] = lambda _: True
+    """Whether it applies, given the form's values."""
 
     def widget(self) -> Input | Choice:
         if self.options:
@@ -111,8 +119,40 @@ def with_percent_signs(demand: str) -> str:
     return "".join(f"{part.rstrip()}%" if n in meant else part for n, part in enumerate(parts))
 
 
+def read_name(text: str, what: str, known: Sequence[str]) -> str:
+    """The name typed, or the first that starts with it, or the first that holds it. A trip's day may be left out."""
+    wanted = text.casefold()
+    found = [name for name in known if wanted in name.casefold()] if wanted else [""]
+    if not found:
+        raise InputError(f"There is no {what} '{text}'.")
+    ranks = {
+        name: (wanted not in (n := name.casefold(), n.rpartition("@")[0]), not n.startswith(wanted)) for name in found
+    }
+    return min(found, key=ranks.__getitem__)
+
+
+def read_names(text: str, what: str, known: Sequence[str]) -> tuple[str, ...]:
+    """Separated by commas, unless the whole is one name."""
+    parts = [text] if text in known else text.split(",")
+    return tuple(read_name(part.strip(), what, known) for part in parts if part.strip())
+
+
+def read_units(text: str, instance: Instance) -> dict[str, int]:
+    """`2 long + 1 short`. Nothing gives no units."""
+    known, units = {name.casefold(): name for name in instance.type_by_name}, Counter[str]()
+    for part in filter(None, map(str.strip, [text] if text.casefold() in known else text.split("+"))):
+        amount, _, name = ("1", "", part) if part.casefold() in known else part.partition(" ")
+        if not amount.isdecimal() or name.strip().casefold() not in known:
+            raise InputError(
+                f"Write the train as in 2 {instance.unit_types[0].name}, with + between types, not '{part}'."
+            )
+        units[known[name.strip().casefold()]] += int(amount)
+    return dict(units)
+
+
 def station_names(instance: Instance) -> list[str]:
-    return sorted({name for trip in instance.trips for name in (trip.origin, trip.destination)})
+    served = {name for trip in instance.trips for name in (trip.origin, trip.destination)}
+    return sorted(served | {station.name for station in instance.stations})
 
 
 def read_path(text: str, what: str) -> Path:

@@ -16,7 +16,7 @@ from textual.widgets import Input, Static
 from engine.errors import TuapError
 from tuap_tui.dialogs.base import Dialog
 from tuap_tui.dialogs.fields import Choice, Field
-from tuap_tui.dialogs.picker import Picker, table_kind
+from tuap_tui.dialogs.picker import Picker
 from tuap_tui.formatting import one_line, printable, without_flags
 from tuap_tui.state.jobs import in_thread
 
@@ -42,6 +42,8 @@ class Form(Dialog[T]):
         Binding("down", "app.focus_next", show=False),
         Binding("up", "app.focus_previous", show=False),
         Binding("ctrl+o", "browse", show=False),
+        Binding("pagedown", "page(1)", show=False),
+        Binding("pageup", "page(-1)", show=False),
     ]
 
     def __init__(
@@ -53,32 +55,53 @@ class Form(Dialog[T]):
         verb: str = "Run",
         *,
         defaults: Callable[[Values], Values] = lambda _: {},
+        focus: str = "",
     ) -> None:
         """`read` turns the values into the answer, off the UI thread, or raises a TuapError.
 
         `defaults` gives the fields whose usual value follows from others. They follow until the planner types in them.
         """
-        super().__init__(heading, f"enter {verb} · ↑↓ Field · esc Cancel")
+        self._pages = list(dict.fromkeys(field.page for field in fields))
+        super().__init__(heading, f"enter {verb} · ↑↓ Field{' · PgDn Next page' * (len(self._pages) > 1)} · esc Cancel")
         self._intro, self._fields, self._read, self._verb, self._defaults = intro, fields, read, verb, defaults
         self.inputs = {field.key: field.widget() for field in fields}
         self._labels = {field.key: Static(Text(one_line(field.label)), classes="label") for field in fields}
-        self._advice = Static(classes="advice")
+        self._rows = {key: Horizontal(label, self.inputs[key], classes="field") for key, label in self._labels.items()}
+        self._tabs, self._advice = Static(classes="pages"), Static(classes="advice")
         self.problem = ""
         self._checking = False
         self._seen = self.values
-        self._last_focused = fields[0].key
+        self._last_focused = focus or next(field.key for field in fields if field.when(self._seen))
+        self.page = ""
         self.browse_from: Path | None = None
 
     def again(self, problem: str) -> "Form[T]":
         """A new form with all that was typed, for an answer that was refused after this one closed."""
         fields = [replace(field, value=self.values[field.key]) for field in self._fields]
-        form = Form(self.heading, self._intro, fields, self._read, self._verb, defaults=self._defaults)
-        form.problem, form._last_focused = problem, self._last_focused
+        form = Form(
+            self.heading, self._intro, fields, self._read, self._verb, defaults=self._defaults, focus=self._last_focused
+        )
+        form.problem, form.browse_from = problem, self.browse_from
         return form
 
     def on_mount(self) -> None:
+        self.page = next(field.page for field in self._fields if field.key == self._last_focused)
+        self._arrange()
         self.set_focus(self.inputs[self._last_focused])
         self.say(self.problem)
+
+    def _arrange(self) -> None:
+        values = self.values
+        for field in self._fields:
+            self._rows[field.key].display = field.page == self.page and field.when(values)
+        tabs = ((f" {page} ", "bold reverse" if page == self.page else "") for page in self._pages)
+        self._tabs.update(Text.assemble(*tabs))
+
+    def action_page(self, step: int) -> None:
+        if len(self._pages) > 1:
+            self.page = self._pages[(self._pages.index(self.page) + step) % len(self._pages)]
+            self._arrange()
+            self.set_focus(next(self.inputs[key] for key, row in self._rows.items() if row.display))
 
     @property
     def values(self) -> Values:
@@ -87,6 +110,8 @@ class Form(Dialog[T]):
     def body(self) -> Iterable[Widget]:
         if self._intro:
             yield Static(Text(printable(self._intro)), classes="intro")
+        if len(self._pages) > 1:
+            yield self._tabs
         yield self.rows()
         yield self._advice
 
@@ -94,7 +119,7 @@ class Form(Dialog[T]):
         width = min(_WIDEST_LABEL, max(cell_len(field.label) for field in self._fields)) + 2
         for label in self._labels.values():
             label.styles.width = width
-        return Fields(*(Horizontal(label, self.inputs[key], classes="field") for key, label in self._labels.items()))
+        return Fields(*self._rows.values(), classes="paged" if len(self._pages) > 1 else "")
 
     @property
     def _focused_field(self) -> Field | None:
@@ -118,6 +143,7 @@ class Form(Dialog[T]):
         for key, usual in self._defaults(self._seen).items():
             if self._seen[key] == were[key]:
                 self.inputs[key].value = usual
+        self._arrange()
         self.edited()
 
     def edited(self) -> None:
@@ -154,4 +180,4 @@ class Form(Dialog[T]):
                 if path:
                     self.inputs[field.key].value = str(path)
 
-            self.app.push_screen(Picker(field.label, table_kind, self.browse_from), fill)
+            self.app.push_screen(Picker(field.label, field.opens, self.browse_from), fill)

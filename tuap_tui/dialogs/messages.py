@@ -45,6 +45,10 @@ class Notice(_Message):
         return cls(f"{heading}: {count(len(error.problems), 'problem')}", list_problems(error))
 
 
+class Report(Notice):
+    """Tells of something that went well."""
+
+
 class Confirm(_Message):
     """Enter is not a yes, since it is often still held from the dialog before."""
 

@@ -1,6 +1,7 @@
 """Questions about a file that the reader cannot settle alone: its columns, its code page, a length limit."""
 
 import re
+from collections.abc import Iterable
 
 from engine.errors import InputError
 from engine.reading import UnmatchedColumnsError
@@ -33,15 +34,19 @@ def column_matcher(error: UnmatchedColumnsError) -> Form[Values]:
     ]
 
     def read(values: Values) -> Values:
-        chosen = [header for header in values.values() if header]
-        if twice := next((header for header in chosen if chosen.count(header) > 1), None):
-            raise InputError(f"The header '{twice}' is chosen for two columns.")
+        require_distinct(values.values())
         return values
 
     intro = f"Some columns of {error.file} were not recognised. Choose the header of each; its first values are shown."
     if len(causes) == 1:
         intro += f"\n{causes[0]}"
     return Form("Match columns", intro, fields, read, "Read again")
+
+
+def require_distinct(headers: Iterable[str]) -> None:
+    chosen = [header for header in headers if header]
+    if twice := next((header for header in chosen if chosen.count(header) > 1), None):
+        raise InputError(f"The header '{twice}' is chosen for two columns.")
 
 
 def encoding_question(file: str) -> Form[str]:

@@ -1,11 +1,12 @@
 """Exporting what is in view, with the studies that the planner chooses."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from engine.errors import InputError, StorageError
+from engine.errors import InputError, OutputExistsError, StorageError
 from engine.export import (
     ExistsError,
     cut_short,
@@ -19,12 +20,14 @@ from engine.export import (
     sweep_headline,
     value_name,
 )
+from engine.problem import instance_id
 from engine.results import Result, Run
 from engine.studies import AvailabilityStudy, SparesStudy
 from tuap_tui.controller import Controller
 from tuap_tui.dialogs.fields import Field, read_path
 from tuap_tui.dialogs.form import Form, Values, problem_of
-from tuap_tui.dialogs.messages import Confirm
+from tuap_tui.dialogs.messages import Confirm, Report
+from tuap_tui.flows.handing_on import Product, Written, products_of
 from tuap_tui.flows.saving import in_hand
 from tuap_tui.formatting import file_stem
 from tuap_tui.state.saved_results import SavedItem
@@ -40,8 +43,7 @@ _FORMATS = {
 }
 _ALTERNATIVES_FORMATS = _FORMATS | {".csv": "table (.csv)", ".json": "figures (.json)"}
 _STUDY_LABELS = {SparesStudy.kind: "Spares study", AvailabilityStudy.kind: "Availability"}
-_Write = Callable[[Path, Values, bool], list[Path]]
-"""Takes the file, the form's values and whether to overwrite."""
+_RESULT = ""
 
 
 async def export(controller: Controller, subject: "Result | SavedItem | Sweep | Suggestions | None") -> None:
@@ -57,9 +59,17 @@ async def _export_result(controller: Controller, result: Result) -> None:
     studies = await controller.in_background("Finding studies", partial(saved_studies, result, controller.saved.store))
     fleet = await controller.in_background("Finding studies", lambda: gather(result).fleet)
 
-    def write(out: Path, values: Values, overwrite: bool) -> list[Path]:
+    original = controller.opened.original
+    is_open = original and original.instance.name == result.instance.name
+    feed = controller.preferences.options.get(original.location, {}).get("feed", "") if original and is_open else ""
+    others = await controller.in_background("Finding studies", partial(products_of, result, feed))
+    own = [case.assessment for case in controller.opened.family if case.assessment and case.assessment is not result]
+
+    def write(out: Path, values: Values, overwrite: bool) -> Written:
         chosen = [study for n, study in enumerate(studies) if values[study.kind] == str(n)]
-        return export_result(result, out, [*saved_runs(result, controller.saved.store), *chosen], overwrite=overwrite)
+        present = [found for found in own if instance_id(found.instance) == instance_id(result.instance)]
+        related = [*saved_runs(result, controller.saved.store), *chosen, *present]
+        return Written(export_result(result, out, related, overwrite=overwrite))
 
     stem = file_stem(
         [
@@ -68,8 +78,9 @@ async def _export_result(controller: Controller, result: Result) -> None:
         ]
     )
     kinds = [kind for kind in _STUDY_LABELS if kind != result.kind]
-    fields = [*_file_fields(controller, stem, _FORMATS), *(_study_field(kind, studies, fleet) for kind in kinds)]
-    await _ask_and_write(controller, result.headline, fields, write)
+    fields = (_format_field(controller, _FORMATS), *(_study_field(kind, studies, fleet) for kind in kinds))
+    main = Product("the result (→ for sheets and more)" if len(others) > 1 else "the result", write, None, fields)
+    await _ask_and_write(controller, result.headline, stem, {_RESULT: main} | others)
 
 
 async def _export_alternatives(controller: Controller, found: "Sweep | Suggestions") -> None:
@@ -82,17 +93,17 @@ async def _export_alternatives(controller: Controller, found: "Sweep | Suggestio
         )
     else:
         intro, words = f"All the suggestions. {found.headline}", [found.base.instance.name, "suggestions"]
-    fields = _file_fields(controller, file_stem(words), _ALTERNATIVES_FORMATS)
-    await _ask_and_write(
-        controller, intro, fields, lambda out, _, over: export_alternatives(found, out, overwrite=over)
-    )
+
+    def write(out: Path, _: Values, overwrite: bool) -> Written:
+        return Written(export_alternatives(found, out, overwrite=overwrite))
+
+    product = Product("", write, None, (_format_field(controller, _ALTERNATIVES_FORMATS),))
+    await _ask_and_write(controller, intro, file_stem(words), {_RESULT: product})
 
 
-def _file_fields(controller: Controller, stem: str, formats: dict[str, str]) -> list[Field]:
-    return [
-        Field("file", "File", stem, f"In {Path.cwd()}, or a full path. An extension here decides the format."),
-        Field("format", "Format", controller.preferences.export_format, options=formats),
-    ]
+def _format_field(controller: Controller, formats: dict[str, str]) -> Field:
+    hint = "An extension in the file's name decides instead."
+    return Field("format", "Format", controller.preferences.export_format, hint, options=formats)
 
 
 def _study_field(kind: str, studies: Sequence[SparesStudy | AvailabilityStudy], fleet: dict[str, int]) -> Field:
@@ -108,31 +119,57 @@ def _study_field(kind: str, studies: Sequence[SparesStudy | AvailabilityStudy], 
     return Field(kind, _STUDY_LABELS[kind], usual, hint, options=options)
 
 
-def _read(values: Values) -> tuple[Path, Values]:
-    path = read_path(values["file"], "a file name")
-    return path if path.suffix.lower() in _FORMATS else path.with_name(path.name + values["format"]), values
+def _form(intro: str, stem: str, products: dict[str, Product]) -> Form[tuple[Path, Values]]:
+    def read(values: Values) -> tuple[Path, Values]:
+        path, wanted = read_path(values["file"], "a file name"), products[values["what"]].suffix
+        given = path.suffix.lower()
+        if wanted and given != wanted and given in _FORMATS:
+            raise InputError(f"This is written as {wanted}, not as {given}.")
+        is_complete = given == wanted or given in _FORMATS
+        return path if is_complete else path.with_name(
+            path.name + (values["format"] if wanted is None else wanted)
+        ), values
+
+    def defaults(values: Values) -> Values:
+        return {"file": "-".join(filter(None, [stem, values["what"]]))}
+
+    def is_chosen(key: str, values: Values) -> bool:
+        return values["what"] == key
+
+    labels = {key: product.label for key, product in products.items()}
+    fields = [
+        Field("what", "Write", options=labels, when=lambda _: len(products) > 1),
+        Field("file", "File", stem, f"In {Path.cwd()}, or a full path."),
+        *(replace(f, when=partial(is_chosen, key)) for key, product in products.items() for f in product.fields),
+    ]
+    return Form("Export", intro, fields, read, "Export", defaults=defaults, focus="file")
 
 
-async def _ask_and_write(controller: Controller, intro: str, fields: list[Field], write: _Write) -> None:
-    form = Form("Export", intro, fields, _read, "Export")
+async def _ask_and_write(controller: Controller, intro: str, stem: str, products: dict[str, Product]) -> None:
+    form = _form(intro, stem, products)
     while answer := await controller.ask(form):
         out, values = answer
-        controller.preferences.export_format = out.suffix.lower()
-        controller.remember()
+        if values["what"] == _RESULT:
+            controller.preferences.export_format = out.suffix.lower()
+            controller.remember()
         try:
-            written = await _write_with_consent(controller, partial(write, out, values))
+            written = await _write_with_consent(controller, partial(products[values["what"]].write, out, values), out)
         except (InputError, StorageError) as error:
             form = form.again(problem_of(error))
             continue
-        controller.tell(f"Wrote {written[0]}." if len(written) == 1 else f"Wrote {len(written)} files in {out.parent}.")
+        files = written.paths[0] if len(written.paths) == 1 else f"{len(written.paths)} files in {out.parent}"
+        if written.remarks:
+            await controller.ask(Report(f"Wrote {out.name}", "\n".join([*written.remarks, f"It is at {files}."])))
+        else:
+            controller.tell(f"Wrote {files}.{' Open it in a browser to print it.' * (out.suffix == '.html')}")
         return
 
 
-async def _write_with_consent(controller: Controller, write: Callable[[bool], list[Path]]) -> list[Path]:
+async def _write_with_consent(controller: Controller, write: Callable[[bool], Written], out: Path) -> Written:
     try:
         return await controller.in_background("Exporting", partial(write, False))
-    except ExistsError as error:
-        taken = "\n".join(map(str, error.paths))
+    except (ExistsError, OutputExistsError) as error:
+        taken = "\n".join(map(str, getattr(error, "paths", [out])))
         if not await controller.ask(Confirm("Overwrite?", f"This is there already:\n{taken}", "Overwrite")):
             raise InputError("That name is taken. Choose another.") from None
     return await controller.in_background("Exporting", partial(write, True))

@@ -5,22 +5,24 @@ from functools import partial
 from importlib import import_module
 from pathlib import Path
 
-from engine.errors import InputError
+from engine.errors import EncodingError, InputError, NoTrainLimitError
 from engine.reading import UnmatchedColumnsError, bundled_folders, describe_changes, is_instance, write_template
-from tuap_tui.controller import Controller
+from tuap_tui.controller import Controller, NotNowError
 from tuap_tui.dialogs.fields import Field, read_path
-from tuap_tui.dialogs.form import Form, Values
+from tuap_tui.dialogs.form import Form, Values, problem_of
 from tuap_tui.dialogs.messages import Confirm, list_problems
 from tuap_tui.dialogs.picker import Picker, feed_kind, openable_kind
 from tuap_tui.dialogs.reading import column_matcher, encoding_question, length_question
+from tuap_tui.dialogs.table_preview import TablePreviewDialog, previews_of
 from tuap_tui.flows.restoring import restore
 from tuap_tui.flows.saving import reopen
 from tuap_tui.formatting import count
-from tuap_tui.state.cases import Case
+from tuap_tui.state.case import Case
 from tuap_tui.state.saved_results import SavedItem
 from tuap_tui.state.source import Source
 
 _FIRST_INSTANCE = "regional-200"
+_MOST_VERSIONS = 5
 
 
 def read_case(source: Source) -> Case:
@@ -28,14 +30,19 @@ def read_case(source: Source) -> Case:
     case = Case.of(source.read(), describe_changes(source.overrides))
     path = Path(source.location).expanduser()
     case.location = str(path.resolve()) if path.exists() else source.location
-    case.source, case.stamp = source, stamp
+    case.source, case.stamp = replace(source, is_picked=False), stamp
     return case
 
 
 def as_last_read(controller: Controller, location: str) -> Source:
     options = controller.preferences.options.get(location, {})
     units = Path(options["units"]) if "units" in options else None
-    return Source(location, units, encoding=options.get("encoding"), length_limit=options.get("max_length"))
+    return Source(
+        location,
+        units,
+        encoding=options.get("encoding"),
+        length_limit=options.get("max_length"),
+    )
 
 
 async def begin(controller: Controller, source: Source) -> None:
@@ -47,7 +54,14 @@ async def begin(controller: Controller, source: Source) -> None:
         )
         known = as_last_read(controller, last) if usable else Source(_FIRST_INSTANCE)
         units, encoding = source.units or known.units, source.encoding or known.encoding
-        source = replace(known, units=units, encoding=encoding, overrides=source.overrides, columns=source.columns)
+        source = replace(
+            known,
+            units=units,
+            encoding=encoding,
+            overrides=source.overrides,
+            columns=source.columns,
+            layout=source.layout,
+        )
     await open_anything(controller, source)
 
 
@@ -78,15 +92,17 @@ def _inspect(location: str) -> tuple[str, Path, list[str]]:
 async def open_instance(controller: Controller, source: Source) -> bool:
     preferences, asked = controller.preferences, object()
     controller.opened.last_asked = asked
-    remembered = preferences.columns.get(source.location, {})
+    remembered = {} if source.is_picked else preferences.columns.get(source.location, {})
+    last_layout = preferences.options.get(source.location, {}).get("layout")
     while True:
-        matched = replace(source, columns={**remembered, **source.columns})
+        matched = replace(source, columns={**remembered, **source.columns}, layout=source.layout or last_layout)
         try:
             case = await controller.in_background("Reading", partial(read_case, matched))
             break
         except InputError as error:
-            if remembered:  # The file may have other headers by now.
-                source, remembered = matched if await _is_only_too_full(controller, matched) else source, {}
+            if remembered or (last_layout and not source.layout):  # The file may be laid out otherwise by now.
+                source = matched if await _is_only_too_full(controller, matched) else source
+                remembered, last_layout = {}, None
             elif mended := await _mend(controller, source, error):
                 source = mended
             else:
@@ -97,10 +113,15 @@ async def open_instance(controller: Controller, source: Source) -> bool:
     controller.opened.drop_picked()
     preferences.last_opened = case.location
     if Path(case.location).is_absolute():
+        before = preferences.options.get(case.location, {})
+        versions = dict.fromkeys([case.identity, *before.get("versions", "").split()])
         options = {
             "units": source.units and source.units.resolve(),
             "encoding": source.encoding,
             "max_length": source.length_limit,
+            "layout": matched.layout,
+            **{name: before.get(name) for name in ("duties", "feed")},
+            "versions": " ".join(list(versions)[:_MOST_VERSIONS]),
         }
         given = {name: str(value) for name, value in options.items() if value}
         preferences.note_file(case.location, {**remembered, **source.columns}, given)
@@ -115,15 +136,17 @@ async def open_instance(controller: Controller, source: Source) -> bool:
 async def _mend(controller: Controller, source: Source, error: InputError) -> Source | None:
     """Asks for what the command line would take as a flag. Any other problem is only shown."""
     name = Path(source.location).name
+    if isinstance(error, UnmatchedColumnsError) and error.table == "trips":
+        return await _ask_for_layout(controller, source, problem_of(error))
     if isinstance(error, UnmatchedColumnsError) and error.missing and error.headers:
         if (answer := await controller.ask(column_matcher(error))) is None:
             return None
         if not answer.items() <= source.columns.items():
             return replace(source, columns={**source.columns, **answer})
-    elif "--encoding" in str(error):
+    elif isinstance(error, EncodingError):
         encoding = await controller.ask(encoding_question(name))
         return replace(source, encoding=encoding) if encoding else None
-    elif all("--set max_length" in problem.cause for problem in error.problems):
+    elif isinstance(error, NoTrainLimitError):
         limit = await controller.ask(length_question(name))
         return replace(source, length_limit=limit) if limit else None
     elif await _is_only_too_full(controller, source):
@@ -133,8 +156,26 @@ async def _mend(controller: Controller, source: Source, error: InputError) -> So
         ):
             return replace(source, allow_unservable=True)
         return None
+    elif source.is_picked:
+        return await _ask_for_layout(controller, source, problem_of(error))
     controller.complain(error, f"Cannot open {name}")
     return None
+
+
+async def _ask_for_layout(controller: Controller, source: Source, problem: str = "") -> Source | None:
+    previews = await controller.in_background("Reading", partial(previews_of, source))
+    if (answer := await controller.ask(TablePreviewDialog(previews, dict(source.columns), problem))) is None:
+        return None
+    others = {key: header for key, header in source.columns.items() if "." in key and not key.startswith("trips.")}
+    return replace(source, layout=answer[0], columns=others | answer[1], is_picked=True)
+
+
+async def choose_layout(controller: Controller) -> None:
+    """For a table that was read, but not as the planner meant it."""
+    if (original := controller.opened.original) is None or original.source is None:
+        raise NotNowError("Open a timetable from its files first, with o.")
+    if source := await _ask_for_layout(controller, original.source):
+        await open_instance(controller, source)
 
 
 async def _is_only_too_full(controller: Controller, source: Source) -> bool:
@@ -165,8 +206,11 @@ async def import_feed(controller: Controller, path: Path | None = None) -> None:
     from tuap_tui.dialogs.gtfs import GtfsDialog  # Brings polars with it, which the thread above has loaded.
 
     if (folder := await controller.ask(GtfsDialog(feed))) and await open_instance(controller, Source(str(folder))):
+        case = controller.require_case()
+        controller.preferences.note_option(case.location, "feed", str(feed_path))
+        controller.remember()
         controller.display.go("instances")
-        controller.tell(f"Imported {count(len(controller.require_case().instance.trips), 'trip')} into {folder}.")
+        controller.tell(f"Imported {count(len(case.instance.trips), 'trip')} into {folder}.")
 
 
 async def new_template(controller: Controller) -> None:

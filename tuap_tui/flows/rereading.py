@@ -6,8 +6,8 @@ from engine.results import Run
 from tuap_tui.controller import Controller, DeclinedError, NotNowError
 from tuap_tui.flows.opening import open_instance
 from tuap_tui.flows.restoring import restore_results
-from tuap_tui.formatting import whole
-from tuap_tui.state.cases import Case
+from tuap_tui.flows.saving import is_of, take_up
+from tuap_tui.state.case import Case
 from tuap_tui.state.jobs import in_thread
 
 _READ_AGAIN = "The files have changed, and were read again."
@@ -38,7 +38,7 @@ async def _carry_over(controller: Controller, old: Case, original: Case) -> None
         raise NotNowError(f"{_READ_AGAIN} '{old.variant}' cannot be made from them, and is left under Runs.")
     case = controller.opened.switch_to(case)
     await restore_results(controller, case)
-    before = f" The plan before cost {whole(old.best.cost)}; earlier results are under Runs." if old.best else ""
+    before = f" The plan before cost {old.instance.money(old.best.cost)}; Compare has both." if old.best else ""
     case.news = _READ_AGAIN + before
     controller.tell(case.news)
 
@@ -47,3 +47,17 @@ def require_plan(case: Case, need: str) -> Run:
     if case.run is None:
         raise NotNowError(f"{case.news and _READ_AGAIN} {need} Press 2, then r, to make one.".strip())
     return case.run
+
+
+async def plan_in_view(controller: Controller, *, is_picked: bool = True) -> tuple[Case, Run]:
+    """The plan that the Plan pane shows, or else the base run. Its instance becomes the open one."""
+    case = await fresh_case(controller)
+    shown = case.shown if is_picked else None
+    if case.assessment and shown is case.assessment:
+        return case, case.assessment.shown
+    run = shown if isinstance(shown, Run) else require_plan(case, "That needs a plan.")
+    if not await is_of(controller, case, run):
+        case = await take_up(controller, run)
+        case.shown = run
+        await restore_results(controller, case)
+    return case, run

@@ -7,17 +7,17 @@ from engine.errors import InputError
 from engine.export import cut_short
 from engine.results import METHODS, Result, Run
 from tuap_tui.controller import Controller
-from tuap_tui.state.cases import Case, merit
+from tuap_tui.state.case import STUDIES, Case
 from tuap_tui.state.jobs import in_thread
 from tuap_tui.state.saved_results import SavedItem
 
-_STUDIES = {"spares": "spares", "availability": "availability", "shortage": "shortage", "breakdown": "incident"}
 _MOST_VARIANTS = 30
 
 
 async def restore(controller: Controller, case: Case) -> None:
     await restore_results(controller, case)
     await restore_family(controller, case)
+    await _restore_earlier_data(controller, case)
 
 
 async def restore_results(controller: Controller, case: Case) -> None:
@@ -43,16 +43,25 @@ async def restore_family(controller: Controller, case: Case) -> None:
                     controller.opened.adopt(found)
 
 
+async def _restore_earlier_data(controller: Controller, case: Case) -> None:
+    """The cheapest run of each thing that the files held before, also in an earlier use of the app."""
+    if not case.earlier_runs:
+        with controller.doing("Finding variants"):
+            for identity in controller.preferences.options.get(case.location, {}).get("versions", "").split():
+                if identity != case.identity and (run := await _cheapest(controller, case, identity, case.changes)):
+                    case.earlier_runs.append(run)
+
+
 async def _fill(controller: Controller, case: Case) -> None:
     for method in METHODS:
         run = await _cheapest(controller, case, case.identity, case.changes, method, case.runs.get(method))
-        if run and ((held := case.runs.get(method)) is None or merit(run) < merit(held)):
+        if run and ((held := case.runs.get(method)) is None or run.rank < held.rank):
             case.runs[method] = run
-    for kind, slot in _STUDIES.items():
-        if getattr(case, slot) is None:
-            study = await _latest_study(controller, case, kind)
-            setattr(case, slot, getattr(case, slot) or study)
-    case.shown = case.shown or case.run or case.shortage or case.incident
+    for kind, slot in STUDIES.items():
+        study = getattr(case, slot) is None and await _latest_study(controller, case, kind)
+        if study and getattr(case, slot) is None and not (kind == "assessment" and "given" in case.runs):
+            case.add(study)
+    case.shown = case.shown or case.run or case.assessment or case.shortage or case.incident
     if case.sweep is None:
         await _restore_sweep(controller, case)
 
@@ -69,10 +78,10 @@ async def _cheapest(
     saved = [
         ((summary.cost or 0, -(summary.lower_bound or 0)), item)
         for item, summary in controller.saved.results_of(identity, case.instance.title)
-        if summary.kind == "run" and method in ("", summary.method)
+        if summary.kind == "run" and not summary.restricted and method in ("", summary.method)
     ]
     for figures, item in sorted(saved, key=lambda entry: entry[0]):
-        if to_beat and figures >= merit(to_beat)[:2]:
+        if to_beat and figures >= to_beat.rank[:2]:
             break
         # A sweep's point can be this very instance under another name.
         if isinstance(run := await _read(controller, item), Run) and run.changes == changes:

@@ -12,13 +12,21 @@ from tuap_tui.dialogs.fields import Field
 from tuap_tui.dialogs.form import Form, Values
 from tuap_tui.dialogs.messages import Confirm
 from tuap_tui.flows.restoring import restore_family, restore_results
-from tuap_tui.formatting import count, whole
-from tuap_tui.state.cases import Case
+from tuap_tui.formatting import count, method_name, run_label
+from tuap_tui.state.case import Case
 from tuap_tui.state.jobs import in_thread
 from tuap_tui.state.saved_results import SavedItem
 from tuap_tui.state.variant_index import VariantIndex
 
-_HOMES = {"run": ("solve", None), "comparison": ("compare", "methods")}
+HOMES: dict[str, tuple[str, str | None]] = {
+    "run": ("solve", None),
+    "comparison": ("compare", "methods"),
+    "assessment": ("plan", "faults"),
+    "savings": ("what_if", "savings"),
+    "trade-off": ("what_if", "trade_off"),
+    **{kind: ("spares", kind) for kind in ("spares", "availability", "shortage", "breakdown")},
+}
+"""The pane and the view that show each kind of result."""
 _PATIENCE_SECONDS = 10
 
 
@@ -61,12 +69,16 @@ async def reopen(controller: Controller, item: SavedItem) -> None:
     case = await take_up(controller, result)
     controller.opened.drop_picked()
     await restore_results(controller, case)
-    home = _HOMES.get(result.kind, ("spares", result.kind))
-    if isinstance(result, Run):
+    home = HOMES[result.kind]
+    if result is case.assessment:
+        case.shown = case.own_plan
+    elif isinstance(result, Run):
         case.shown = result
-        if not case.uses(result):
+        if result.method == "given" or not case.uses(result):
             home = ("plan", "duties")
-            controller.tell(f"A better {result.method} run, at {whole(case.runs[result.method].cost)}, stays in use.")
+        if not (case.uses(result) or result.settings.restricted):
+            cost = result.instance.money(case.runs[result.method].cost)
+            controller.tell(f"A better {result.method} run, at {cost}, stays in use.")
     controller.display.go(*home)
     await restore_family(controller, case)
 
@@ -74,19 +86,32 @@ async def reopen(controller: Controller, item: SavedItem) -> None:
 async def show_plan(controller: Controller, run: Run, trip: str | None = None) -> None:
     """Only shows it. The open instance and its base run stay as they are."""
     case = controller.opened.case or await take_up(controller, run)
-    case.shown, controller.opened.wanted_trip = run, trip
+    case.shown, controller.opened.wanted_trip, controller.opened.wanted_unit = run, trip, ""
     controller.display.go("plan", "duties")
+
+
+async def is_of(controller: Controller, case: Case, run: Run) -> bool:
+    return (
+        case.uses(run) or await controller.in_background("Opening", lambda: instance_id(run.instance)) == case.identity
+    )
 
 
 async def choose_base_run(controller: Controller) -> None:
     case = controller.require_case()
     if (best := case.best) is None:
         raise NotNowError("There is no run to start from yet. Press 2, then r, to make one.")
-    seen = {id(run): run for run in (case.chosen_run, case.shown) if isinstance(run, Run) and not case.uses(run)}
+    seen = {
+        id(run): run
+        for run in (case.chosen_run, case.shown, *case.near_runs)
+        if isinstance(run, Run) and not case.uses(run)
+    }
     earlier = await in_thread(lambda: [run for run in seen.values() if instance_id(run.instance) == case.identity])
     runs = {str(n): run for n, run in enumerate([*case.ordered_runs, *earlier])}
-    options = {"": f"the cheapest, now {best.method} at {whole(best.cost)}"} | {
-        key: f"{run.method} at {whole(run.cost)}" + ("" if case.uses(run) else f", of {moment(run.created)}")
+    money = case.instance.money
+    options = {"": f"the cheapest, now {method_name(best.method)} at {money(best.cost)}"} | {
+        key: f"{method_name(run.method)} at {money(run.cost)}"
+        if case.uses(run)
+        else f"{run_label(run)} at {money(run.cost)}, of {moment(run.created)}"
         for key, run in runs.items()
     }
     now = next((key for key, run in runs.items() if run is case.chosen_run), "")

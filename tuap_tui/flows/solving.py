@@ -1,39 +1,43 @@
 """Running one method or all of them, and the settings that they run with."""
 
 import threading
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import engine
-from engine.errors import NoPlanError, NoPlanExistsError, UnsupportedRuleError
+from engine.errors import NeedsEmptyRunsError, NoPlanError, UnsupportedRuleError
 from engine.plan import Plan
 from engine.results import METHODS, Comparison, Method, OnProgress, Progress, Refusal, Run
 from tuap_tui.controller import Controller
-from tuap_tui.dialogs.fields import Field, read_count, read_number
+from tuap_tui.dialogs.fields import YES_NO, Field, read_count, read_number
 from tuap_tui.dialogs.form import Form, Values
 from tuap_tui.dialogs.messages import Confirm
 from tuap_tui.flows.rereading import fresh_case
-from tuap_tui.formatting import editable, whole, without_flags
-from tuap_tui.state.cases import Case, merit
+from tuap_tui.formatting import editable, without_flags
+from tuap_tui.state.case import Case
 from tuap_tui.state.preferences import Preferences
+
+_REPEATABLE = "Counts work instead of seconds, so that the same input and settings give the same duties."
 
 
 def _finish(controller: Controller, case: Case, run: Run) -> None:
-    run = replace(run, name=case.variant, changes=case.changes)
+    run = case.labelled(run)
     case.add(run)
     controller.keep_run(case, run)
-    if not case.uses(run) and merit(kept := case.runs[run.method])[:2] < merit(run)[:2]:
-        outcome = f"cost {whole(run.cost)}" if run.cost > kept.cost else "proved less"
-        case.news = f"The new {run.method} run {outcome}, so the earlier one, at {whole(kept.cost)}, stays in use."
+    if not case.uses(run) and (kept := case.runs[run.method]).rank < run.rank:
+        outcome = f"cost {run.instance.money(run.cost)}" if run.cost > kept.cost else "proved less"
+        case.news = (
+            f"The new {run.method} run {outcome}, so the earlier one, at {run.instance.money(kept.cost)}, stays in use."
+        )
         controller.tell(f"{case.news} Both are under Runs.")
 
 
 async def solve_case(controller: Controller, case: Case, method: Method, start: Plan | None = None) -> None:
     controller.require_idle()
-    chosen = controller.preferences.settings
+    chosen = controller.preferences.solve_options()
 
     def work(stop: threading.Event, report: OnProgress) -> Run:
         # The engine loads a name on first use, so the solvers are imported here, off the UI thread.
-        return engine.solve(case.instance, method, stop, report, start=start, **asdict(chosen))
+        return engine.solve(case.instance, method, stop, report, start=start, **chosen)
 
     def follow(progress: Progress) -> None:
         case.live = progress
@@ -44,15 +48,11 @@ async def solve_case(controller: Controller, case: Case, method: Method, start: 
             _finish(controller, case, run)
     except (NoPlanError, UnsupportedRuleError) as error:
         case.refusals[method] = Refusal(method, without_flags(str(error)), getattr(error, "rule", None))
-        if not _wants_empty_runs(error):
+        if not isinstance(error, NeedsEmptyRunsError):
             raise
         controller.start(_offer_empty_runs, case, error)
     finally:
         case.live = None
-
-
-def _wants_empty_runs(error: Exception) -> bool:
-    return isinstance(error, NoPlanExistsError) and "empty_runs=derive" in str(error)
 
 
 async def _offer_empty_runs(controller: Controller, case: Case, error: NoPlanError) -> None:
@@ -76,17 +76,23 @@ async def run_one(controller: Controller, method: Method = "optimal") -> None:
 
 
 async def run_all(controller: Controller) -> None:
-    case, chosen = await fresh_case(controller), controller.preferences.settings
+    case, chosen = await fresh_case(controller), controller.preferences.solve_options()
 
     def work(stop: threading.Event, report: OnProgress) -> Comparison:
-        return engine.compare(case.instance, stop, report, **asdict(chosen))
+        return engine.compare(case.instance, stop, report, **chosen)
 
     def follow(progress: Progress) -> None:
         so_far: Comparison | None = progress.partial
         case.live = None if so_far else progress
         if so_far:
             case.queued = tuple(method for method in case.queued if method != progress.method)
-            case.refusals.update({r.method: r for r in so_far.refusals if r.method == progress.method})
+            case.refusals.update(
+                {
+                    r.method: replace(r, reason=without_flags(r.reason))
+                    for r in so_far.refusals
+                    if r.method == progress.method
+                }
+            )
             for run in so_far.runs:
                 if run.method == progress.method:
                     _finish(controller, case, run)
@@ -98,7 +104,7 @@ async def run_all(controller: Controller) -> None:
         await controller.engine("all methods", work, follow)
     except NoPlanError as error:
         case.refusals.update({method: Refusal(method, without_flags(str(error))) for method in case.queued})
-        if not _wants_empty_runs(error):
+        if not isinstance(error, NeedsEmptyRunsError):
             raise
         controller.start(_offer_empty_runs, case, error)
     finally:
@@ -124,13 +130,17 @@ async def change_settings(controller: Controller) -> None:
             gap=read_number(values["gap"], "The gap"),
             iterations=read_count(values["iterations"], "The number of iterations", 1),
             seed=read_count(values["seed"], "The seed"),
+            workers=read_count(values["workers"], "The number of workers", 1) if values["workers"] else 0,
+            repeatable=values["repeatable"] == "true",
         )
 
     fields = [
         time_limit_field(controller),
         Field("gap", "Good enough gap (%)", editable(now.gap), "optimal stops once it is proven this close."),
         Field("iterations", "Iterations", str(now.iterations), "Of each of the thesis's three heuristics."),
-        Field("seed", "Seed", str(now.seed), "The same seed gives the same result."),
+        Field("seed", "Seed", str(now.seed), "Another seed searches in another order."),
+        Field("workers", "Workers", str(now.workers or ""), "Processes that search at once.", "by the cores"),
+        Field("repeatable", "Repeatable", str(now.repeatable).lower(), _REPEATABLE, options=YES_NO),
     ]
     if changed := await controller.ask(Form("Settings", "These are remembered.", fields, read, "Keep")):
         vars(now).update(vars(changed))

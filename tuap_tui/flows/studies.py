@@ -6,21 +6,19 @@ from dataclasses import replace
 from typing import Any
 
 import engine
+from engine import studies
 from engine.errors import InputError
 from engine.export import cut_short, study_question
-from engine.problem import clock
-from engine.reading import parse_time
 from engine.results import OnProgress, Progress, Result, Run
 from engine.studies import RECOVERIES, checked_fleet, parse_fleet
-from tuap_tui.controller import Controller
+from tuap_tui.controller import Controller, NotNowError
 from tuap_tui.dialogs.fields import Field, read_count, read_share
 from tuap_tui.dialogs.form import Form, Values
-from tuap_tui.flows.rereading import fresh_case, require_plan
-from tuap_tui.flows.restoring import restore_results
-from tuap_tui.flows.saving import take_up
+from tuap_tui.flows.rereading import fresh_case, plan_in_view
+from tuap_tui.flows.saving import HOMES
 from tuap_tui.flows.solving import read_time_limit, time_limit_field
-from tuap_tui.formatting import whole
-from tuap_tui.state.cases import Case
+from tuap_tui.formatting import method_name, run_name
+from tuap_tui.state.case import STUDIES, Case
 
 Study = Callable[[threading.Event, OnProgress], Result]
 _RECOVERIES = {
@@ -30,14 +28,14 @@ _RECOVERIES = {
 }
 
 
-async def _conduct(controller: Controller, case: Case, view: str, form: Form[Study]) -> None:
-    await controller.ask_until_accepted(form, lambda study: _run(controller, case, view, study))
+async def _conduct(controller: Controller, case: Case, kind: str, form: Form[Study]) -> None:
+    await controller.ask_until_accepted(form, lambda study: run_study(controller, case, kind, study))
 
 
-async def _run(controller: Controller, case: Case, view: str, study: Study) -> None:
+async def run_study(controller: Controller, case: Case, kind: str, study: Study) -> None:
     controller.require_idle()
     controller.remember()
-    slot = "incident" if view == "breakdown" else view
+    slot = STUDIES[kind]
     earlier = getattr(case, slot)
 
     def follow(progress: Progress) -> None:
@@ -45,10 +43,10 @@ async def _run(controller: Controller, case: Case, view: str, study: Study) -> N
             case.add(progress.partial)
 
     setattr(case, slot, None)
-    controller.display.go("spares", view)
+    controller.display.go(*HOMES[kind])
     result = None
     try:
-        result = await controller.engine(view, study, follow)
+        result = await controller.engine(kind, study, follow)
     finally:
         setattr(case, slot, earlier)
     if result:
@@ -61,8 +59,10 @@ async def _run(controller: Controller, case: Case, view: str, study: Study) -> N
 
 
 def _base_fields(case: Case, exception: str = "") -> list[Field]:
-    usual = (f"the {case.run.method} run's" if case.run else "the cheapest, found first") + exception
-    runs = {run.method: f"{run.method}, {whole(run.cost)} a year" for run in case.ordered_runs}
+    usual = (f"that of {run_name(case.run)}" if case.run else "the cheapest, found first") + exception
+    runs = {
+        run.method: f"{method_name(run.method)}, {run.instance.money(run.cost)} a year" for run in case.ordered_runs
+    }
     example = ",".join(f"{unit.name}=10" for unit in case.instance.unit_types[:2])
     hint = "Unless you choose a run, the thesis recovery takes the cost version's fleet." if exception else ""
     return [
@@ -86,16 +86,9 @@ async def study_spares(controller: Controller) -> None:
         by_cost = None if case.instance.empty_runs else case.runs.get("cost")
         base = _base(case, values, (case.chosen_run or by_cost) if recovery == "thesis" else case.run)
         most = parse_fleet(values["most"]) if "=" in values["most"] else read_count(values["most"], "Most spares")
-        limit, preferences.recovery = read_time_limit(values), recovery
+        effort, preferences.recovery = preferences.effort(read_time_limit(values)), recovery
         return lambda stop, report: engine.spares(
-            case.instance,
-            base,
-            stop,
-            report,
-            max_spares=most,
-            recovery=recovery,
-            time_limit=limit,
-            seed=preferences.seed,
+            case.instance, base, stop, report, max_spares=most, recovery=recovery, **effort
         )
 
     fields = [
@@ -118,8 +111,7 @@ async def simulate_availability(controller: Controller) -> None:
             "rates": {name: read_share(values[f"rate.{name}"], f"{name}'s availability", 50) for name in names},
             "target": read_share(values["target"], "The target"),
             "days": read_count(values["days"], "The number of days", 1),
-            "time_limit": read_time_limit(values),
-            "seed": controller.preferences.seed,
+            **controller.preferences.effort(read_time_limit(values)),
         }
         return lambda stop, report: engine.availability(case.instance, base, stop, report, **settings)
 
@@ -140,9 +132,8 @@ async def try_fleet(controller: Controller) -> None:
 
     def read(values: Values) -> Study:
         counts = {unit.name: read_count(values[f"count.{unit.name}"] or "0", unit.name) for unit in units}
-        fleet, limit = checked_fleet(case.instance, counts), read_time_limit(values)
-        seed = controller.preferences.seed
-        return lambda stop, report: engine.shortage(case.instance, fleet, stop, report, time_limit=limit, seed=seed)
+        fleet, effort = checked_fleet(case.instance, counts), controller.preferences.effort(read_time_limit(values))
+        return lambda stop, report: engine.shortage(case.instance, fleet, stop, report, **effort)
 
     known = case.shortage or case.run
     fields = [
@@ -161,26 +152,28 @@ async def try_fleet(controller: Controller) -> None:
 
 
 async def break_down(controller: Controller, unit: str = "", time: int = 8 * 3600) -> None:
-    case = await fresh_case(controller)
     # A unit is picked in the plan in view, which may be of another run or even of another instance.
-    run = case.shown if unit and isinstance(case.shown, Run) else require_plan(case, "A breakdown needs a plan.")
-    if not case.uses(run):
-        case = await take_up(controller, run)
-        case.shown = run
-        await restore_results(controller, case)
-    names = run.plan.unit_names
+    case, run = await plan_in_view(controller, is_picked=bool(unit))
+    if run.method == "given" and "given" not in case.runs:
+        raise NotNowError("Your plan has faults. Press n for a sound plan near it, and let a unit of that one fail.")
+    names, instance = run.plan.unit_names, run.instance
 
     def read(values: Values) -> Study:
         failed = next((name for name in names if name.casefold() == values["unit"].casefold()), None)
         if failed is None:
             raise InputError(f"The plan has no unit '{values['unit']}'. They run from {names[0]} to {names[-1]}.")
-        when, limit, seed = parse_time(values["time"]), read_time_limit(values), controller.preferences.seed
-        return lambda stop, report: engine.breakdown(run, failed, when, stop, report, time_limit=limit, seed=seed)
+        when, spares = studies.parse_moment(instance, values["time"]), parse_fleet(values["spares"])
+        effort = controller.preferences.effort(read_time_limit(values))
+        return lambda stop, report: engine.breakdown(run, failed, when, stop, report, spares=spares, **effort)
 
+    example, station = instance.unit_types[0].name, instance.trips[0].origin
+    where = f"As in {example}=1, which stands where it helps most, or {example}@{station}=1."
     fields = [
         Field("unit", "Unit", unit if unit in names else names[0], "As named in the Plan pane.", suggestions=names),
-        Field("time", "Fails at", clock(time), "It finishes the train that it is on."),
+        Field("time", "Fails at", instance.clock(time), "It finishes the train that it is on."),
+        Field("spares", "Spares", hint=where, blank="none"),
         time_limit_field(controller),
     ]
-    intro = f"What has run stands. The rest of the {run.method} plan is replanned with few changes."
+    plan = "your plan" if run.method == "given" else f"the {run.method} plan"
+    intro = f"What has run stands. The rest of {plan} is replanned with few changes."
     await _conduct(controller, case, "breakdown", Form("A breakdown during the day", intro, fields, read))

@@ -17,7 +17,7 @@ from tuap_tui.controller import Controller
 from tuap_tui.flows import solving
 from tuap_tui.formatting import printable
 from tuap_tui.shortening import with_type_labels
-from tuap_tui.state.cases import Case
+from tuap_tui.state.case import Case
 from tuap_tui.state.jobs import in_thread
 from tuap_tui.state.saved_results import SavedItem
 from tuap_tui.widgets.rows import RowView
@@ -38,18 +38,53 @@ def no_plan(case: Case | None) -> str:
     return "There is no plan yet. Press r to find the cheapest fleet, or a to run all methods."
 
 
-class Pane(Vertical):
+class Section(Vertical):
+    """A pane, or a view of one. It can tell what has changed since it was drawn, and work off the UI thread."""
+
+    def __init__(self, controller: Controller, name: str | None = None) -> None:
+        super().__init__(id=name)
+        self.controller = controller
+        self._drawn: dict[str, tuple[object, ...]] = {}
+        self._derived: dict[str, list[Any]] = {}
+
+    def briefly(self, text: str) -> str:
+        """With the very long names of unit types shortened."""
+        case = self.controller.opened.case
+        return with_type_labels(text, case.instance.type_by_name) if case else text
+
+    def changed(self, part: str, *inputs: object) -> bool:
+        """Whether `part` was last drawn from other inputs, or in another theme."""
+        return self._differs(part, (*inputs, self.app.theme))
+
+    def _differs(self, name: str, inputs: tuple[object, ...]) -> bool:
+        before, self._drawn[name] = self._drawn.get(name), inputs
+        return before is None or not _same(before, inputs)
+
+    def derived(self, compute: Callable[..., T], *inputs: object) -> T | None:
+        """`compute(*inputs)`, worked out off the UI thread. None until it is there; the pane is then redrawn."""
+        name = compute.__name__
+        if self._differs(name, inputs):
+            slot: list[T] = []
+            self._derived[name] = slot
+
+            async def fill(_: Controller) -> None:
+                slot.append(await in_thread(lambda: compute(*inputs)))
+
+            self.controller.start(fill)
+        return next(iter(self._derived[name]), None)
+
+
+class Pane(Section):
     TITLE: ClassVar[str]
+    KEYS_OF: ClassVar[tuple[type, ...]] = ()
+    """The widgets whose keys its help lists too."""
     views: Views | None = None
 
     def __init__(self, controller: Controller, name: str) -> None:
-        super().__init__(id=name)
-        self.controller = controller
+        super().__init__(controller, name)
         self.headline = ""
         self._headline = Static(classes="headline")
         self._told: tuple[Result, str] | None = None
-        self._drawn: dict[str, tuple[object, ...]] = {}
-        self._derived: dict[str, list[Any]] = {}
 
     def body(self) -> Iterable[Widget]:
         raise NotImplementedError
@@ -109,19 +144,6 @@ class Pane(Vertical):
             self.headline = answer + aside
             self._headline.update(Text.assemble((printable(answer), "bold"), printable(aside)))
 
-    def briefly(self, text: str) -> str:
-        """With the very long names of unit types shortened."""
-        case = self.controller.opened.case
-        return with_type_labels(text, case.instance.type_by_name) if case else text
-
-    def changed(self, part: str, *inputs: object) -> bool:
-        """Whether `part` was last drawn from other inputs, or in another theme."""
-        return self._differs(part, (*inputs, self.app.theme))
-
-    def _differs(self, name: str, inputs: tuple[object, ...]) -> bool:
-        before, self._drawn[name] = self._drawn.get(name), inputs
-        return before is None or not _same(before, inputs)
-
     def headline_of(self, result: Result) -> str:
         """Some headlines take a pass over all trips, which is too slow for every key press."""
         if self._told is None or self._told[0] is not result:
@@ -131,19 +153,6 @@ class Pane(Vertical):
     def measured(self, case: Case | None) -> bool:
         """Whether the `measures` of the case's runs are worked out, and so can be read without a wait."""
         return bool(case and self.derived(_measures, *case.ordered_runs))
-
-    def derived(self, compute: Callable[..., T], *inputs: object) -> T | None:
-        """`compute(*inputs)`, worked out off the UI thread. None until it is there; the pane is then redrawn."""
-        name = compute.__name__
-        if self._differs(name, inputs):
-            slot: list[T] = []
-            self._derived[name] = slot
-
-            async def fill(_: Controller) -> None:
-                slot.append(await in_thread(lambda: compute(*inputs)))
-
-            self.controller.start(fill)
-        return next(iter(self._derived[name]), None)
 
 
 def _measures(*runs: Run) -> list[Measures]:

@@ -6,27 +6,32 @@ from typing import Any
 from rich.text import Text
 
 from engine.plan import TripLoad, describe_units
-from engine.problem import Instance, Trip, clock
-from tuap_tui.shortening import initials, short_units
+from engine.problem import Instance, Trip
+from tuap_tui.shortening import ShortNames, initials, short_units
 from tuap_tui.theme import Palette
 from tuap_tui.widgets.table import Column, figure
 
 Columns = list[Column[Any]]
-_STATION_CELLS = 8
+_STATION_CELLS = 11
 
 
-def trip_columns(trip_of: Callable[[Any], Trip]) -> Columns:
+def station_column(title: str, names: ShortNames, station: Callable[[Any], str]) -> Column[Any]:
+    return Column(title, station, narrowest=_STATION_CELLS, fit=names.station)
+
+
+def trip_columns(instance: Instance, trip_of: Callable[[Any], Trip]) -> Columns:
+    names = ShortNames(instance)
     return [
-        Column("Trip", lambda row: trip_of(row).name, precious=True, keeps_end=True),
-        figure("Leaves", lambda row: trip_of(row).departure, clock),
-        Column("From", lambda row: trip_of(row).origin, narrowest=_STATION_CELLS),
-        Column("To", lambda row: trip_of(row).destination, narrowest=_STATION_CELLS),
+        Column("Trip", lambda row: trip_of(row).name, precious=True, fit=names.trip),
+        figure("Leaves", lambda row: trip_of(row).departure, instance.clock),
+        station_column("From", names, lambda row: trip_of(row).origin),
+        station_column("To", names, lambda row: trip_of(row).destination),
     ]
 
 
 def named_trip_columns(instance: Instance) -> Columns:
     """For rows that name their trip in `.trip`."""
-    return trip_columns(lambda row: instance.trip_by_name[row.trip])
+    return trip_columns(instance, lambda row: instance.trip_by_name[row.trip])
 
 
 def units_column(
@@ -45,7 +50,9 @@ def units_column(
     return Column(title, words, precious=True, short_text=letters)
 
 
-def load_columns(instance: Instance, palette: Palette, *, short: bool) -> Columns:
+def load_columns(instance: Instance, palette: Palette, loads: Iterable[TripLoad]) -> Columns:
+    short = any(load.missing for load in loads)
+
     def missing(load: TripLoad) -> Text:
         return Text(f"{load.missing:,}", palette.bad if load.missing else "")
 

@@ -14,19 +14,20 @@ from textual.widget import Widget
 from engine.results import METHODS, Method, Result, Run, relative_gap
 from engine.studies import TripDifference
 from tuap_tui.flows import saving
-from tuap_tui.formatting import brief, percent, remarks, seconds, whole
+from tuap_tui.formatting import brief, method_name, percent, remarks, seconds, whole
 from tuap_tui.panes.base import WIDE, Pane
 from tuap_tui.panes.columns import Columns, named_trip_columns, units_column
 from tuap_tui.panes.differences import NONE_SHARED, Contrast, account, contrast_columns, contrasts, verdict
 from tuap_tui.panes.solve import Standing, standing_of
 from tuap_tui.shortening import initials, short_names
-from tuap_tui.state.cases import Case
+from tuap_tui.state.case import Case
 from tuap_tui.widgets.method_bars import MethodBars
 from tuap_tui.widgets.table import Column, Table, figure
 from tuap_tui.widgets.views import Prose, Views
 
 _FIXED_CELLS = 59
 """What Table 2 needs before the unit types."""
+_OWN_KEYS = {False: "Press n for the few changes that save most.", True: "Press n for a sound plan near it."}
 _TOO_FEW = "Comparing takes two runs. Press a to run all methods, w for a what-if, or 6 to pick saved runs."
 
 
@@ -36,6 +37,8 @@ class ComparePane(Pane):
         Binding("escape", "drop_picked", "Drop picked", tooltip="Drop the picked runs, and compare this instance's"),
         Binding("a", "screen.run(True)", "Run all", tooltip="Run all four methods in turn"),
         Binding("b", "baseline", "Baseline", tooltip="Measure the other runs against this one"),
+        Binding("m", "screen.own_plan", "My plan"),
+        Binding("n", "screen.solve_near", "Near", tooltip="Solve near a plan, with a limit on the changes"),
     ]
 
     def body(self) -> Iterable[Widget]:
@@ -72,22 +75,27 @@ class ComparePane(Pane):
             self.bars.show((), 0)
             self.about_method.show(())
             return
-        saved = [summary.lower_bound or 0 for _, summary in self.controller.saved.runs_of(case.identity)]
-        bound = max([case.comparison.best_bound, *saved])
-        self.lead(case.comparison.headline)
-        self.methods.show(self._method_columns(case, bound), [standing_of(case, method) for method in METHODS])
+        bound = max(case.comparison.best_bound, self.controller.saved.best_bound(case.identity))
+        own = case.assessment
+        self.lead(*((own.headline, _OWN_KEYS[bool(own.breaches)]) if own else (case.comparison.headline,)))
+        listed: list[Method] = ["given", *METHODS] if "given" in case.runs else [*METHODS]
+        self.methods.styles.height = len(listed) + 2
+        self.methods.show(self._method_columns(case, bound), [standing_of(case, method) for method in listed])
         if self.changed("cursor", case) and case.best:
             self.methods.select(case.best.method)
         self.bars.show(case.ordered_runs, bound)
-        told: list[str | Text] = [Text(f"The best bound known for this instance is {whole(bound)}.", "dim")] * bool(
-            bound
-        )
+        known = f"The best bound known for this instance is {case.instance.money(bound)}."
+        told: list[str | Text] = [Text(known, "dim")] if bound else []
         methods_of: dict[str, list[Method]] = defaultdict(list)
         for row in self.methods.rows:
             for remark in [row.note] if row.mark == "✗" else remarks(row.run):
                 methods_of[remark].append(row.method)
         for remark, (method, *others) in methods_of.items():
-            named = remark if f" {method} version" in remark else f"{', '.join([method, *others])}: {remark}"
+            named = (
+                remark
+                if f" {method} version" in remark
+                else f"{', '.join(map(method_name, [method, *others]))}: {remark}"
+            )
             told.append(named if others else self.controller.palette.method(method).label(named))
         self.about_method.show(told)
 
@@ -112,7 +120,7 @@ class ComparePane(Pane):
             Column(
                 "Method",
                 lambda row: row.method,
-                lambda row: self.controller.palette.method(row.method).label(row.method),
+                lambda row: self.controller.palette.method(row.method).label(method_name(row.method)),
             ),
             figure("PPLB", lambda row: row.run.pplb if row.run else None, whole if width >= roomy else brief),
             Column("Cost", lambda row: row.cost, outcome, right=True),
@@ -125,7 +133,10 @@ class ComparePane(Pane):
 
     def _show_differences(self) -> None:
         opened = self.controller.opened
-        runs = opened.picked or [run for case in opened.family for run in case.ordered_runs]
+        family = [] if opened.picked else opened.family
+        present = {id(run): run for case in family for run in (*case.ordered_runs, *case.near_runs)}
+        earlier = [run for case in family for run in case.earlier_runs if id(run) not in present]
+        runs = opened.picked or [*present.values(), *earlier]
         if len(runs) < 2:
             self.lead("There is nothing to compare yet.")
             self.changed("rows", None)
@@ -134,16 +145,17 @@ class ComparePane(Pane):
             self.trips.empty = _TOO_FEW
             self.about_run.show(())
             return
-        usual = runs[0] if opened.picked else opened.family[0].best or runs[0]
+        usual = (family and (family[0].runs.get("given") or family[0].best)) or runs[0]
         baseline = next((run for run in runs if run is opened.baseline), usual)
-        if (rows := self.derived(contrasts, baseline, *runs)) is None:
+        if (rows := self.derived(contrasts, baseline, len(earlier), *runs)) is None:
             self.lead("Comparing…")
             return
         base = next(row for row in rows if row.run is baseline)
         if self.changed("rows", rows):
             self.runs.show(contrast_columns(base, rows), rows)
             if self.runs.current is base:
-                self.runs.select(id(next((run for run in reversed(runs) if run is not baseline), None)))
+                others = (run for run in (*reversed(runs[: len(runs) - len(earlier)]), *earlier) if run is not baseline)
+                self.runs.select(id(next(others, None)))
         row = self.runs.current or base
         self.lead(*verdict(base, row))
         if self.changed("row", row):

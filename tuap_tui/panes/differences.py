@@ -7,14 +7,16 @@ from typing import Any
 
 from rich.text import Text
 
+from engine import studies
 from engine.export import moment, value_text, value_title
 from engine.results import Run
-from engine.studies import Difference, difference
-from tuap_tui.formatting import NOTHING, count, remarks, run_label, signed, whole
+from engine.studies import Difference
+from tuap_tui.formatting import NOTHING, cost_in_parts, count, remarks, run_label, saving_phrase, signed, whole
 from tuap_tui.panes.columns import Columns
 from tuap_tui.widgets.table import Column, figure
 
 NONE_SHARED = "The two timetables have no trip in common."
+_EARLIER = "earlier data: "
 
 
 @dataclass(frozen=True)
@@ -26,17 +28,18 @@ class Contrast:
     shared_trips: int
 
 
-def contrasts(baseline: Run, *runs: Run) -> list[Contrast]:
-    trips = baseline.instance.trip_by_name.keys()
+def contrasts(baseline: Run, earlier: int, *runs: Run) -> list[Contrast]:
+    """The last `earlier` runs are of what the files held before they were edited."""
+    trips, marks = baseline.instance.trip_by_name.keys(), [""] * (len(runs) - earlier) + [_EARLIER] * earlier
     return [
-        Contrast(run, label, difference(baseline, run), len(trips & run.instance.trip_by_name.keys()))
-        for run, label in zip(runs, _labels(runs), strict=True)
+        Contrast(run, label, studies.difference(baseline, run), len(trips & run.instance.trip_by_name.keys()))
+        for run, label in zip(runs, _labels(runs, marks), strict=True)
     ]
 
 
-def _labels(runs: Sequence[Run]) -> list[str]:
+def _labels(runs: Sequence[Run], prefixes: Sequence[str]) -> list[str]:
     mixed = len({run.instance.name for run in runs}) > 1
-    labels = [f"{run.instance.name}: " * mixed + run_label(run) for run in runs]
+    labels = [f"{run.instance.name}: " * mixed + at + run_label(run) for run, at in zip(runs, prefixes, strict=True)]
     for marks in ([moment(run.created)[5:] for run in runs], [f"no. {n + 1}" for n in range(len(runs))]):
         uses = Counter(labels)
         labels = [label + f", {mark}" * (uses[label] > 1) for label, mark in zip(labels, marks, strict=True)]
@@ -47,13 +50,11 @@ def verdict(base: Contrast, row: Contrast) -> tuple[str, str]:
     if row is base:
         return f"'{row.label}' is the baseline.", "Move to another run to see how it differs."
     change = row.change
-    amount = f"{whole(abs(change.cost))} a year ({abs(change.cost) / (base.run.cost or 1):.1%})"
-    cost = f"{amount} {'more' if change.cost > 0 else 'less'} than" if change.cost else "the same as"
     aside = f"The train differs on {count(len(change.trips), 'trip')}."
     if not change.same_timetable:
         shared = count(row.shared_trips, "trip") if row.shared_trips else "no trip"
         aside = f"These runs are of different timetables, with {shared} in common."
-    return f"'{row.label}' costs {cost} '{base.label}'.", aside
+    return f"Against '{base.label}', '{row.label}' {saving_phrase(change.saving, base.run)}.", aside
 
 
 def contrast_columns(base: Contrast, rows: Sequence[Contrast]) -> Columns:
@@ -67,7 +68,7 @@ def contrast_columns(base: Contrast, rows: Sequence[Contrast]) -> Columns:
     return [
         Column("  Run", lambda row: row.label, lambda row: f"{'◆' if row is base else ' '} {row.label}"),
         figure("Cost a year", lambda row: row.run.cost, whole),
-        against("Change", lambda change: change.cost),
+        Column("Change", lambda r: r.change.cost, lambda r: NOTHING if r is base else r.change.saving.cell, right=True),
         against("Units", lambda change: sum(change.fleet.values())),
         against("Unit-km", lambda c: c.unit_km) if in_km else against("Unit-min", lambda c: c.unit_minutes),
         figure("Trips", lambda row: len(row.change.trips) if row.shared_trips and row is not base else None),
@@ -78,8 +79,12 @@ def account(row: Contrast) -> Iterator[str | Text]:
     run, change = row.run, row.change
     yield Text(f"{run.instance.title}: {run.headline}", "bold")
     yield from filter(None, [run.comment, *remarks(run)])
+    if row.label.startswith(_EARLIER):
+        yield f"! It was made on {moment(run.created)}, from the files as they were before they were edited."
     if not change.same_timetable:
         yield "! It is of another timetable than the baseline, so the costs are not like for like."
+    if parts := cost_in_parts(run):
+        yield f"Cost: {', '.join(f'{name.lower()} {amount}' for name, amount in parts.items())}"
     if any(change.fleet.values()):
         yield f"Fleet: {', '.join(f'{units:+,} {name}' for name, units in change.fleet.items() if units)}"
     for setting in change.settings:

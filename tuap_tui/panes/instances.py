@@ -1,6 +1,7 @@
 """Instances: which timetable is open, and what is in it."""
 
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, ClassVar
@@ -11,22 +12,21 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.widget import Widget
 
-from engine.export import changes_in_words
+from engine.plan import describe_units
 from engine.problem import Instance, Trip, clock
 from engine.reading import bundled_instances
 from tuap_tui.controller import Controller
 from tuap_tui.flows import opening, solving, what_ifs
-from tuap_tui.formatting import count, number, whole, without_flags
+from tuap_tui.formatting import count, number, without_flags
 from tuap_tui.panes.base import Pane
 from tuap_tui.panes.columns import Columns, trip_columns
-from tuap_tui.state.cases import Case
-from tuap_tui.state.timeline import seats_under_way
+from tuap_tui.panes.rules import rules_in_words
+from tuap_tui.state.case import Case
+from tuap_tui.state.timeline import line_of, seats_under_way
 from tuap_tui.theme import Ink
 from tuap_tui.widgets.chart import Chart, Plot, Point, Series, busiest_by_period
 from tuap_tui.widgets.table import Column, Table, figure
 from tuap_tui.widgets.views import FilterLine, Prose, Views
-
-_MOST_RUNS_LISTED = 200
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,7 @@ class InstancesPane(Pane):
         # With priority the focus moves before the next key is routed, however fast that is typed.
         Binding("slash", "filter", "Filter", priority=True, tooltip="Filter the trips by name, line, station or time"),
         Binding("n", "screen.template", "Template", tooltip="Write a template instance to fill in"),
+        Binding("l", "choose_layout", show=False, tooltip="Choose how the trips table is laid out, and its columns"),
         Binding("d", "derive", "Derive empty runs", tooltip="Derive empty runs from the timetable's running times"),
     ]
 
@@ -82,26 +83,33 @@ class InstancesPane(Pane):
             return
         instance = case.instance
         day = self.derived(_day_of, instance)
-        peak = f", with up to {day.peak:,} seats under way at once ({clock(day.peak_time)})" if day else ""
+        peak = (
+            f", with up to {day.peak:,} seats under way at once ({instance.dated.clock(day.peak_time)})" if day else ""
+        )
         notes = [
             count(len(found), noun) for found, noun in ((case.warnings, "warning"), (instance.notes, "note")) if found
         ]
         best = case.best
         self.lead(
-            f"{case.title}: {count(len(instance.trips), 'trip')}{peak}.",
-            f"Its best plan costs {whole(best.cost)} a year: press 2." if best else "Press r for the cheapest fleet.",
+            f"{case.title}: {day.size if day else count(len(instance.trips), 'trip')}{peak}.",
+            f"Its best plan costs {instance.money(best.cost)} a year: press 2."
+            if best
+            else "Press r for the cheapest fleet.",
             f"See Notes for {' and '.join(notes)}." if notes else "",
         )
         if day and self.changed("day", day):
             ink = Ink(self.controller.palette.plain)
-            self.chart.show(Plot([Series(day.seats, ink, form="area")], x="clock", y="count", from_zero=True))
+            is_week = instance.dated.week
+            self.chart.border_title = f"Seats needed over the {'week' if is_week else 'day'}"
+            seats = [Series(day.seats, ink, form="area")]
+            self.chart.show(Plot(seats, x="week" if is_week else "clock", y="count", from_zero=True))
         if day and self.changed("trips", day, self.filter.value):
-            trips = self.filter.narrow(instance.trips, day.texts)
+            trips = self.filter.narrow(day.trips, day.texts)
             self.trips.show(day.columns, trips)
             self._retitle("trips", f"Trips ({len(trips):,}{f' of {len(day.texts):,}' if self.filter.value else ''})")
         if self.changed("facts", case, instance):
             self.units.show(_unit_columns(instance, self.controller), instance.unit_types)
-            self.rules.show(_rules(case))
+            self.rules.show(rules_in_words(case))
             warnings = [Text(f"! {warning}", self.controller.palette.caution) for warning in case.warnings]
             told: list[str | Text] = [
                 *warnings,
@@ -168,12 +176,17 @@ class InstancesPane(Pane):
             self.views.select("trips")
             self.filter.open()
 
+    def action_choose_layout(self) -> None:
+        self.controller.start(opening.choose_layout)
+
     def action_derive(self) -> None:
         self.controller.start(what_ifs.derive_empty_runs)
 
 
 @dataclass(frozen=True)
 class _Day:
+    trips: tuple[Trip, ...]
+    size: str
     seats: list[Point]
     peak: int
     peak_time: int
@@ -185,8 +198,14 @@ class _Day:
 def _day_of(instance: Instance) -> _Day:
     steps = seats_under_way(instance)
     peak_time, peak = max(steps, key=lambda step: step[1])
-    texts = [f"{t.name} {t.line} {t.origin} {t.destination} {clock(t.departure)}".casefold() for t in instance.trips]
-    return _Day(busiest_by_period(steps), peak, peak_time, _trip_columns(instance), texts)
+    dated = instance.dated
+    listed = instance if dated.week else dated
+    size = count(len(dated.trips), "trip") + (" a week" if dated.week else f" on {d}" if (d := dated.rules.day) else "")
+    texts = [
+        f"{t.name} {t.line} {t.line_name} {t.origin} {t.destination} {clock(t.departure)} {' '.join(t.days)}".casefold()
+        for t in listed.trips
+    ]
+    return _Day(listed.trips, size, busiest_by_period(steps), peak, peak_time, _trip_columns(listed), texts)
 
 
 def _filled(columns: Columns, rows: Iterable[object]) -> Columns:
@@ -196,15 +215,18 @@ def _filled(columns: Columns, rows: Iterable[object]) -> Columns:
 def _trip_columns(instance: Instance) -> Columns:
     optional: Columns = [
         figure("First", lambda trip: instance.demand(trip)[1]),
-        Column("Line", lambda trip: trip.line),
+        Column("Days", lambda trip: " ".join(trip.days)),
+        Column("Line", line_of),
         figure("Length", instance.max_length),
         figure("Units", instance.max_units),
         figure("km", lambda trip: trip.km),
         Column("Types", lambda trip: "|".join(trip.types)),
         Column("Runs on as", lambda trip: trip.next_trip or ""),
+        Column("Recouples", lambda trip: "yes" * trip.recouple),
+        Column("Fixed train", lambda trip: describe_units(Counter(trip.composition)) if trip.composition else ""),
     ]
     return [
-        *trip_columns(lambda trip: trip),
+        *trip_columns(instance, lambda trip: trip),
         figure("Arrives", lambda trip: trip.arrival, clock),
         figure("Needs", lambda trip: instance.demand(trip)[0]),
         *(replace(column, extra=True) for column in _filled(optional, instance.trips)),
@@ -222,29 +244,10 @@ def _unit_columns(instance: Instance, controller: Controller) -> Columns:
         figure("Cost a seat", lambda unit: unit.cost / max(1, unit.seats + unit.seats_first), "{:,.2f}".format),
         Column("Available", lambda u: u.available is not None, lambda u: number(u.available), right=True),
         Column("Family", lambda unit: unit.family),
+        figure("A km", lambda unit: unit.cost_per_km),
+        figure("Standing", lambda unit: unit.standing),
+        figure("Service min", lambda unit: unit.service_minutes),
+        figure("Within h", lambda unit: unit.service_hours),
+        figure("Within km", lambda unit: unit.service_km),
     ]
     return _filled(columns, instance.unit_types)
-
-
-def _rules(case: Case) -> Iterator[str]:
-    instance, rules = case.instance, case.instance.rules
-    if case.changes:
-        yield f"Changed from the files: {changes_in_words(case.changes)}."
-    yield f"A unit needs {number(rules.turn_minutes)} min to turn."
-    yield "The plan repeats every 24 hours." if rules.cyclic else "One day is planned: units may end anywhere."
-    if rules.demand_factor != 1:
-        yield f"Demand is scaled to {number(rules.demand_factor * 100)}%."
-    if rules.max_units:
-        yield f"A train has at most {count(rules.max_units, 'unit')}, unless its trip says otherwise."
-    if rules.max_length:
-        yield f"A train is at most {number(rules.max_length)} long, unless its trip says otherwise."
-    for station in instance.stations:
-        if station.turn_minutes is not None:
-            yield f"At {station.name} a turn takes {number(station.turn_minutes)} min."
-        if station.same_as:
-            yield f"{station.name} is the same place as {station.same_as}."
-    runs = instance.empty_runs
-    yield f"Units may make {count(len(runs), 'empty run')}:" if runs else "Units never run empty. Press d to let them."
-    yield from (f"  {run.origin} → {run.destination}, {number(run.minutes)} min" for run in runs[:_MOST_RUNS_LISTED])
-    if len(runs) > _MOST_RUNS_LISTED:
-        yield f"  and {len(runs) - _MOST_RUNS_LISTED:,} more."

@@ -9,12 +9,12 @@ from textual.containers import Vertical
 from textual.widget import Widget
 
 from engine.export import moment
-from engine.results import METHODS, relative_gap
+from engine.results import relative_gap
 from engine.storage import Summary
 from tuap_tui.flows import saving
-from tuap_tui.formatting import count, name_in_words, percent, whole
+from tuap_tui.formatting import count, method_name, name_in_words, percent, whole
 from tuap_tui.panes.base import WIDE, Pane
-from tuap_tui.state.cases import Case
+from tuap_tui.state.case import ALL_METHODS, Case
 from tuap_tui.state.saved_results import SavedItem
 from tuap_tui.widgets.table import Column, Table, figure
 from tuap_tui.widgets.views import FilterLine, Prose
@@ -84,10 +84,14 @@ class RunsPane(Pane):
         def what(item: SavedItem) -> Text:
             if (summary := item.summary) is None:
                 return Text("unreadable", self.controller.palette.bad)
-            method = next((method for method in METHODS if method == summary.method), None)
-            text = Text(summary.method or summary.kind, self.controller.palette.method(method).colour if method else "")
+            method = next((method for method in ALL_METHODS if method == summary.method), None)
+            text = Text(
+                method_name(summary.method or summary.kind),
+                self.controller.palette.method(method).colour if method else "",
+            )
             # Without a name, only its answer tells a study from another.
             name = name_in_words(summary.name) or ("" if method else summary.headline)
+            name += f"{', ' * bool(name)}within a limit" * summary.restricted
             return Text.assemble(text, f" {name}" if name else "")
 
         answer: Column[SavedItem] = Column(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from rich.text import Text
 from textual.binding import Binding, BindingType
@@ -11,15 +11,19 @@ from textual.widget import Widget
 
 from engine.plan import Measures, describe_units
 from engine.results import METHODS, HistoryPoint, Method, Result, Run, relative_gap
-from tuap_tui.flows import saving, solving
-from tuap_tui.formatting import count, number, percent, remarks, seconds, whole
+from tuap_tui.flows import saving, solving, what_ifs
+from tuap_tui.formatting import cost_in_parts, count, number, percent, remarks, seconds, whole, without_flags
+from tuap_tui.panes.advice import advice_on
 from tuap_tui.panes.base import WIDE, Pane
-from tuap_tui.state.cases import Case
+from tuap_tui.state.case import Case
 from tuap_tui.state.saved_results import SavedItem
 from tuap_tui.theme import Ink
 from tuap_tui.widgets.chart import Chart, Plot, Series
 from tuap_tui.widgets.table import Column, Table, figure
 from tuap_tui.widgets.views import Prose
+
+if TYPE_CHECKING:
+    from engine.studies import NextStep
 
 _ROUGH = 1.5
 _WATCH_ALL = "Press a to watch all four methods."
@@ -69,7 +73,8 @@ class SolvePane(Pane):
     TITLE = "Solve"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("a", "screen.run(True)", "Run all", tooltip="Run all four methods in turn"),
-        Binding("comma", "screen.settings", "Settings", tooltip="Settings: time limit, gap, iterations and seed"),
+        Binding("comma", "screen.settings", "Settings", tooltip="Settings: time limit, gap, seed and workers"),
+        Binding("n", "next_step", "Next step", tooltip="Try the step that would change the answer most"),
     ]
 
     def body(self) -> Iterable[Widget]:
@@ -79,7 +84,9 @@ class SolvePane(Pane):
         self.details = Prose(title="Details")
         self.gaps = Chart(title="Gap by iteration")
         self.costs = Chart("Press r to run the method selected.", title="Cost and bound")
-        return Horizontal(self.methods, self.details, classes="upper"), Horizontal(self.gaps, self.costs)
+        self.advice = Prose(id="advice")
+        self._step: NextStep | None = None
+        return Horizontal(self.methods, self.details, classes="upper"), Horizontal(self.gaps, self.costs), self.advice
 
     def subject(self) -> Result | SavedItem | None:
         row = self.methods.current
@@ -107,31 +114,61 @@ class SolvePane(Pane):
         row = self.methods.current or rows[-1]
         self._lead(case, rows)
         self.details.border_title = row.method
-        self.details.show(self._details(row, measured=self.measured(case)))
+        parts, certified = (row.run and self.derived(_slow_figures, row.run)) or ({}, None)
+        self.details.show(self._details(row, parts, certified, measured=self.measured(case)))
+        self._advise(case.best if case and not live else None, row.run)
         plot = self._gap_plot(rows)
         self.gaps.empty = _NO_ITERATIONS if plot is None and rows[-1].run else _WATCH_ALL
         self.gaps.show(plot)
         self.costs.border_title = f"Cost and bound: {row.method}"
         self.costs.show(self._cost_plot(row))
 
+    def _advise(self, best: Run | None, selected: Run | None) -> None:
+        step, advice = (best and self.derived(advice_on, best)) or (None, "")
+        notes = (
+            [Text(remark, self.controller.palette.caution) for remark in map(without_flags, selected.notes)]
+            if selected
+            else []
+        )
+        self.advice.display = bool(advice or notes)
+        self.advice.show([*filter(None, [advice]), *notes])
+        if step is not self._step:
+            self._step = step
+            self.refresh_bindings()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "next_step" or bool(self._step and (self._step.changes or self._step.kind == "optimal"))
+
+    def action_next_step(self) -> None:
+        if self._step and self._step.changes:
+            self.controller.start(what_ifs.try_changes, self._step.changes)
+        else:
+            self.controller.start(solving.run_one)
+
     def _lead(self, case: Case | None, rows: list[Standing]) -> None:
         if running := next((row for row in rows if row.mark == "▶"), None):
-            so_far = f"{whole(running.cost)} a year so far" if running.cost else "no plan yet"
+            so_far = f"{case.instance.money(running.cost)} a year so far" if case and running.cost else "no plan yet"
             proof = "" if running.gap is None else f", at most {percent(running.gap)} above the cheapest"
             self.lead(f"Running {running.method}: {so_far}{proof}.", "Press x to stop and keep the best plan.")
-        elif case and case.runs:
+        elif case and case.comparison.runs:
             self.lead(case.comparison.headline, case.news)
         elif case and case.refusals:
             self.lead(list(case.refusals.values())[-1].reason)
         else:
             self.lead("Nothing has run yet.", "Press r to run the method selected, or a to run all four.")
 
-    def _details(self, row: Standing, *, measured: bool) -> Iterator[str | Text]:
+    def _details(
+        self, row: Standing, parts: dict[str, str], certified: float | None, *, measured: bool
+    ) -> Iterator[str | Text]:
         chosen, run = self.controller.preferences, row.run
         if run:
-            yield from (Text(remark, self.controller.palette.caution) for remark in remarks(run))
+            if run.ending != "finished":
+                yield Text(remarks(run)[-1], self.controller.palette.caution)
             yield Text(self.briefly(describe_units(run.fleet)), "bold")
+            yield from (_fact(name, amount) for name, amount in parts.items())
             yield _fact("Bound", whole(run.lower_bound) + " (proven)" * (run.status == "optimal"))
+            if certified is not None:
+                yield _fact("Certified", whole(certified))
             yield _fact("PPLB", whole(run.pplb))
             yield from _use(run.measures) if measured else ()
             yield from (_fact(label, text) for label, text in (("Name", run.name), ("Note", run.comment)) if text)
@@ -191,6 +228,10 @@ class SolvePane(Pane):
             super().run_methods(every=every)
 
 
+def _slow_figures(run: Run) -> tuple[dict[str, str], float | None]:
+    return cost_in_parts(run), run.certified_bound
+
+
 def _use(measures: Measures) -> Iterator[Text]:
     if measures.unit_km is None:
         yield _fact("Unit-min", whole(measures.unit_minutes))
@@ -202,4 +243,4 @@ def _use(measures: Measures) -> Iterator[Text]:
 
 
 def _fact(label: str, text: str) -> Text:
-    return Text.assemble((f"{label:<10}", "dim"), text)
+    return Text.assemble((f"{label:<11}", "dim"), text)

@@ -20,13 +20,13 @@ from engine.studies import (
     UnitChange,
 )
 from tuap_tui.flows import studies
-from tuap_tui.formatting import NOTHING, at_most, percent, remarks, whole
+from tuap_tui.formatting import NOTHING, at_most, percent, remarks, run_name, whole
 from tuap_tui.panes import base_run
 from tuap_tui.panes.base import WIDE, Pane
 from tuap_tui.panes.columns import Columns, load_columns, named_trip_columns, units_column
 from tuap_tui.panes.spares_charts import expected_plot, service_plot, weighted_plot, worst_plot
-from tuap_tui.shortening import type_labels
-from tuap_tui.state.cases import Case
+from tuap_tui.shortening import cut_middle, type_labels
+from tuap_tui.state.case import Case
 from tuap_tui.widgets.chart import Chart
 from tuap_tui.widgets.table import Column, Table, figure
 from tuap_tui.widgets.views import Prose, Views
@@ -80,13 +80,14 @@ class SparesPane(Pane):
         base = _base_of(result, case) if case and self.view != "shortage" else None
         if self.views:
             other = "From another fleet" if result and self.view != "shortage" else ""
-            source = f"From the {base.method} run" if base else other
+            source = f"From {run_name(base)}" if base else other
             self.views.hint(" · ".join(filter(None, [source, _legend(result)])))
         caution = base_run.caution(case, base) if case and base else ""
         running = bool(self.controller.job and self.controller.job.title == self.view)
         if result:
             self.lead(
                 f"{'So far: ' * running}{self.headline_of(result)}",
+                _about_spares(result) if isinstance(result, Incident) else "",
                 *(result.notes if running else remarks(result)),
                 caution,
             )
@@ -127,7 +128,7 @@ class SparesPane(Pane):
     def _show_shortage(self, result: Shortage | None) -> None:
         if self.changed("shortage", result):
             self.short_trips.empty = "No trip runs short. Press Enter to see the plan." if result else ""
-            columns = load_columns(result.instance, self.controller.palette, short=True) if result else []
+            columns = load_columns(result.instance, self.controller.palette, result.short_trips) if result else []
             self.short_trips.show(columns, result.short_trips if result else ())
 
     def _show_incident(self, incident: Incident | None) -> None:
@@ -141,7 +142,7 @@ class SparesPane(Pane):
             figure("Missing", lambda change: change.missing),
         ]
         units: Columns = [
-            Column("Unit", lambda change: change.unit, lambda change: self.briefly(change.unit), keeps_end=True),
+            Column("Unit", lambda change: change.unit, lambda change: self.briefly(change.unit), fit=cut_middle),
             Column("Drops", lambda change: ", ".join(change.dropped) or NOTHING),
             Column("Takes over", lambda change: ", ".join(change.added) or NOTHING),
         ]
@@ -222,6 +223,11 @@ def _about_stock(study: SparesStudy, option: Option) -> Iterator[str]:
         yield f"Stand {'; '.join(f'{describe_units(units)} at {place}' for place, units in option.placement.items())}."
     yield f"Seats lost if one fails: {', '.join(map(loss, option.shortage))}."
     yield f"Stock is ({', '.join(option.spares)}) on top of {describe_units(study.fleet)}; {study.recovery} recovery."
+
+
+def _about_spares(incident: Incident) -> str:
+    used = [f"{spare.unit} from {spare.station}" for spare in incident.spares if spare.used]
+    return f"Spares at work: {', '.join(used)}." if used else "No spare is used." if incident.spares else ""
 
 
 def _about_unit(change: UnitChange) -> str:

@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from engine.errors import StorageError
-from engine.files import write_atomically
-from engine.results import Settings
+from engine.storage import write_atomically
 
 _MOST_RECENT = 8
 _OF_FILES = ("recent", "columns", "options")
@@ -22,6 +21,9 @@ class Preferences:
     gap: float = 0.0
     iterations: int = 20
     seed: int = 0
+    workers: int = 0
+    """0 leaves it to the engine."""
+    repeatable: bool = False
     recovery: str = "replan"
     export_format: str = ".xlsx"
     last_opened: str = ""
@@ -29,13 +31,17 @@ class Preferences:
     columns: dict[str, dict[str, str]] = field(default_factory=dict)
     """For a recent file, the columns that the planner matched."""
     options: dict[str, dict[str, str]] = field(default_factory=dict)
-    """For a recent file, the units table, encoding and length limit that it was read with."""
+    """For a recent file, how it was read, where its duties are, and the ids of what it has held."""
     sweeps: dict[str, dict[str, str]] = field(default_factory=dict)
     """Only read, where `VariantIndex` has no sweep for an instance."""
 
-    @property
-    def settings(self) -> Settings:
-        return Settings(self.time_limit, self.gap, self.iterations, self.seed)
+    def effort(self, time_limit: float | None = None) -> dict[str, Any]:
+        """The keyword arguments that every solve and study takes."""
+        limit = time_limit or self.time_limit
+        return {"time_limit": limit, "seed": self.seed, "workers": self.workers or None, "repeatable": self.repeatable}
+
+    def solve_options(self) -> dict[str, Any]:
+        return self.effort() | {"gap": self.gap, "iterations": self.iterations}
 
     @classmethod
     def read(cls, path: Path) -> "Preferences":
@@ -58,6 +64,10 @@ class Preferences:
         # A folder that cannot be written is reported when a run is saved. Settings are not worth a dialog.
         with contextlib.suppress(StorageError):
             write_atomically(path, json.dumps(asdict(stored), indent=2).encode())
+
+    def note_option(self, location: str, name: str, value: str) -> None:
+        if location in self.recent:
+            self.note_file(location, self.columns.get(location, {}), self.options.get(location, {}) | {name: value})
 
     def note_file(self, location: str, columns: dict[str, str], options: dict[str, str]) -> None:
         self.recent = list(dict.fromkeys([location, *self.recent]))[:_MOST_RECENT]

@@ -101,9 +101,10 @@ class SavedResults:
             self.unsaved = [other for other in self.unsaved if other.key != item.key]
             self._list()
 
-    def runs_of(self, instance_id: str) -> list[tuple[SavedItem, Summary]]:
-        """Newest first."""
-        return [(i, s) for i in self.items if (s := i.summary) and s.kind == "run" and s.instance_id == instance_id]
+    def best_bound(self, instance_id: str) -> float:
+        """Of the saved runs. The bound of one with a limit on changes or couplings holds only within that limit."""
+        runs = (s for item in self.items if (s := item.summary) and s.kind == "run" and s.instance_id == instance_id)
+        return max((run.lower_bound or 0 for run in runs if not run.restricted), default=0)
 
     def results_of(self, instance_id: str, title: str) -> list[tuple[SavedItem, Summary]]:
         """Runs and studies, newest first."""

@@ -24,6 +24,10 @@ class Source:
     """The planner's answer where the files limit no train's length. It completes them, and so is no what-if."""
     allow_unservable: bool = False
     """Lets in trips that are too full for any train, which only the study of a given fleet can plan."""
+    layout: str | None = None
+    """Of the trips table, where it is not left to the reader."""
+    is_picked: bool = False
+    """The planner has just picked the layout and columns, which replace any that are remembered."""
 
     def read(self) -> Instance:
         rules = {key: value for key, value in self.overrides.items() if is_rule_change(key)}
@@ -34,6 +38,7 @@ class Source:
             overrides=({"max_length": self.length_limit} if self.length_limit else {}) | rules,
             columns=self.columns,
             encoding=self.encoding,
+            layout=self.layout,
             # The other changes may be what makes every trip servable.
             allow_unservable=self.allow_unservable or bool(others),
         )

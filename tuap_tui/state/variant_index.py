@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from engine.errors import StorageError
-from engine.files import write_atomically
+from engine.storage import write_atomically
 
 
 class VariantIndex:

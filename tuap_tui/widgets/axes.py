@@ -3,9 +3,9 @@
 import math
 from typing import Literal
 
-from engine.problem import clock
+from engine.problem import DAY, WEEKDAYS, clock
 
-Scale = Literal["number", "count", "percent", "clock", "seconds"]
+Scale = Literal["number", "count", "percent", "clock", "week", "seconds"]
 _CLOCK_STEPS = tuple(60 * minutes for minutes in (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440, 2880))
 
 
@@ -29,7 +29,7 @@ def rounded_top(low: float, high: float, most: int, scale: Scale) -> float:
 
 
 def _step(least: float, scale: Scale) -> float:
-    if scale == "clock":
+    if scale in ("clock", "week"):
         return next((step for step in _CLOCK_STEPS if step >= least), _CLOCK_STEPS[-1])
     power = 10.0 ** math.floor(math.log10(least))
     step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
@@ -39,6 +39,9 @@ def _step(least: float, scale: Scale) -> float:
 def _label(value: float, step: float, largest: float, scale: Scale) -> str:
     if scale == "clock":
         return clock(round(value))
+    if scale == "week":
+        days, rest = divmod(round(value), DAY)
+        return clock(rest) if rest else WEEKDAYS[days % 7]
     unit, suffix = {"percent": (0.01, "%"), "seconds": (1, " s")}.get(scale, (1, ""))
     if not suffix and value and largest >= 10_000:
         unit, suffix = (1e6, " M") if largest >= 1e6 else (1e3, " k")

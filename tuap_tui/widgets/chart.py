@@ -1,7 +1,7 @@
 """The one widget that knows plotext."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, Literal
@@ -29,7 +29,8 @@ class Series:
     ink: Ink
     label: str = ""
     """For the legend."""
-    form: Literal["line", "steps", "area", "points", "dashes"] = "line"
+    form: Literal["line", "steps", "area", "points", "dashes", "segments"] = "line"
+    """Segments join the points two by two."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,9 @@ class Plot:
     from_zero: bool = False
     highlight: tuple[Point, str] | None = None
     """A point to single out, and its label."""
+    x_range: Point | None = None
+    y_labels: Mapping[float, str] | None = None
+    """In place of round figures. They also set the range."""
 
 
 class Chart(Widget):
@@ -91,18 +95,19 @@ class Chart(Widget):
         if size[1] < _TALL:
             figure.axes(False, axis=0)
         xs, ys = zip(*(point for _, points in drawn for point in points), strict=True)
-        left, right = _limits(xs, from_zero=False)
-        bottom, top = _limits(ys, from_zero=plot.from_zero)
-        top = rounded_top(bottom, top, rows := min(6, size[1] // 2), plot.y)
-        for axis, (low, high), most, scale in (
-            ("x", (left, right), (size[0] - _AXIS_CELLS) // 8, plot.x),
-            ("y", (bottom, top), rows, plot.y),
-        ):
-            marks = ticks(low, high, most, scale)
-            figure.ruler(axis).lim(low, high).ticks(list(marks), list(marks.values()))
+        left, right = plot.x_range or _limits(xs, from_zero=False)
+        bottom, top = _limits(list(plot.y_labels or ys), from_zero=plot.from_zero)
+        rows = min(6, size[1] // 2)
+        top = top if plot.y_labels else rounded_top(bottom, top, rows, plot.y)
+        y_marks = plot.y_labels or ticks(bottom, top, rows, plot.y)
+        x_marks = ticks(left, right, (size[0] - _AXIS_CELLS) // 8, plot.x)
+        for axis, limits, marks in (("x", (left, right), x_marks), ("y", (bottom, top), y_marks)):
+            figure.ruler(axis).lim(*limits).ticks(list(marks), list(map(one_line, marks.values())))
         for series, points in drawn:
             if series.form == "dashes":
                 self._trace(_dashes(points, size[0] // 3), "╌", series.ink.colour)
+            elif series.form == "segments":
+                self._trace(points, "braille", series.ink.colour, joined=True, breaks=range(2, len(points), 2))
             elif series.form != "points":
                 path = points if series.form == "line" else _staircase(points)
                 filled = series.form == "area"
@@ -110,7 +115,10 @@ class Chart(Widget):
                 symbol = series.ink.glyph if filled and self.app.no_color else ""
                 self._trace(path, symbol or "braille", series.ink.colour, joined=True, filled=filled)
         for series, points in drawn:
-            if series.ink.glyph and series.form != "area":
+            if series.form == "segments":
+                if series.ink.glyph:
+                    self._trace(_middles(points), series.ink.glyph, series.ink.colour)
+            elif series.ink.glyph and series.form != "area":
                 stride = 1 if series.form == "points" else math.ceil(len(points) / _GLYPHS_ON_A_LINE)
                 self._trace(points[::-stride], series.ink.glyph, series.ink.colour)
         if plot.highlight:
@@ -119,12 +127,22 @@ class Chart(Widget):
         return with_callout(chart, plot.highlight[1], f"bold {palette.strong}") if plot.highlight else chart
 
     def _trace(
-        self, points: Sequence[Point], symbol: str, colour: str, *, joined: bool = False, filled: bool = False
+        self,
+        points: Sequence[Point],
+        symbol: str,
+        colour: str,
+        *,
+        joined: bool = False,
+        filled: bool = False,
+        breaks: Sequence[int] = (),
     ) -> None:
         pixel = self._plotext.pixel(foreground=Color.parse(colour).rgb)
         figure, marker = self._plotext.figure, self._plotext.marker(symbol, pixel=pixel)
         signal = figure.signal([x for x, _ in points], [y for _, y in points], marker=marker)
-        figure.draw(signal.lines(joined).fillx(filled))
+        signal.lines(joined).fillx(filled)
+        for index in breaks:
+            signal.line(index, False)
+        figure.draw(signal)
 
 
 def _heading(plot: Plot, width: int) -> list[Text]:
@@ -156,6 +174,10 @@ def _staircase(points: Sequence[Point]) -> list[Point]:
     for x, y in points[1:]:
         path += [(x, path[-1][1]), (x, y)]
     return path
+
+
+def _middles(points: Sequence[Point]) -> list[Point]:
+    return [((a[0] + b[0]) / 2, (a[1] + b[1]) / 2) for a, b in zip(points[::2], points[1::2], strict=True)]
 
 
 def _dashes(points: Sequence[Point], count: int) -> list[Point]:

@@ -7,11 +7,11 @@ from rich.text import Text
 from textual.widget import Widget
 
 from engine.results import Run, relative_gap
-from tuap_tui.formatting import count, one_line, percent
+from tuap_tui.formatting import count, method_name, one_line, percent
 from tuap_tui.shortening import type_labels
 from tuap_tui.theme import Palette
 
-_LABEL_CELLS = 11
+_LABEL_CELLS = 12
 _FIGURE_CELLS = 12
 _LEAST_FULL_GAP = 0.05
 """So that a tiny gap looks tiny, even where it is the largest."""
@@ -61,5 +61,5 @@ def _heading(title: str, legend: Text) -> Text:
 
 
 def _line(run: Run, bar: Text, figure: str, palette: Palette) -> Text:
-    label = palette.method(run.method).label(run.method.ljust(_LABEL_CELLS - 2))
+    label = palette.method(run.method).label(method_name(run.method).ljust(_LABEL_CELLS - 2))
     return Text.assemble(label, bar, " " * bool(bar), figure)

@@ -36,8 +36,8 @@ class RowView(ScrollView, can_focus=True, inherit_bindings=False):
     class Moved(RowMessage):
         """The planner moved the cursor."""
 
-    def __init__(self, empty: str = "", *, id: str | None = None) -> None:
-        super().__init__(id=id)
+    def __init__(self, empty: str = "", *, id: str | None = None, classes: str = "") -> None:
+        super().__init__(id=id, classes=classes)
         self.empty = empty
         """Shown where there are no rows."""
         self.cursor = 0

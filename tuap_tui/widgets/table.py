@@ -11,7 +11,6 @@ from textual import events
 from textual.binding import Binding, BindingType
 
 from tuap_tui.formatting import NOTHING, number, one_line
-from tuap_tui.shortening import cut_middle
 from tuap_tui.widgets.rows import RowMessage, RowView
 
 R = TypeVar("R")
@@ -35,8 +34,8 @@ class Column(Generic[R]):
     precious: bool = False
     """Shortened only when the other words can give no more."""
     narrowest: int = 10
-    keeps_end: bool = False
-    """Shortened in the middle."""
+    fit: Callable[[str, int], str] | None = None
+    """Shortens a name to a number of cells. Without it, the end is cut."""
     short_title: str | None = None
     short_text: Callable[[R], str | None] | None = None
     """With `short_title`, the column's short form. It is used before anything precious is cut."""
@@ -73,10 +72,16 @@ class Table(RowView, Generic[R]):
         """Enter, or a double click, on a row."""
 
     def __init__(
-        self, empty: str = "", *, id: str | None = None, key: Callable[[R], object] = id, spells_out: bool = True
+        self,
+        empty: str = "",
+        *,
+        id: str | None = None,
+        classes: str = "",
+        key: Callable[[R], object] = id,
+        spells_out: bool = True,
     ) -> None:
         """With `spells_out`, whatever is shortened in the selected row is written in full below the rows."""
-        super().__init__(empty, id=id)
+        super().__init__(empty, id=id, classes=classes)
         self._spells_out = spells_out
         self._drawn: Sequence[Column[R]] = ()
         self._short: list[int] = []
@@ -168,8 +173,8 @@ class Table(RowView, Generic[R]):
     def _line(self, cells: Sequence[Text], marks: Sequence[str]) -> Text:
         line = Text()
         for cell, mark, column, width in zip(cells, marks, self.columns, self._widths, strict=True):
-            if column.keeps_end:
-                cell.plain = cut_middle(cell.plain, width)
+            if column.fit and cell.cell_len > width:
+                cell.plain = one_line(column.fit(cell.plain, width))
             cell.truncate(width, overflow="ellipsis")
             if column.right:
                 line.append(" " * (width - cell.cell_len + 1)).append_text(cell).append(mark)

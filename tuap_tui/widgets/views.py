@@ -15,6 +15,7 @@ from textual.widgets import Input, Static
 from tuap_tui.formatting import printable
 
 T = TypeVar("T")
+_BORDER_CELLS = 6
 
 
 class Views(Container):
@@ -28,6 +29,7 @@ class Views(Container):
         self.hint("")
         self._widgets = {name: widget for name, (_, widget) in views.items()}
         self._titles = {name: title for name, (title, _) in views.items()}
+        self._offered = list(views)
         self.current = next(iter(views))
         self._apply()
 
@@ -37,6 +39,14 @@ class Views(Container):
     def retitle(self, name: str, title: str) -> None:
         if self._titles[name] != title:
             self._titles[name] = title
+            self._apply()
+
+    def offer(self, names: Sequence[str]) -> None:
+        """The other views are left out of the border, and passed over."""
+        if list(names) != self._offered or self.current not in names:
+            self._offered = list(names)
+            if self.current not in names:
+                self.switch(names[0])
             self._apply()
 
     def select(self, name: str) -> None:
@@ -49,7 +59,7 @@ class Views(Container):
         self.post_message(self.Switched())
 
     def step(self, by: int) -> None:
-        names = list(self._widgets)
+        names = self._listed
         self.switch(names[(names.index(self.current) + by) % len(names)])
 
     @property
@@ -59,16 +69,34 @@ class Views(Container):
     def _apply(self) -> None:
         for name, widget in self._widgets.items():
             widget.display = name == self.current
-        self.border_title = Text("").join(
-            Text(f" {title} ", "bold reverse" if name == self.current else "not bold")
-            for name, title in self._titles.items()
-        )
+        titles = self._borders()
+        styles = ("bold reverse" if name == self.current else "not bold" for name in titles)
+        self.border_title = Text("").join(map(Text, titles.values(), styles))
+
+    @property
+    def _listed(self) -> list[str]:
+        return [name for name in self._widgets if name in self._offered or name == self.current]
+
+    def _borders(self) -> dict[str, str]:
+        """The titles as they stand in the border: closer together, and then fewer, where room is short."""
+        names, room = self._listed, (self.outer_size.width or self.app.size.width) - _BORDER_CELLS
+        titles = {name: f" {self._titles[name]} " for name in names}
+        if sum(map(len, titles.values())) > room:
+            titles = {name: f"{self._titles[name]} " for name in names}
+        while sum(map(len, titles.values())) > room and next(iter(titles)) != self.current:
+            if sum(len(titles[name]) for name in names[: names.index(self.current) + 2] if name in titles) <= room:
+                break
+            del titles[next(iter(titles))]
+        return titles
+
+    def on_resize(self) -> None:
+        self._apply()
 
     def on_click(self, event: events.Click) -> None:
         x = event.screen_x - self.region.x - 3
         if event.screen_y == self.region.y:
-            for name, title in self._titles.items():
-                if (x := x - len(title) - 2) < 0:
+            for name, title in self._borders().items():
+                if (x := x - len(title)) < 0:
                     self.switch(name)
                     return
 

@@ -1,0 +1,108 @@
+"""Working on a plan: changing one trip, solving again near the plan in view, and undoing that."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from engine import studies
+from engine.errors import InputError
+from engine.plan import day_of, describe_units
+from engine.problem import DAY, WEEKDAYS, Instance, Trip, clock
+from engine.reading import parse_time
+from engine.results import Run
+from tuap_tui.controller import Controller, NotNowError
+from tuap_tui.dialogs.fields import YES_NO, Field, read_count, read_units
+from tuap_tui.dialogs.form import Form, Values
+from tuap_tui.flows.rereading import plan_in_view
+from tuap_tui.formatting import count
+from tuap_tui.state.case import Case
+
+if TYPE_CHECKING:
+    from engine.studies import TripEdit
+
+
+async def edit_trip(controller: Controller, name: str, unit: str) -> None:
+    case, run = await plan_in_view(controller)
+    if (trip := run.instance.trip_by_name.get(name)) is None:
+        raise NotNowError(f"The files have changed, and have no trip {name} any more.")
+    fields = _fields(case, run, trip)
+
+    def read(values: Values) -> "tuple[TripEdit, Case]":
+        edit = _edit(run.instance, trip, {f.key: values[f.key] for f in fields if values[f.key] != f.value})
+        changes = (*case.changes, edit.describe(run.instance))
+        return edit, Case.of(edit.applied_to(case.instance), changes, "", case.origin)
+
+    async def solve(answer: "tuple[TripEdit, Case]") -> None:
+        (edit, variant), effort = answer, controller.preferences.effort()
+        edited = await controller.engine(
+            "edit", lambda stop, report: studies.solve_edited(run, edit, stop, report, **effort)
+        )
+        if edited is None:
+            return
+        variant = controller.opened.switch_to(variant)
+        edited = variant.labelled(edited)
+        variant.add(edited)
+        controller.keep_run(variant, edited)
+        variant.shown, variant.outcome = edited, (edited, f"{await outcome_of(controller, run, edited)} z undoes it.")
+        stays = trip.name in edited.instance.trip_by_name
+        controller.opened.wanted_trip, controller.opened.wanted_unit = trip.name if stays else None, unit
+
+    way = f"{trip.origin} → {trip.destination}, now {describe_units(run.plan.composition(name))}."
+    intro = f"{way}\nThe change becomes a variant, solved near this plan. Your files stay as they are."
+    await controller.ask_until_accepted(Form(f"Trip {name}", intro, fields, read, "Solve"), solve)
+
+
+async def outcome_of(controller: Controller, before: Run, after: Run) -> str:
+    saving = await controller.in_background("Comparing", lambda: studies.saving_between(before, after))
+    changed = len(after.changed_trips or ())
+    trains = f"{count(changed, 'trip')} {'get' if changed > 1 else 'gets'} another" if changed else "no trip changes"
+    return f"That {saving.phrase}; {trains} train."
+
+
+def _midnight(instance: Instance, trip: Trip) -> int:
+    return DAY * WEEKDAYS.index(day_of(trip.name)) if instance.week else 0
+
+
+def _fields(case: Case, run: Run, trip: Trip) -> list[Field]:
+    instance, midnight = run.instance, _midnight(run.instance, trip)
+    fixed = describe_units({n: trip.composition.count(n) for n in instance.type_by_name}) if trip.composition else ""
+    now = describe_units(run.plan.composition(trip.name))
+    scaled = "" if instance.rules.demand_factor == 1 else f"Before it is scaled to {instance.rules.demand_factor:.0%}."
+    has_first = any(unit.seats_first for unit in instance.unit_types)
+    runs_often = instance.week and trip.name.rpartition("@")[0] in case.instance.trip_by_name
+    days = {"one": f"only {day_of(trip.name)}", "all": "every day that it runs"}
+    return [
+        Field("demand", "Seats needed", str(trip.demand), scaled),
+        *([Field("demand_first", "First class", str(trip.demand_first), scaled)] if has_first else []),
+        Field("departure", "Leaves", clock(trip.departure - midnight), "Alone, it moves the arrival along."),
+        Field("arrival", "Arrives", clock(trip.arrival - midnight), "Hours may pass 24."),
+        Field("composition", "Fix its train", fixed, f"As in {now}.", "free", suggestions=[now]),
+        Field("cancel", "Cancel it", "false", options=YES_NO),
+        *([Field("days", "On", "one", options=days)] if runs_often else []),
+    ]
+
+
+def _edit(instance: Instance, trip: Trip, typed: Values) -> "TripEdit":
+    """From the fields that the planner changed."""
+    every_day = typed.pop("days", "") == "all"
+    edit = studies.TripEdit(trip.name.rpartition("@")[0] if every_day else trip.name)
+    if not typed:
+        raise InputError("Nothing is changed yet.")
+    if "cancel" in typed:
+        return replace(edit, cancel=True)
+    midnight = 0 if every_day else _midnight(instance, trip)
+    return replace(
+        edit,
+        demand=read_count(typed["demand"], "The seats needed") if "demand" in typed else None,
+        demand_first=read_count(typed["demand_first"], "First class") if "demand_first" in typed else None,
+        departure=midnight + parse_time(typed["departure"]) if "departure" in typed else None,
+        arrival=midnight + parse_time(typed["arrival"]) if "arrival" in typed else None,
+        composition=read_units(typed["composition"], instance) if "composition" in typed else None,
+    )
+
+
+async def undo(controller: Controller) -> None:
+    case = controller.require_idle()
+    if (before := controller.opened.before_last_change) is None:
+        raise NotNowError("There is nothing to undo.")
+    controller.opened.switch_to(before)
+    controller.tell(f"Undone. '{case.variant}' stays under What-if.")

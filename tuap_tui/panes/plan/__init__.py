@@ -1,0 +1,1 @@
+"""The Plan pane, with a module for each group of views."""
