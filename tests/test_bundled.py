@@ -1,5 +1,7 @@
 from engine.generator.showcase import synthetic_instances
-from engine.reading import load_instance
+from engine.generator.valley import valley_duties
+from engine.problem.rules.in_use import COUPLING_RULES, DEPOT_RULES, PRICE_RULES, SERVICE_RULES, rules_in_use
+from engine.reading import load_instance, read_duties
 from engine.reading.bundled import bundled_instances
 
 
@@ -27,3 +29,10 @@ def test_regional_rules_uses_every_rule():
         (instance.stations, ("turn_minutes", "same_as")),
     ):
         assert all(any(getattr(record, field) for record in records) for field in fields)
+
+
+def test_the_valley_shows_the_rules_of_running_a_service():
+    day, week = (set(rules_in_use(load_instance(name))) for name in ("valley-day", "valley-week"))
+    assert day >= PRICE_RULES | COUPLING_RULES | {"composition", "standing", "standing_minutes"}
+    assert week >= DEPOT_RULES | SERVICE_RULES | {"days", "cyclic"}
+    assert [(row.unit, row.type, row.trip) for row in read_duties("valley-day")] == valley_duties()

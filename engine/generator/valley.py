@@ -65,6 +65,23 @@ def valley_day() -> Instance:
     )
 
 
+def valley_duties() -> list[tuple[str, str, str]]:
+    """An operator's plan for `valley_day`: sound, but its trains keep their peak length all day."""
+    main_line = "M101 M102 M105 M106 M151 M153 M154 M107 M108"
+    work = {
+        ("L01", "long"): main_line,
+        ("S01", "short"): main_line,
+        ("L02", "long"): "M201 M203 M302 M304",
+        ("S02", "short"): "F201 M203 M302 F304",
+        ("L03", "long"): "M103 M104",
+        ("L04", "long"): "M103 M104",
+        ("S03", "short"): "A501 A502 A503 A504 M190",
+        ("S04", "short"): "M152 F401 F402",
+        ("L05", "long"): "M190",
+    }
+    return [(*unit, trip) for unit, trips in work.items() for trip in trips.split()]
+
+
 def valley_week() -> Instance:
     """Days of operation, sidings, a depot and servicing."""
     weekdays, weekend = WEEKDAYS[:5], WEEKDAYS[5:]

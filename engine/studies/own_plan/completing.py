@@ -42,7 +42,7 @@ def complete(instance: Instance, rosters: Sequence[Roster], notes: list[str]) ->
     if following and (unlinked := sum(roster.next_unit is None for roster in rosters)):
         notes.append(
             f"Chose the duty that comes next for {unlinked:,} of {len(rosters):,} units, to need the least empty "
-            "running. A column next_day would fix it."
+            "running. A fault in the night may come from that choice: a column next_day would settle it."
         )
     timer = _Timer(instance, [gap for own in gaps for gap in own])
     return Plan(

@@ -10,9 +10,9 @@ from engine.plan import Plan, find_breaches, with_services_listed
 from engine.problem.instance import Instance
 from engine.problem.validation import validate
 from engine.reading import DutyRow, read_duties
-from engine.studies.own_plan.assessment import unknown_names
 from engine.studies.own_plan.completing import complete
 from engine.studies.own_plan.matching import match_rows
+from engine.studies.own_plan.result import unknown_names
 from engine.studies.own_plan.rosters import Roster, StatedRun
 from engine.studies.own_plan.unit_types import choose_types
 

@@ -39,5 +39,5 @@ def choose_types(instance: Instance, rosters: Sequence[Roster], notes: list[str]
             roster.unit_type = min((demerit(roster, name), name) for name in names)[1]
         notes.append(
             f"No type is given for {len(untyped):,} of {len(rosters):,} units, so each has the cheapest that seats its "
-            f"trips, such as {untyped[0].unit_type} for {untyped[0].unit}. A column type would fix them."
+            f"trips, such as {untyped[0].unit_type} for {untyped[0].unit}. A column type would settle it."
         )
