@@ -129,7 +129,7 @@ def _header(line: bytes, required: Sequence[str], file: str) -> list[str]:
 
 def _regular(data: bytes, width: int, positions: dict[str, int]) -> pl.DataFrame | None:
     """By polars, which is many times quicker, where the text is regular."""
-    if data.isspace() or not data or (b'"' in data and _PADDED_QUOTE.search(data)):
+    if data.isspace() or not data or (b'"' in data and (data.count(b'"') % 2 or _PADDED_QUOTE.search(data))):
         return None
     try:
         frame = pl.read_csv(io.BytesIO(data), has_header=False, schema={str(n): pl.String for n in range(width)})

@@ -40,7 +40,7 @@ def open_archive(path: Path, encoding: str | None, part: str | None = None) -> I
     with open_parts(path) as parts:
         names = [name for name in parts if part is None or part.strip("/") in (name, name.removesuffix(".zip"))]
         if len(names) > 1:
-            routes = {name: read_routes(Archive(f"{path.name}/{name}", parts[name], encoding)) for name in names}
+            routes = {name: _routes_in_use(Archive(f"{path.name}/{name}", parts[name], encoding)) for name in names}
             with_trains = [name for name in names if any(route.mode == "rail" for route in routes[name])]
             names = with_trains or [name for name in names if any(route.is_rail for route in routes[name])] or names
         if len(names) != 1:
@@ -52,6 +52,11 @@ def open_archive(path: Path, encoding: str | None, part: str | None = None) -> I
             others = ", ".join(name for name in parts if name != names[0])
             archive.notes.append(f"Read {names[0]}, which has the trains, and not {others}. Choose with --part.")
         yield archive
+
+
+def _routes_in_use(archive: Archive) -> list[Route]:
+    used = set(archive.table("trips.txt", ["route_id"])["route_id"].unique())
+    return [route for route in read_routes(archive) if route.id in used]
 
 
 class Feed:

@@ -4,7 +4,7 @@ import sys
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -67,11 +67,17 @@ class Journey:
         return [self.listing, *self.copies]
 
 
-def build_journeys(feed: Feed, trips: pl.DataFrame) -> tuple[list[Journey], dict[str, Problem]]:
-    """In order of departure, and by trip id the faults of those that cannot be read.
+class Built(NamedTuple):
+    journeys: list[Journey]
+    """In order of departure."""
+    spoiled: dict[str, Problem]
+    """By trip id, why the others cannot be read."""
+    wrapped: list[str]
+    """The trips whose times start again at midnight."""
 
-    A trip in frequencies.txt gives one journey a run, named `id@time`.
-    """
+
+def build_journeys(feed: Feed, trips: pl.DataFrame) -> Built:
+    """A trip in frequencies.txt gives one journey a run, named `id@time`."""
     spoiled = {name: feed.schedule.faults[name] for name in trips["trip_id"] if name in feed.schedule.faults}
     calls = _Calls(feed, trips, spoiled)
     periods: dict[str, list[range]] = defaultdict(list)
@@ -94,7 +100,7 @@ def build_journeys(feed: Feed, trips: pl.DataFrame) -> tuple[list[Journey], dict
         for start in {start for period in periods.get(trip_id, ()) for start in period}:
             journeys.append(Journey(f"{name}@{clock(start)}", listing, *read, start, start + arrival - departure, True))
     _number(journeys)
-    return in_order(journeys), spoiled
+    return Built(in_order(journeys), spoiled, calls.wrapped)
 
 
 def in_order(journeys: Sequence[Journey]) -> list[Journey]:
@@ -135,7 +141,7 @@ class _Calls:
     """The stop times of some trips, in order and as plain lists."""
 
     def __init__(self, feed: Feed, trips: pl.DataFrame, spoiled: dict[str, Problem]) -> None:
-        self._stops = feed.stops
+        self._stops, self.wrapped = feed.stops, list[str]()
         calls = feed.schedule.calls.join(trips.select("trip", "trip_id"), "trip")
         calls = calls.with_columns(pl.col("stop_sequence").cast(pl.String))
         checks = RowFaults(STOP_TIMES, "trip_id", spoiled)
@@ -183,6 +189,7 @@ class _Calls:
         arrivals, departures = self._arrivals[span], self._departures[span]
         if arrivals != sorted(arrivals) or arrivals[1] < departures[0]:
             arrivals, departures = _unwrapped(arrivals, departures)
+            self.wrapped += [trip_id] * (arrivals[-1] != self._arrivals[last])
         if arrivals[-1] < departures[0]:
             cause = f"Trip {trip_id} arrives at {clock(arrivals[-1])}, before it leaves at {clock(departures[0])}."
             return self._problem(last, "arrival_time", cause)

@@ -12,7 +12,7 @@ from engine.limits import MAX_DEMAND
 from engine.reading import UnmatchedColumnsError
 from engine.reading.counts import loads_on_board
 from engine.reading.sources import Source
-from engine.reading.tables.headers import choices_for
+from engine.reading.tables.choices import choices_for
 from engine.reading.tables.schema import LOADS, STOP_COUNTS, simplify
 from engine.reading.tables.table import Table
 from engine.reading.values.cells import tidy

@@ -9,7 +9,7 @@ from engine.errors import InputError, Problem
 from engine.limits import MAX_DEMAND
 from engine.problem.records import Rules
 from engine.problem.validation import rule_faults
-from engine.reading.tables.headers import check_column_choices
+from engine.reading.tables.choices import check_column_choices
 from engine.reading.tables.schema import LOADS, STOP_COUNTS, UNITS
 
 DEFAULT_MAX_LENGTH = 300

@@ -7,6 +7,7 @@ from datetime import date
 
 from engine.gtfs.routes import Route
 from engine.problem.instance import Instance
+from engine.reading.notes import Caution, counted
 
 _EXAMPLES = 8
 _SHORT_LIST = 3
@@ -44,7 +45,7 @@ class ImportReport:
             modes[route.mode] += count
         if modes:
             kinds = ", ".join(counted(count, f"{mode} trip") for mode, count in modes.most_common())
-            names = examples([route.short_name or route.name for route in self.left_out_routes])
+            names = _examples([route.short_name or route.name for route in self.left_out_routes])
             lines.append(f"Left out {kinds} on {counted(len(self.left_out_routes), 'route')}: {names}.")
         if self.through_links:
             lines.append(f"Filled next_trip from block_id for {counted(self.through_links, 'trip')}.")
@@ -56,7 +57,7 @@ class ImportReport:
             (self.broken_blocks, "trip", "No next_trip for {} whose block goes on elsewhere or too early"),
         ):
             if cases:
-                lines.append(f"{text.format(counted(len(cases), noun))}: {examples(cases)}.")
+                lines.append(f"{text.format(counted(len(cases), noun))}: {_examples(cases)}.")
         return [*lines, *self.notes]
 
 
@@ -85,18 +86,16 @@ class Findings:
     def sentences(self, *, warnings: bool) -> tuple[str, ...]:
         said = [
             text.format(
-                count=counted(len(self.cases[kind]), noun), examples=examples(list(self.cases[kind]), _SHORT_LIST, "; ")
+                count=counted(len(self.cases[kind]), noun),
+                examples=_examples(list(self.cases[kind]), _SHORT_LIST, "; "),
             )
             for kind, (text, noun, warn) in self._sentences.items()
             if warn == warnings
         ]
-        return tuple(dict.fromkeys([*said, *(self.warnings if warnings else self.notes)]))
+        plain = (note for note in self.notes if isinstance(note, Caution) == warnings)
+        return tuple(dict.fromkeys([*said, *self.warnings * warnings, *plain]))
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def examples(names: Sequence[str], most: int = _EXAMPLES, separator: str = ", ") -> str:
+def _examples(names: Sequence[str], most: int = _EXAMPLES, separator: str = ", ") -> str:
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return separator.join(names[:most]) + more

@@ -50,7 +50,9 @@ def _read_trips(archive: Archive) -> pl.DataFrame:
     trips = checks.without(trips, pl.col("trip_id") == "", "trip_id", "The trip has no id.")
     # One trip under two services runs on the dates of both.
     checks.one_row_each(trips.select("row", "trip_id", "route_id", "trip_short_name"), "trip_id")
-    trips = trips.unique(["trip_id", "service_id"], keep="first", maintain_order=True)
+    repeat = ~pl.struct("trip_id", "service_id").is_first_distinct()
+    note_strays(trips.filter(repeat)["trip_id"], "trips that repeat an earlier row of trips.txt", archive.notes)
+    trips = trips.filter(~repeat)
     own_type = pl.coalesce(map(whole_number, _OWN_TYPES))
     modes = {kind: mode_of(kind) for kind in trips.select(own_type.drop_nulls().unique()).to_series()}
     own_mode = own_type.replace_strict(modes, default=None, return_dtype=pl.String)

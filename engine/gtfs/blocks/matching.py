@@ -34,7 +34,7 @@ def match_trips(feed: Feed, instance: Instance) -> dict[str, tuple[str, Journey]
     day = _date(feed, instance, named)
     on_routes = pl.col("route_id").is_in(named["route_id"].implode()) & (pl.col("calls") > 1)
     days = week_of(day) if any(weekdays.values()) else [day]
-    running = {WEEKDAYS[d.weekday()]: build_journeys(feed, feed.trips_on(d).filter(on_routes))[0] for d in days}
+    running = {WEEKDAYS[d.weekday()]: build_journeys(feed, feed.trips_on(d).filter(on_routes)).journeys for d in days}
 
     def keys(journey: Journey) -> Iterator[Hashable]:
         yield journey.listing.short_name if by_number else journey.name

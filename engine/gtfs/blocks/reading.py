@@ -9,11 +9,11 @@ import numpy as np
 from engine.errors import InputError, Problem
 from engine.gtfs.blocks.matching import match_trips
 from engine.gtfs.feed import Feed
-from engine.gtfs.report import counted
 from engine.problem.compositions import Catalogue
 from engine.problem.instance import Instance
 from engine.problem.records import Trip
 from engine.problem.times import DAY, WEEKDAYS
+from engine.reading.notes import counted
 
 Blocks = Mapping[tuple[str, str], Sequence[str]]
 """The names of each block's trips, by the day of the week and the block's id."""

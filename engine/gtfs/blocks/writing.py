@@ -15,8 +15,9 @@ from engine.gtfs.blocks.chains import Chains, Plan
 from engine.gtfs.blocks.matching import match_trips
 from engine.gtfs.feed import Feed, open_archive
 from engine.gtfs.members import damage_reported
-from engine.gtfs.report import Findings, counted
+from engine.gtfs.report import Findings
 from engine.problem.instance import Instance
+from engine.reading.notes import counted
 
 _LINK = ("from_trip_id", "to_trip_id", "transfer_type", "from_stop_id", "to_stop_id")
 _IN_SEAT, _SAME_VEHICLE = "4", "5"

@@ -36,7 +36,10 @@ def select_journeys(feed: Feed, day: date, routes: set[str], options: ImportOpti
         trips = _without_buses(trips, findings)
     if (count := trips["runs"].sum()) > MAX_TRIPS:
         raise InputError(f"There are {count:,} trips on {day}; the limit is {MAX_TRIPS:,}. Choose fewer routes.")
-    journeys, spoiled = build_journeys(feed, trips)
+    journeys, spoiled, wrapped = build_journeys(feed, trips)
+    findings.add(
+        "wrapped", wrapped, "Times start again at midnight in {count}, and are read on past 24:00: {examples}."
+    )
     _note_instants(feed, trips, findings)
     undated = feed.trips.filter(chosen, pl.col("service_id").is_in(list(feed.calendar.faults)))
     running = set(trips["trip_id"]) if undated.height else set()
