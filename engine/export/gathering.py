@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from engine.export.phrases.provenance import cut_short
 from engine.plan import Breach, find_breaches, plan_cost
@@ -14,14 +14,15 @@ from engine.results import METHODS, Comparison, Refusal, Result, Run, best_run
 from engine.studies import (
     Assessment,
     AvailabilityStudy,
-    Explanation,
     Incident,
     Savings,
     Shortage,
     SparesStudy,
     TradeOff,
-    explain,
 )
+
+if TYPE_CHECKING:
+    from engine.studies import Explanation
 
 Study = TypeVar("Study", SparesStudy, AvailabilityStudy)
 Other = TypeVar("Other", Assessment, Savings, TradeOff)
@@ -66,7 +67,9 @@ class Contents:
         return self.result.breaches if isinstance(self.result, Assessment) else ()
 
     @cached_property
-    def explanation(self) -> Explanation | None:
+    def explanation(self) -> "Explanation | None":
+        from engine.studies import explain  # It needs numpy, which the app's first screen does without.
+
         return explain(self.run) if self.run and self.run.method != "given" else None
 
 

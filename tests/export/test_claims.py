@@ -132,6 +132,7 @@ def test_a_near_run_shows_its_changed_trips_and_the_curve(assessment, workbook, 
     (row,) = records(workbook(curve)["Saving against changes"])
     assert (row["Changes allowed"], row["Trips changed"], row["Saves a year"]) == ("any", 1, 2500.5)
     assert "1 change: 2,500 a year" in Page(report(curve)).texts
+    assert "1 change: -1,001 a year" in Page(report(replace(curve, cost=2000))).texts
     assert "No plan has been found yet." in Page(report(replace(curve, runs=()))).texts
 
 

@@ -2,13 +2,16 @@ import errno
 import os
 from dataclasses import replace
 from itertools import count
+from pathlib import Path
 
 import pytest
 
+import engine
 from engine.errors import InputError, StorageError
 from engine.export import FORMATS, ExistsError, export, export_alternatives, related_results, saved_studies
 from engine.storage.store import Store
 from engine.studies import Sweep, SweepPoint
+from tests.export.reading_back import Page
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
@@ -20,6 +23,14 @@ def test_a_file_is_replaced_only_when_asked(results, tmp_path, suffix):
     assert out.read_text() == "mine"
     export(results["run"], out, overwrite=True)
     assert out.read_bytes() != b"mine"
+
+
+@pytest.mark.parametrize(
+    "saved", sorted((Path(__file__).parents[1] / "storage/format_1").glob("*.json")), ids=lambda path: path.stem
+)
+def test_what_the_first_release_saved_can_be_exported(saved, report):
+    result = engine.load(saved)
+    assert result.headline in Page(report(result)).texts
 
 
 def test_no_csv_is_written_if_any_would_be_replaced(results, tmp_path):

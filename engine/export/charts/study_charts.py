@@ -50,13 +50,7 @@ def spares_chart(study: SparesStudy) -> Chart:
     frontier = [_stock(option, option.weighted, labelled=True) for option in study.frontier]
     series = [Series("Other stocks", others, -1, "none"), Series("Efficient stocks", frontier, 0)]
     seats = Axis("Missing seats, weighted", from_zero=True)
-    return Chart(
-        "Trade-off: cost against shortage",
-        _money(study.instance, "Cost a year, of fleet and spares"),
-        seats,
-        series,
-        _spares_note(study),
-    )
+    return Chart("Trade-off: cost against shortage", _stock_cost(study), seats, series, _spares_note(study))
 
 
 def worst_case_chart(study: SparesStudy) -> Chart:
@@ -67,13 +61,7 @@ def worst_case_chart(study: SparesStudy) -> Chart:
     series = [Series(f"{name} fails", points(name), look, "none") for look, name in enumerate(study.fleet)]
     series.insert(0, Series("No seat lost", points(None), -1, "none"))
     seats = Axis("Missing seats, at worst", from_zero=True)
-    return Chart(
-        "Trade-off: cost against the worst case",
-        _money(study.instance, "Cost a year, of fleet and spares"),
-        seats,
-        series,
-        _spares_note(study),
-    )
+    return Chart("Trade-off: cost against the worst case", _stock_cost(study), seats, series, _spares_note(study))
 
 
 def availability_chart(study: AvailabilityStudy) -> Chart:
@@ -93,13 +81,7 @@ def availability_chart(study: AvailabilityStudy) -> Chart:
     ]
     note = "" if all(option.proven for option in study.options) else _HOLLOW
     days = Axis("Days with full service", "percent", True)
-    return Chart(
-        "Trade-off: cost against full service",
-        _money(study.instance, "Cost a year, of fleet and spares"),
-        days,
-        series,
-        note,
-    )
+    return Chart("Trade-off: cost against full service", _stock_cost(study), days, series, note)
 
 
 def sweep_chart(sweep: Sweep) -> Chart:
@@ -153,6 +135,10 @@ def _cost_chart(title: str, instance: Instance, across: Axis, runs: Sequence[tup
 
 def _money(instance: Instance, title: str = "Cost a year") -> Axis:
     return Axis(f"{title} ({instance.rules.currency})" if instance.rules.currency else title)
+
+
+def _stock_cost(study: SparesStudy | AvailabilityStudy) -> Axis:
+    return _money(study.instance, "Cost a year, of fleet and spares")
 
 
 def _stock(option: Option, seats: float, *, labelled: bool) -> Point:

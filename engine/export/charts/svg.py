@@ -126,7 +126,7 @@ def _ticks(axis: Axis, values: Sequence[float], most: int) -> dict[float, str]:
     low, high = 0 if axis.from_zero else min(values), max(values)
     if low == high:
         room = abs(high) / 20 or (0.01 if axis.kind == "percent" else 1)
-        low, high = max(0, low - room), high + room
+        low, high = low - room if low else 0, high + room
     rough = (high - low) / most
     step: float
     if axis.kind == "week":
@@ -140,7 +140,7 @@ def _ticks(axis: Axis, values: Sequence[float], most: int) -> dict[float, str]:
     ticks = [n * step for n in range(math.floor(low / step), math.ceil(high / step) + 1)]
     if axis.kind == "clock":
         return {tick: f"{(tick if tick >= 0 else tick % DAY) // 3600:02.0f}:00" for tick in ticks}
-    unit, suffix = (0.01, "%") if axis.kind == "percent" else (1e6, " M") if high >= 1e6 else (1, "")
+    unit, suffix = (0.01, "%") if axis.kind == "percent" else (1e6, " M") if max(high, -low) >= 1e6 else (1, "")
     decimals = max(0, -math.floor(math.log10(step / unit) + 1e-9))
     return {tick: f"{tick / unit:,.{decimals}f}{suffix}" for tick in ticks}
 

@@ -1,11 +1,14 @@
 """The methods side by side, how each came to its plan, and what the trips cost at the margin."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from engine.export.tables.cells import Cell, Column, Table, amounts, counted, numbers, sentences
 from engine.problem.instance import Instance
 from engine.results import Refusal, Run, best_bound, relative_gap
-from engine.studies import Explanation
+
+if TYPE_CHECKING:
+    from engine.studies import Explanation
 
 
 def comparison_table(instance: Instance, runs: Sequence[Run], refusals: Sequence[Refusal] = ()) -> Table:
@@ -55,7 +58,7 @@ def history_table(instance: Instance, runs: Sequence[Run]) -> Table:
     return Table("history", "Search progress", [*columns, Column("Gap", "gap")], rows, note)
 
 
-def margin_tables(instance: Instance, explanation: Explanation) -> list[Table]:
+def margin_tables(instance: Instance, explanation: "Explanation") -> list[Table]:
     """By line and by hour. None for a run that holds no station prices."""
     if (margins := explanation.margins) is None:
         return []
