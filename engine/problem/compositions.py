@@ -46,6 +46,8 @@ class Catalogue:
         self._fitting: dict[TrainLimits, Ints] = {}
         self._cases: dict[TrainLimits, list[_Case]] = {}
         self._by_demand: dict[tuple[int, frozenset[tuple[bool, int, int]]], Ints] = {}
+        self._offers: dict[tuple[int, bool], Ints] = {}
+        self._by_mask: dict[tuple[int, bytes], Ints] = {}
         self._distinct: dict[bytes, Ints] = {}
 
     def limits(self, trips: Sequence[Trip]) -> TrainLimits:
@@ -76,8 +78,11 @@ class Catalogue:
         fitting = self.fitting(trips)
         key = (id(fitting), frozenset((self.instance.may_stand(t), *self.instance.demand(t)) for t in trips))
         if key not in self._by_demand:
-            rows = fitting[self.missing_seats(trips, fitting) == 0]
-            self._by_demand[key] = self._distinct.setdefault(blake2b(rows.tobytes()).digest(), rows)
+            serves = np.ones(len(fitting), dtype=bool)
+            for trip in trips:
+                (standard, first), offers = self.instance.demand(trip), self._offered(fitting, trip)
+                serves &= (offers[0] >= standard) & (offers[1] >= first)
+            self._by_demand[key] = self._chosen(fitting, serves)
         return self._by_demand[key]
 
     def missing_seats(self, trips: Sequence[Trip], compositions: Ints) -> Ints:
@@ -86,6 +91,20 @@ class Catalogue:
         for trip in trips:
             missing += np.maximum(self.instance.demand(trip) - compositions @ self.seats_on(trip), 0).sum(axis=1)
         return missing
+
+    def _offered(self, fitting: Ints, trip: Trip) -> Ints:
+        """A row for each class: the seats of each composition."""
+        key = id(fitting), self.instance.may_stand(trip)
+        if key not in self._offers:
+            self._offers[key] = np.ascontiguousarray((fitting @ self.seats_on(trip)).T)
+        return self._offers[key]
+
+    def _chosen(self, fitting: Ints, mask: NDArray[np.bool_]) -> Ints:
+        key = id(fitting), np.packbits(mask).tobytes()
+        if key not in self._by_mask:
+            rows = fitting[mask]
+            self._by_mask[key] = self._distinct.setdefault(blake2b(rows.tobytes()).digest(), rows)
+        return self._by_mask[key]
 
     def _within(self, limits: TrainLimits, example: Trip) -> Ints:
         if limits not in self._fitting:

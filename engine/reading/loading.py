@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 from engine.errors import EncodingError, InputError, NoTrainLimitError, Problem
@@ -93,6 +94,15 @@ def _place(faults: Iterable[Fault], tables: Mapping[str, Table]) -> list[Problem
     return problems
 
 
+def _tell_how_to_ignore(problems: list[Problem], trips: Table) -> None:
+    """A column with one of these names may hold something else altogether. Its first problem says so."""
+    for name in ("days", "date", "arrival_day", "composition"):
+        place = trips.file, trips.headers.get(name, "")
+        for index in islice((k for k, p in enumerate(problems) if (p.file, p.column) == place), 1):
+            cause = f"{problems[index].cause} To ignore this column, give --column {name}=."
+            problems[index] = replace(problems[index], cause=cause)
+
+
 class _Reading:
     def __init__(self, columns: Mapping[str, str], encoding: str | None, layout: str | None) -> None:
         self._layout = layout
@@ -136,6 +146,7 @@ class _Reading:
         problems += _place((fault for fault in faults if not self._follows_from_failure(fault)), tables)
         files = list(dict.fromkeys(file for table in tables.values() for file in (table.file, *table.sheets)))
         problems.sort(key=lambda p: (files.index(p.file) if p.file in files else 0, p.row or 0))
+        _tell_how_to_ignore(problems, tables.get(TRIPS.name, absent))
         self._raise_any([*problems, *rule_problems, *override_problems])
         notes = tuple(note for note in dict.fromkeys(self.notes) if not isinstance(note, Caution))
         cautions = tuple(str(note) for note in dict.fromkeys(self.notes) if isinstance(note, Caution))

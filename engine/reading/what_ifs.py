@@ -11,7 +11,7 @@ from engine.problem.records import Station, Trip, UnitType
 from engine.problem.rules.empty_runs import derive_empty_runs
 from engine.problem.validation import validate
 from engine.problem.weeks import listed_trips
-from engine.reading.rule_values import apply_overrides
+from engine.reading.rule_values import apply_overrides, is_rule
 from engine.reading.trip_edits import rows_named, with_trip_value, without_trips
 from engine.reading.values.cells import CellError
 from engine.reading.values.names import known_name
@@ -74,7 +74,7 @@ def changeable_keys(instance: Instance, trip: str | None = None) -> list[Changea
 def is_rule_change(key: str) -> bool:
     """Whether `key` belongs in `rules.toml`, rather than to the unit types, stations or empty runs."""
     name, dot, _ = key.partition(".")
-    of_a_row = name in _FIELDS and (dot or name in _OF_UNITS)
+    of_a_row = name in _FIELDS and (dot or not is_rule(name))
     return key not in ("types", "empty_runs", "cancel") and not of_a_row and not (name == "trips" and dot)
 
 
@@ -111,8 +111,15 @@ def apply_changes(instance: Instance, changes: Mapping[str, str], *, allow_unser
         elif key == "cancel":
             names = listed_trips(value.strip(), instance.trip_by_name)
             instance = instance if names in (("",), ("none",)) else without_trips(instance, names)
-        elif field == "trips" and name:
+        elif field == "trips" and not is_rule_change(key):
             instance = _with_trip_value(instance, key, value)
+        elif not is_rule_change(key) and not name:
+            subject, example = (
+                ("TYPE", instance.unit_types[0].name) if field in _OF_UNITS else ("STATION", instance.trips[0].origin)
+            )
+            raise InputError(
+                f"{field} is set for one {subject.lower()}. Write {field}.{subject}, as in {field}.{example}."
+            )
         elif field in _OF_UNITS:
             name = known_name(name, instance.type_by_name)
             _require_types(instance, [name])

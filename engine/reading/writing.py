@@ -13,7 +13,7 @@ from engine.problem.fields import Field, fields_of
 from engine.problem.instance import Instance
 from engine.problem.records import RECORDS, EmptyRun, Rules, Trip
 from engine.reading.sources import is_feed, table_files
-from engine.reading.tables.schema import ABOUT, EMPTY_RUNS, RULES, STATIONS, TRIPS, UNITS, Schema
+from engine.reading.tables.schema import ABOUT, DUTIES, EMPTY_RUNS, RULES, STATIONS, TRIPS, UNITS, Schema
 from engine.reading.values.cells import guard_formula
 from engine.reading.values.typed import write_field
 
@@ -32,17 +32,23 @@ _TEMPLATE = Instance(
 )
 
 
-def write_instance(instance: Instance, out: Path, *, overwrite: bool = False) -> None:
+def write_instance(
+    instance: Instance, out: Path, *, overwrite: bool = False, duties: Iterable[tuple[str, str, str]] = ()
+) -> None:
     """Write a folder of CSV tables, or one workbook where `out` ends in .xlsx.
 
     With `overwrite`, the instance tables that were in the folder are replaced or removed; other files stay.
+    `duties` are the unit, type and trip of each row of a duties table, to be written with the rest.
     """
-    _write(instance, Path(out), overwrite, every_column=False)
+    tables = _tables(instance.as_written, every_column=False)
+    if rows := [list[Value](row) for row in duties]:
+        tables[DUTIES.name] = [["unit", "type", "trip"], *rows]
+    _write(instance, tables, Path(out), overwrite, every_rule=False)
 
 
 def write_template(out: Path, overwrite: bool = False) -> None:
     """Write a tiny valid instance with every table and column, to fill in."""
-    _write(_TEMPLATE, Path(out), overwrite, every_column=True)
+    _write(_TEMPLATE, _tables(_TEMPLATE, every_column=True), Path(out), overwrite, every_rule=True)
 
 
 def write_empty_runs(runs: Iterable[EmptyRun], path: Path, overwrite: bool = False) -> None:
@@ -52,13 +58,12 @@ def write_empty_runs(runs: Iterable[EmptyRun], path: Path, overwrite: bool = Fal
     write_atomically(path, _workbook({EMPTY_RUNS.name: rows}) if _is_workbook(path) else _csv(rows))
 
 
-def _write(instance: Instance, out: Path, overwrite: bool, *, every_column: bool) -> None:
-    tables = _tables(instance.as_written, every_column)
+def _write(instance: Instance, tables: dict[str, Rows], out: Path, overwrite: bool, *, every_rule: bool) -> None:
     rules = {
         rule.name: value
         for rule in fields_of(Rules)
         if (value := getattr(instance.rules, rule.attribute)) not in (None, "")
-        and (every_column or value != rule.default or rule.name in _ALWAYS_WRITTEN)
+        and (every_rule or value != rule.default or rule.name in _ALWAYS_WRITTEN)
     }
     about = {"label": instance.label, "description": instance.description}
     settings = {RULES.name: rules, ABOUT.name: {key: text for key, text in about.items() if text}}
@@ -167,7 +172,7 @@ def _workbook(sheets: dict[str, Rows]) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         bold, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
-        text_columns = {c.name for s in (TRIPS, UNITS, STATIONS) for c in s.columns if not c.is_numeric}
+        text_columns = {c.name for s in (TRIPS, UNITS, STATIONS, DUTIES) for c in s.columns if not c.is_numeric}
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
             sheet.freeze_panes(1, 0)

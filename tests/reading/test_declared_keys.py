@@ -107,6 +107,8 @@ def test_a_cancelled_trip_takes_its_links_along():
     ("key", "value", "message"),
     [
         ("depot.Nowhere", "yes", "station named 'Nowhere'"),
+        ("depot", "yes", "Write depot.STATION"),
+        ("standing", "5", "Write standing.TYPE"),
         ("depot.A", "perhaps", "neither yes nor no"),
         ("day", "Mo-Fr", "not one day"),
         ("trips.demand.9", "5", "no trip '9'"),

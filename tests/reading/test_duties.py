@@ -1,9 +1,10 @@
 import pytest
+import xlsxwriter
 
 from engine import load_instance, solve
 from engine.errors import InputError
 from engine.export import export
-from engine.reading import read_duties
+from engine.reading import read_duties, write_instance
 from engine.reading.counts import loads_on_board
 
 TRIPS = "trip,from,departure,to,arrival,demand,max_length"
@@ -32,6 +33,22 @@ def test_a_duties_file_in_the_folder_comes_first_and_is_no_stray(folder):
     home = folder({"trips.csv": f"{TRIPS}\n1,A,7:00,B,8:00,9,300\n", "duties.csv": "unit,trip,day\nX,1,Sat-Sun\n"})
     assert [(row.unit, row.day) for row in read_duties(home)] == [("X", "Sa"), ("X", "Su")]
     assert not any("duties" in note for note in load_instance(home).notes)
+
+
+@pytest.mark.parametrize("name", ["out", "out.xlsx"])
+def test_duties_are_written_with_their_instance(folder, tmp_path, name):
+    instance = load_instance(folder({"trips.csv": f"{TRIPS}\n007,A,7:00,B,8:00,9,300\n"}))
+    write_instance(instance, tmp_path / name, duties=[("=1", "T2", "007")])
+    assert named(read_duties(tmp_path / name)) == [("=1", "T2", "007")]
+
+
+def test_a_week_s_time_cells_count_from_monday(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "week.xlsx") as book:
+        sheet = book.add_worksheet("Duties")
+        sheet.write_row(0, 0, ["Unit", "Trip", "Departure"])
+        sheet.write(1, 0, "a")
+        sheet.write(1, 2, 4.25, book.add_format({"num_format": '"Fr "hh:mm'}))
+    assert read_duties(tmp_path / "week.xlsx")[0].departure == 102 * 3600
 
 
 def test_types_that_do_not_match_the_units_are_refused(folder):

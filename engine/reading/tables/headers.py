@@ -119,6 +119,8 @@ class HeaderMatch:
         found = [p for p in self.free if is_named(self.headers[p], column) and not is_share(self.headers[p])]
         if column.is_numeric or column.kind == "time":
             found = [position for position in found if position in self.numeric]
+        elif column.shows:
+            found = [position for position in found if any(map(column.shows, self.sample(position)))]
         elif column.name in ("from", "to"):
             found = [position for position in found if position not in self.numeric] or found
         self._take(column, found)

@@ -11,15 +11,17 @@ from engine.reading.values.days import days_named
 
 
 def ignored_columns(match: HeaderMatch, file: str, *, sample_is_whole: bool) -> Iterator[str]:
-    weighty, light = [], []
+    weighty, light, of_duties = [], [], _of_duties(match)
+    if of_duties:
+        named = _columns([match.headers[position] for position in of_duties])
+        yield f"{file}: a plan is not held to {named}. To check and price those duties, use assess."
     for position in match.free:
         header, cells = match.headers[position], match.sample(position)
         bears = bears_on_fleet(header, match.schema.name) or days_named(header) or header in match.hints
         bears = bears or (cells and all(map(days_named, cells)))
-        is_duty = match.schema.name == "trips" and simplify(header) in DUTIES["unit"].spellings - {"units"}
-        if is_duty:
-            yield f"{file}: the column {quoted(header)} does not bind the plan. To check and price it, use assess."
-        elif bears and (cells or not sample_is_whole) and not match.is_declined(position):
+        if position in of_duties:
+            continue
+        if bears and (cells or not sample_is_whole) and not match.is_declined(position):
             weighty.append(header)
         else:
             light.append(header)
@@ -29,6 +31,14 @@ def ignored_columns(match: HeaderMatch, file: str, *, sample_is_whole: bool) -> 
         hints = [match.hints[header] for header in weighty if header in match.hints]
         advice = " ".join(hints) or f"To use one, rename it or give {match.flag('NAME')}."
         yield Caution(f"{file}: ignored {_columns(weighty)}, which may bear on the fleet. {advice}")
+
+
+def _of_duties(match: HeaderMatch) -> list[int]:
+    """The columns of a trips table that give the operator's own plan."""
+    simple = {position: simplify(match.headers[position]) for position in match.free}
+    units = [at for at, name in simple.items() if name in DUTIES["unit"].spellings - {"units"}]
+    types = [at for at, name in simple.items() if name in DUTIES["type"].spellings]
+    return [*units, *types] if units and match.schema.name == "trips" else []
 
 
 def _columns(headers: list[str]) -> str:

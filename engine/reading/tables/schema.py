@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -36,6 +37,9 @@ class Column:
 
     is_extra: bool = False
     """It only stands in for a declared column, so a header that is nearly its own is no typing error."""
+
+    shows: Callable[[str], object] | None = None
+    """For a column with loose names: a test that one of its first cells must pass."""
 
     @classmethod
     def of(cls, field: Field) -> "Column":

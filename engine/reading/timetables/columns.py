@@ -13,7 +13,8 @@ from engine.reading.tables.headers import HeaderMatch, is_named
 from engine.reading.tables.schema import STATIONS, STOP_COUNTS, TRIPS, Column, Schema, simplify
 from engine.reading.tables.vocabulary import TIME_WORDS, is_harmless
 from engine.reading.values.cells import CellError, quoted
-from engine.reading.values.days import INITIALS, DayReader
+from engine.reading.values.dates import date_in
+from engine.reading.values.days import INITIALS, DayReader, days_named
 
 TICK = "runs on "
 """Begins the name of a column of ticks, which ends with its days."""
@@ -21,8 +22,9 @@ TICK = "runs on "
 _DATE = Column(
     "date",
     "text",
-    "service date, departure date, dep date, operating date, travel date, datum, vertrekdatum, abfahrtsdatum, "
+    looser="service date, departure date, dep date, operating date, travel date, datum, vertrekdatum, abfahrtsdatum, "
     "date de depart, data, fecha",
+    shows=date_in,
     is_extra=True,
 )
 _DURATION = Column(
@@ -50,7 +52,9 @@ _DEPARTURE_DAY = Column(
 )
 _COUNTS = tuple(replace(STOP_COUNTS[name], required=False, is_extra=True) for name in ("boardings", "alightings"))
 # Days are read once it is known whether they are dates.
-_DECLARED = TRIPS.changing("days", kind="text")
+_DECLARED = TRIPS.changing(
+    "days", kind="text", shows=lambda cell: days_named(cell) or date_in(cell) or cell[1:].isdigit() or "-" in cell
+)
 
 TRIP_ROWS = replace(_DECLARED, columns=(*_DECLARED.columns, _DURATION, _DATE, _DEPARTURE_DAY, _ARRIVAL_DAY))
 STOP_ROWS = replace(

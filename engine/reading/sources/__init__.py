@@ -1,0 +1,17 @@
+"""Where an instance's tables are: files in a folder, sheets of a workbook, or one table alone."""
+
+from engine.reading.sources.finding import duties_source, find_sources, locate
+from engine.reading.sources.names import is_duties, is_feed, is_instance, table_files, tables_beside
+from engine.reading.sources.source import Source
+
+__all__ = [
+    "Source",
+    "duties_source",
+    "find_sources",
+    "is_duties",
+    "is_feed",
+    "is_instance",
+    "locate",
+    "table_files",
+    "tables_beside",
+]
