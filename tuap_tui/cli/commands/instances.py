@@ -51,13 +51,13 @@ def check(source: InstanceName, reading: Reading, as_json: AsJson = False) -> No
     warnings = [str(warning) for warning in find_warnings(instance)]
     in_use = rules_in_use(instance)
     if as_json:
-        details = {
+        details: dict[str, object] = {
             "rules_in_use": in_use,
             "unit_types": list(map(asdict, instance.unit_types)),
             "rules": asdict(instance.rules),
             "warnings": warnings,
         }
-        details["stations"] = list(map(asdict, instance.stations))
+        details |= {"stations": list(map(asdict, instance.stations)), "dated_trips": len(instance.dated.trips)}
         terminal.say_json({"status": "valid", **describe(instance), **details})
         return
     count = f"{len(warnings) or 'no'} warning{'s' * (len(warnings) != 1)}"

@@ -1,5 +1,6 @@
 """`runs`, `verify` and `export`."""
 
+import math
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Literal
@@ -78,7 +79,8 @@ def _certified_bound(result: Result) -> float | None:
 def _proof(result: Result, certified: float) -> str:
     money, stated = result.instance.money, max(run.lower_bound for run in _runs_in(result))
     rest = f" The solver's bound of {money(stated)} is taken as stated." * (stated > certified)
-    return f"Worked out again from the saved prices, with no solver: no plan costs less than {money(certified)}.{rest}"
+    least = money(math.floor(certified))
+    return f"Worked out again from the saved prices, with no solver: no plan costs less than {least}.{rest}"
 
 
 def export(

@@ -66,8 +66,10 @@ def show_savings(savings: Savings) -> None:
     columns = [*numbers("Allowed", "Changes"), *_with_bar(savings.instance, "Saving", "At most"), *texts("Fleet")]
     note = (
         f"A change is a trip that gets another composition. The given plan costs {savings.instance.money(savings.cost)}"
-        f" a year. Each saving is the most possible{' unless its row says more' * any(row[4] for row in rows)}."
+        " a year. "
     )
+    proven = all(point.proven for point in savings.points)
+    note += "Each saving is the most possible." if proven else "A row with a figure under At most is not proven."
     show_table(Table("savings", "", columns, rows, note))
 
 

@@ -90,8 +90,10 @@ def show_comparison(comparison: Comparison) -> None:
 def show_assessment(assessment: Assessment) -> None:
     instance = assessment.instance
     if assessment.breaches:
-        show_long_table(export.faults_table(assessment))
-    runs = {"Given": assessment.shown} | ({"Cheapest found": assessment.cheapest} if assessment.cheapest else {})
+        show_table(export.faults_table(assessment))
+    runs = {"Given": assessment.shown}
+    if best := assessment.cheapest:
+        runs["Cheapest" if best.status == "optimal" else "Cheapest found"] = best
     parts = [part for part in assessment.cost_parts if any(run.cost_parts[part] for run in runs.values())]
     parts *= len(parts) > 1
     rows: list[list[Cell]] = [

@@ -1,5 +1,7 @@
 """The trips that force a fleet, and what each line and hour costs it."""
 
+from dataclasses import replace
+
 from engine.export import Cell, Column, Table, amounts, margin_tables, numbers, times, yes_no
 from engine.plan import describe_units
 from engine.results import Run
@@ -26,5 +28,7 @@ def show_explanation(run: Run, explanation: Explanation) -> None:
     columns = [Column("Trip"), *start, *numbers("Units", "Would stand"), Column("In peak")]
     note = f"{'Each of these' if rows else 'No trip'} needs its last unit for only a few passengers."
     show_long_table(Table("marginal", "Marginal", columns, rows, note))
-    for table in margin_tables(run.instance, explanation):
-        show_long_table(table)
+    tables = margin_tables(run.instance, explanation)
+    for table in tables:
+        note = f"{table.note} Lines and hours that add nothing are left out." if table is tables[-1] else ""
+        show_long_table(replace(table, rows=[row for row in table.rows if row[2]], note=note))
