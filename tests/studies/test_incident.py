@@ -1,11 +1,18 @@
 import itertools
+import math
 import random
+import threading
 from dataclasses import replace
 
 import pytest
 
 from engine import InputError, NoPlanExistsError, breakdown, load_instance, solve
+from engine.methods.model.flow import Model
+from engine.problem import trains_of
+from engine.solver.highs import shadow_prices
 from engine.studies import parse_moment
+from engine.studies.failure.courses import cut_at
+from engine.studies.failure.rest_of_day import RestOfDay
 from tests.support.brute import compositions, missing, ready_for
 from tests.support.tiny import SMALL, at, instance, random_instance, random_rules, trip
 
@@ -123,6 +130,10 @@ def test_in_a_week_the_time_counts_from_monday():
 
 
 def test_the_bound_of_a_large_replan_is_not_lost():
-    run = solve(load_instance("regional-668"), "pplb")
-    incident = breakdown(run, "T1-50", at("06:00"), time_limit=None)
-    assert 0 < 0.9 * incident.shortage <= incident.lower_bound
+    run, stop = solve(load_instance("regional-668"), tidy=False, repeatable=True), threading.Event()
+    incident = breakdown(run, "T1-50", at("06:00"), stop, lambda progress: progress.lower_bound and stop.set())
+    time, trains = at("06:00"), trains_of(run.instance)
+    courses = cut_at(run.instance, trains, run.plan, time, {})
+    task, limits = RestOfDay(run.instance, trains, courses, run.plan.unit_names.index("T1-50"), time).task(1)
+    by_simplex, _ = shadow_prices(Model(task).within(limits))
+    assert incident.lower_bound == math.ceil(by_simplex - 1e-4) > 0
