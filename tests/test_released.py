@@ -9,6 +9,8 @@ import inspect
 import io
 import json
 import os
+import subprocess
+import sys
 import tempfile
 import typing
 from importlib import import_module
@@ -191,6 +193,11 @@ def test_the_json_keys_hold(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     released, now = json.loads(SNAPSHOT.read_text())["json"], json_keys()
     assert [(line, key) for line, keys in released.items() for key in keys if key not in now[line]] == []
+
+
+def test_importing_the_engine_loads_none_of_it():
+    code = "import sys, engine; print([name for name in sys.modules if name.startswith(('engine.', 'numpy'))])"
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=SNAPSHOT.parents[1], text=True).strip() == "[]"
 
 
 @pytest.mark.parametrize(
