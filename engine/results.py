@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, ClassVar, Literal
 
 from engine.codec import encode
-from engine.plan.certificate import Prices, certified_bound
+from engine.plan.certificate_prices import Prices
 from engine.plan.checker import check_plan
 from engine.plan.costs import cost_parts, plan_cost
 from engine.plan.measures import Measures, measure
@@ -151,6 +151,8 @@ class Run(Result):
     @cached_property
     def certified_bound(self) -> float | None:
         """The part of `lower_bound` that follows from `prices` by arithmetic alone."""
+        from engine.plan.certificate import certified_bound  # It loads NumPy, which the app's start can do without.
+
         return None if self.prices is None else min(self.lower_bound, certified_bound(self.instance, self.prices))
 
     @property

@@ -5,20 +5,24 @@ from dataclasses import dataclass
 from engine.budget import Budget, StoppedError
 from engine.errors import NoPlanFoundError, SolverError
 from engine.methods.peak import Peak
+from engine.methods.servicing import add_services
 from engine.plan.assignment import Assignment
-from engine.plan.certificate import Prices
+from engine.plan.certificate_prices import Prices
 from engine.plan.checker import check_plan, require_valid
 from engine.plan.costs import plan_cost
 from engine.plan.duties import form_plan
 from engine.plan.plan import Plan
 from engine.problem.costs import CostScale
 from engine.problem.instance import Instance
+from engine.problem.rules.service import needs_service
 from engine.problem.trains import Train
 from engine.results import Ending, HistoryPoint, Method, OnProgress, Progress, Run, Settings
 
 _REPORT_SECONDS = 0.1
 _SOLVER_ACCURACY = 1e-9
 """Relative. Where amounts had to be rounded down, a cost and a bound this close are the same to the solver."""
+_SERVICE_GAP = "The bound leaves servicing out. A cheaper way to service the units than the one found may exist."
+_ROUNDING_GAP = "The costs differ so widely that the search had to round them, so its proof is not exact."
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,8 @@ class Incumbent:
         self.notes: list[str] = []
         self.failure: SolverError | None = None
         self.check_seconds = 0.0
+        self.needs_service = any(map(needs_service, instance.unit_types))
+        self._unserviced: NoPlanFoundError | None = None
         self._on_progress = on_progress
         self._reported: tuple[float, object] = (0.0, None)
 
@@ -63,10 +69,11 @@ class Incumbent:
             sum(n * w for counts in covers for n, w in zip(counts, self.scale.weights, strict=True))
         )
 
-    def admit(self, assignment: Assignment, *, may_exceed: bool = False) -> float | None:
+    def admit(self, assignment: Assignment, *, may_exceed: bool = False, effort: int = 0) -> float | None:
         """Forms the duties, checks them and returns their cost. The plan becomes the best unless it is dearer.
 
         With `may_exceed`, a plan that needs more units than are available is passed over rather than a fault.
+        So is one that cannot be serviced. `effort` is for making the services cheap.
         """
 
         def form_and_check() -> Checked | None:
@@ -75,6 +82,8 @@ class Incumbent:
             limits = [(fleet[u.name], u.available) for u in self.instance.unit_types if u.available is not None]
             if may_exceed and any(count > available for count, available in limits):
                 return None
+            if self.needs_service:
+                plan = add_services(self.instance, plan, self.budget.extended(), effort=effort)
             require_valid(check_plan(self.instance, plan))
             return Checked(assignment, plan, plan_cost(self.instance, plan))
 
@@ -83,6 +92,8 @@ class Incumbent:
             checked = self.budget.unless_stopped(form_and_check)
         except StoppedError:
             return None
+        except NoPlanFoundError as error:
+            self._unserviced, checked = error, None
         self.check_seconds = self.budget.elapsed - started
         if checked and (self.best is None or checked.cost <= self.best.cost):
             self.best = checked
@@ -104,16 +115,25 @@ class Incumbent:
             cost, bound = self.best.cost if self.best else None, self.bound or None
             self._on_progress(Progress(phase, min(1.0, fraction), now, self.method, cost, bound, tuple(self.history)))
 
+    def _service_more_cheaply(self, best: Checked) -> None:
+        if not any(duty.unit for duty in best.plan.duties):
+            self.admit(best.assignment, effort=1)
+            self.note_point()
+
     def finish(self, ending: Ending) -> Run:
         if self.best is None:
             if self.failure:
                 raise self.failure
-            raise none_found(self.budget)
+            raise self._unserviced or none_found(self.budget)
+        if self.needs_service and self.best.cost > self.bound and not self.budget.stopped:
+            self._service_more_cheaply(self.best)
         if self.bound > self.best.cost:
             raise SolverError(f"The solver's bound {self.bound:,} is above a checked plan's cost, so it is withheld.")
         if self.method == "optimal" and not self.scale.exact and self.bound >= self.best.cost * (1 - _SOLVER_ACCURACY):
             self.bound = self.best.cost
             self.note_point()
+        if ending == "finished" and self.method == "optimal" and self.bound < self.best.cost:
+            self.notes += [_SERVICE_GAP] * self.needs_service + [_ROUNDING_GAP] * (not self.scale.exact)
         if self.failure:
             ending = "crashed"
             self.notes.append(f"{self.failure} This is the best plan found before that.")

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from engine.problem.compositions import Catalogue, Ints
 from engine.problem.costs import CostScale
 from engine.problem.instance import Instance
@@ -28,6 +30,13 @@ class Peak:
 def send_peak(channel: Channel, instance: Instance, seed: int) -> None:
     """A first pass with no plan, as a job for a solver process."""
     channel.send(find_peak(instance, trains_of(instance)))
+
+
+def most_under_way(trains: Sequence[Train], costs: Ints) -> int:
+    """The most that trains with these costs add up to at one moment: a weaker bound that needs no solver."""
+    changes = np.concatenate([costs, -costs])
+    times = [train.departure for train in trains] + [max(train.arrival, train.departure + 1) for train in trains]
+    return int(changes[np.lexsort((changes, np.array(times)))].cumsum().max())
 
 
 def find_peak(instance: Instance, trains: Sequence[Train]) -> Peak:

@@ -11,12 +11,12 @@ Rules on coupling, stabling and service only take plans away or add to their cos
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.plan.certificate_prices import PlacePrices, Prices
 from engine.plan.certificate_trains import Chain, chains_of
 from engine.problem.instance import Instance
 from engine.problem.rules.running_costs import yearly
@@ -25,22 +25,6 @@ Ints = NDArray[np.int64]
 _MOST_TICKS = 10**14
 _UNREACHABLE = -(10**16)
 _LATEST = 10**9
-
-
-@dataclass(frozen=True)
-class PlacePrices:
-    times: tuple[int, ...]
-    """Each price holds up to and including its time. After the last, an open day's prices are 0."""
-    by_type: dict[str, tuple[int, ...]]
-
-
-@dataclass(frozen=True)
-class Prices:
-    """In multiples of the instance's `tick`."""
-
-    places: dict[str, PlacePrices]
-    premiums: dict[str, int] = field(default_factory=dict)
-    """What a unit is worth beyond its cost, for types of which only so many are available."""
 
 
 def tick(instance: Instance) -> Fraction:

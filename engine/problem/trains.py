@@ -61,13 +61,15 @@ def trains_of(instance: Instance) -> list[Train]:
 
 def connected_groups(instance: Instance, trains: list[Train]) -> list[list[int]]:
     """The trains of each network that shares no unit with the others, largest first."""
-    import networkx as nx  # Slow to load, and the solver processes never need it.
-
-    graph: nx.Graph[str] = nx.Graph()
-    graph.add_edges_from(dict.fromkeys((train.origin, train.destination) for train in trains))
-    graph.add_edges_from((instance.place(r.origin), instance.place(r.destination)) for r in instance.empty_runs)
-    number = {place: n for n, places in enumerate(nx.connected_components(graph)) for place in places}
+    # A few lines in place of networkx, whose import takes as long as a small solve.
+    network: dict[str, set[str]] = {}
+    runs = ((instance.place(run.origin), instance.place(run.destination)) for run in instance.empty_runs)
+    for ends in {(train.origin, train.destination) for train in trains}.union(runs):
+        smaller, larger = sorted((network.setdefault(place, {place}) for place in ends), key=len)
+        if smaller is not larger:
+            larger |= smaller
+            network.update(dict.fromkeys(smaller, larger))
     groups: dict[int, list[int]] = {}
     for j, train in enumerate(trains):
-        groups.setdefault(number[train.origin], []).append(j)
+        groups.setdefault(id(network[train.origin]), []).append(j)
     return sorted(groups.values(), key=len, reverse=True)

@@ -34,6 +34,10 @@ class Matrix:
     def objective(self, values: Floats) -> float:
         return self.offset + float(self.cost @ values)
 
+    def activity(self, values: Floats) -> Floats:
+        """Each row's value."""
+        return np.bincount(self.row, self.value * values[self.column], len(self.row_lower)).astype(float)
+
     def reduced_costs(self, row_prices: Floats) -> Floats:
         return self.cost - np.bincount(self.column, self.value * row_prices[self.row], len(self.cost))
 
@@ -47,6 +51,29 @@ class Matrix:
         upper[columns] = np.minimum(upper[columns], values)
         return replace(self, upper=upper)
 
+    def with_mixes(self, columns: Indices, amounts: Indices, rows: Indices) -> "Matrix":
+        """New columns from 0 upwards. Each is `amounts` of `columns`, which share no row, and has a 1 in `rows`."""
+        by_column = np.argsort(self.column, kind="stable")
+        first = np.searchsorted(self.column[by_column], np.arange(len(self.cost) + 1))
+        mix, part = np.nonzero(amounts)
+        starts, sizes = first[columns[mix, part]], np.diff(first)[columns[mix, part]]
+        entries = by_column[np.repeat(starts - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())]
+        new = len(self.cost) + np.arange(len(rows))
+        row = np.concatenate([self.row, self.row[entries], rows])
+        column = np.concatenate([self.column, np.repeat(new[mix], sizes), new])
+        value = self.value[entries] * np.repeat(amounts[mix, part], sizes)
+        order = np.argsort(row, kind="stable")
+        return replace(
+            self,
+            cost=np.append(self.cost, (self.cost[columns] * amounts).sum(axis=1)),
+            lower=np.append(self.lower, np.zeros(len(new))),
+            upper=np.append(self.upper, np.full(len(new), np.inf)),
+            integer=np.append(self.integer, np.zeros(len(new), dtype=bool)),
+            row=row[order],
+            column=column[order],
+            value=np.concatenate([self.value, value, np.ones(len(new))])[order],
+        )
+
     def with_row(self, coefficients: Floats, at_most: float) -> "Matrix":
         columns = np.flatnonzero(coefficients)
         scale = scale_for(coefficients, _LARGEST_IN_A_ROW)
@@ -58,27 +85,3 @@ class Matrix:
             column=np.append(self.column, columns),
             value=np.append(self.value, coefficients[columns] / scale),
         )
-
-    def without_fixed(self) -> tuple["Matrix", Mask, Mask]:
-        """The same problem with its fixed columns moved into the bounds, and which columns and rows are left."""
-        free = self.lower != self.upper
-        fixed_values = np.where(free, 0.0, self.lower)
-        rows = len(self.row_lower)
-        shift = np.bincount(self.row, self.value * fixed_values[self.column], minlength=rows)
-        entries = free[self.column]
-        row_lower, row_upper = self.row_lower - shift, self.row_upper - shift
-        # A row that fixed columns alone break must stay, so that the solver reports it.
-        needed = (np.bincount(self.row[entries], minlength=rows) > 0) | (row_lower > 1e-6) | (row_upper < -1e-6)
-        smaller = Matrix(
-            cost=self.cost[free],
-            lower=self.lower[free],
-            upper=self.upper[free],
-            integer=self.integer[free],
-            row_lower=row_lower[needed],
-            row_upper=row_upper[needed],
-            row=(np.cumsum(needed) - 1)[self.row[entries]],
-            column=(np.cumsum(free) - 1)[self.column[entries]],
-            value=self.value[entries],
-            offset=self.objective(fixed_values),
-        )
-        return smaller, free, needed

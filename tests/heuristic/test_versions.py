@@ -39,7 +39,7 @@ def test_plans_are_valid_and_the_bound_never_passes_the_optimum(seed):
             continue
         assert run.lower_bound == run.pplb <= cheapest <= run.cost
         assert check_plan(tiny, run.plan, fleet=run.fleet) == []
-        assert bool(run.notes) == bool(tiny.empty_runs)
+        assert any("empty runs" in note for note in run.notes) == bool(tiny.empty_runs)
 
 
 def test_the_versions_order_compositions_by_seats_or_by_cost():

@@ -143,8 +143,8 @@ def test_compare_says_which_rule_a_version_cannot_honour():
 def test_with_empty_runs_the_first_step_matches_a_pass_of_the_cost_version(monkeypatch):
     timetable = load_instance("regional-rules")
     one_pass = solve(timetable, "cost", iterations=1)
-    schedule = search._schedule
-    monkeypatch.setattr(search, "_schedule", lambda part: itertools.repeat(next(schedule(part))))
+    schedule = search.schedule
+    monkeypatch.setattr(search, "schedule", lambda task, resumed: itertools.repeat(next(schedule(task))))
     assert solve(timetable, gap=100, tidy=False).cost == one_pass.cost
 
 

@@ -48,6 +48,10 @@ class Model(Layout):
         matrix = self.matrix
         if limits.fleet is not None:
             matrix = matrix.capping(self.fleet, np.array(limits.fleet, dtype=float))
+        if limits.owned is not None:
+            lower = matrix.lower.copy()
+            lower[self.fleet] = limits.owned
+            matrix = replace(matrix, lower=lower)
         if limits.stock is not None:
             none = (0,) * self.type_count
             stock = [*(limits.stock.get(place, none) for place in sorted(self.stock)), *limits.early]

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.methods.model.layout import Layout
 from engine.methods.model.rules import dead_ends
-from engine.problem.compositions import Ints
+from engine.problem.compositions import Catalogue, Ints
 from engine.problem.costs import CostScale
 from engine.problem.trains import Train
 from engine.solver.builder import Builder
@@ -38,6 +38,14 @@ def running_steps(scale: CostScale, trains: Sequence[Train]) -> Ints:
         for trip in train.trips:
             steps[j] += scale.running(trip.km)
     return steps
+
+
+def least_running_steps(scale: CostScale, catalogue: Catalogue, trains: Sequence[Train]) -> Ints:
+    """For each train: the least that any of its compositions costs to run."""
+    least = np.zeros(len(trains), dtype=np.int64)
+    for j, steps in enumerate(running_steps(scale, trains) if scale.by_distance else []):
+        least[j] = (catalogue.serving(trains[j].trips) @ steps).min()
+    return least
 
 
 def least_cost(builder: Builder, layout: Layout, fleet: Indices) -> None:

@@ -1,28 +1,34 @@
 """The LP's dual values as the prices that a run keeps, from which its bound can be worked out again."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 
 from engine.methods.model.flow import Model
+from engine.methods.model.layout import Layout
 from engine.methods.model.rules import NO_ROW
-from engine.plan.certificate import PlacePrices, Prices, tick
-from engine.solver.matrix import Floats
+from engine.plan.certificate import tick
+from engine.plan.certificate_prices import PlacePrices, Prices
+from engine.solver.matrix import Floats, Indices
 
 _MOST_TICKS = 1e15
 
 
 def prices_of(model: Model, row_prices: Floats) -> Prices:
+    return prices_at(model, model.balance, row_prices, model.matrix.reduced_costs(row_prices)[model.fleet])
+
+
+def prices_at(layout: Layout, balance: Indices, row_prices: Floats, fleet_reduced_costs: Floats) -> Prices:
     """Keeps a price only at the last departure at which it holds."""
-    task, network, matrix = model.task, model.network, model.matrix
+    task, network = layout.task, layout.network
     names = [unit.name for unit in task.instance.unit_types]
 
     def in_ticks(steps: Floats) -> list[int]:
         ticks = np.clip(steps * float(task.scale.step / tick(task.instance)), -_MOST_TICKS, _MOST_TICKS)
         return list(ticks.round().astype(np.int64).tolist())
 
-    at_node = np.array(in_ticks(np.where(model.balance == NO_ROW, 0, row_prices[model.balance])))
+    at_node = np.array(in_ticks(np.where(balance == NO_ROW, 0, row_prices[balance])))
     last_departure: dict[int, int] = defaultdict(int)
     for train, arc in zip(task.trains, network.arcs, strict=False):
         last_departure[arc.tail] = max(last_departure[arc.tail], train.departure)
@@ -32,12 +38,11 @@ def prices_of(model: Model, row_prices: Floats) -> Prices:
         kept = np.flatnonzero(np.append((prices[:-1] != prices[1:]).any(axis=1), True))
         by_type = dict(zip(names, map(tuple, prices[kept].T.tolist()), strict=True))
         places[place] = PlacePrices(tuple(last_departure[nodes[n]] for n in kept), by_type)
-    premiums = zip(names, in_ticks(-matrix.reduced_costs(row_prices)[model.fleet]), strict=True)
+    premiums = zip(names, in_ticks(-fleet_reduced_costs), strict=True)
     return Prices(places, {name: premium for name, premium in premiums if premium > 0})
 
 
-def joined_prices(parts: Iterable[Prices | None]) -> Prices | None:
+def joined_prices(parts: Sequence[Prices]) -> Prices | None:
     """For networks that share no place. One without prices counts for nothing in the bound."""
-    known = [part for part in parts if part]
-    places = {place: prices for part in known for place, prices in part.places.items()}
-    return Prices(places, known[0].premiums) if known else None
+    places = {place: prices for part in parts for place, prices in part.places.items()}
+    return Prices(places, parts[0].premiums) if parts else None

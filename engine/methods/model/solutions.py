@@ -13,7 +13,7 @@ from engine.problem.compositions import Ints
 from engine.problem.network import Network
 from engine.problem.records import EmptyRun
 from engine.problem.trains import run_seconds
-from engine.solver.highs import solve_mip
+from engine.solver.highs import Relaxation, solve_mip
 from engine.solver.matrix import Floats, Matrix
 
 ZERO = 1e-6
@@ -44,7 +44,10 @@ def complete(model: Model, matrix: Matrix, counts: Ints) -> Point | None:
     integer[model.links] = True
     cost[model.fleet] += 1
     fixed = replace(matrix.fixing(model.counts, counts.astype(float)), integer=integer, cost=cost)
-    values = solve_mip(fixed, tolerance=1e-3).values
+    # Each type is a flow by itself now, so the LP is whole unless limits tie the places together.
+    values = Relaxation(fixed, merge=True, simplex_rows=np.inf).solve().values
+    if values is not None and abs(values - values.round())[integer].max() > ZERO:
+        values = solve_mip(fixed, tolerance=1e-3).values
     if values is None:
         return None
     values = values.round(6)

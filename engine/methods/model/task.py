@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from engine.plan.assignment import Assignment
+from engine.plan.certificate_prices import Prices
 from engine.problem.compositions import Ints
 from engine.problem.costs import CostScale
 from engine.problem.instance import Instance
@@ -83,6 +84,8 @@ class Limits:
     stock: Mapping[str, tuple[int, ...]] | None = None
     early: tuple[tuple[int, ...], ...] = ()
     """With `stock`: the units that are in time for each of the task's deadlines."""
+    owned: tuple[int, ...] | None = None
+    """When buying: units that are paid for whether they are used or not."""
 
 
 @dataclass(frozen=True)
@@ -105,6 +108,14 @@ class Slope:
     height: float
     prices: Floats
     """For each type; or, where units are limited by place, for each column of `Model.by_place`."""
+
+
+@dataclass(frozen=True)
+class Priced:
+    """An LP's prices, and about the bound that they give."""
+
+    value: float
+    prices: Prices
 
 
 @dataclass(frozen=True)
@@ -142,9 +153,12 @@ Kind = Literal[
     "nudge",
     "tidy",
     "form",
-    "lp",
-    "dive",
-    "polish",
+    "price",
+    "swap",
+    "busiest day",
+    "by days",
+    "all types",
+    "few types",
 ]
 
 

@@ -1,17 +1,20 @@
 """The rows that tie one train's unit counts to its compositions, as tightly as linear rows can."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property, partial
 from itertools import accumulate, product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.methods.model.hull import HullTooLargeError, Vector, facets
 from engine.problem.compositions import LENGTH_TOLERANCE, Catalogue, Ints
 from engine.problem.records import Trip
 
 _MAX_HULL_POINTS = 250
+_ROUNDED_ROWS = 8
 
 
 class Row(NamedTuple):
@@ -25,11 +28,16 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """A train's compositions, with one set of rows for each family that could run it."""
+    """A train's compositions."""
 
     compositions: Ints
     missing: Ints | None
-    families: list[list[Row]]
+    describe: Callable[[], list[list[Row]]]
+
+    @cached_property
+    def families(self) -> list[list[Row]]:
+        """One set of rows for each family that could run it."""
+        return self.describe()
 
     @property
     def range(self) -> tuple[Ints, Ints]:
@@ -57,12 +65,17 @@ class Choices:
     def among(self, compositions: Ints, trips: Sequence[Trip] = (), missing: Ints | None = None) -> Choice:
         key = (compositions.tobytes(), b"" if missing is None else missing.tobytes())
         if key not in self._known:
-            used = np.flatnonzero(compositions.any(axis=0)).tolist()
-            names = dict.fromkeys(self._units[k].family for k in used) or [""]
-            families = [[k for k in used if self._units[k].family == name] for name in names]
-            rows = [self._family_rows(compositions, missing, types, trips) for types in families]
-            self._known[key] = Choice(compositions, missing, rows)
+            self._known[key] = Choice(compositions, missing, partial(self._rows, compositions, missing, trips))
         return self._known[key]
+
+    def _rows(self, compositions: Ints, missing: Ints | None, trips: Sequence[Trip]) -> list[list[Row]]:
+        used = np.flatnonzero(compositions.any(axis=0)).tolist()
+        if missing is not None and len(compositions) == 2 and compositions.sum() > 1:
+            # A fixed train runs whole or not at all, and the hull of those two would admit its parts.
+            return [_hull_rows(compositions[[n]][:, types], missing[[n]], types) for n, types in enumerate([[], used])]
+        names = dict.fromkeys(self._units[k].family for k in used) or [""]
+        families = [[k for k in used if self._units[k].family == name] for name in names]
+        return [self._family_rows(compositions, missing, types, trips) for types in families]
 
     def _family_rows(
         self, compositions: Ints, missing: Ints | None, types: list[int], trips: Sequence[Trip]
@@ -85,8 +98,8 @@ class Choices:
         cost = np.array([u.cost for u in units], dtype=float)
         ones = np.ones(len(types))
         directions = [*map(np.array, sorted(offered)), ones, -ones, -length, cost / cost.max()]
-        directions += [np.ceil(seats / size) for size in np.unique(seats[seats > 0])]
-        directions += [-np.floor(length / size) for size in np.unique(length)]
+        directions += [np.ceil(seats / size) for size in _spread(seats[seats > 0])]
+        directions += [-np.floor(length / size) for size in _spread(length)]
         rows = []
         for direction in directions:
             slack = 0 if (direction == direction.round()).all() else LENGTH_TOLERANCE / 10
@@ -140,6 +153,12 @@ def _possible_vertices(points: list[Vector], size: int) -> list[Vector]:
         return below is not None and above is not None and below + above <= 2 * height[counts]
 
     return [point for point in points if not any(point[k] and halfway(point[:size], k) for k in range(size))]
+
+
+def _spread(sizes: NDArray[Any]) -> NDArray[Any]:
+    """A few of the distinct sizes, from the smallest to the largest."""
+    sizes = np.unique(sizes)
+    return sizes[np.linspace(0, len(sizes) - 1, min(len(sizes), _ROUNDED_ROWS)).round().astype(int)]
 
 
 def _terms(types: list[int], coefficients: list[float]) -> tuple[tuple[int, float], ...]:

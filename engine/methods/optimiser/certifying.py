@@ -5,7 +5,7 @@ from engine.methods.incumbent import Incumbent
 from engine.methods.model.flow import Model
 from engine.methods.model.prices import prices_of
 from engine.methods.model.task import Task
-from engine.plan.certificate import Prices
+from engine.plan.certificate_prices import Prices
 from engine.problem.rules.depots import with_runs_through_depots
 from engine.solver.child import Channel
 from engine.solver.highs import Relaxation

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,11 +9,12 @@ from engine.budget import StoppedError
 from engine.errors import SolverError
 from engine.methods.diagnosis import explain_no_plan
 from engine.methods.incumbent import Incumbent, ending_of
-from engine.methods.model.goals import running_steps
+from engine.methods.model.goals import least_running_steps, running_steps
 from engine.methods.model.prices import joined_prices
 from engine.methods.model.task import Solution, Task
-from engine.methods.optimiser.search import LOCAL_SIZE, Part, Search, size_of
-from engine.methods.peak import Peak, send_peak
+from engine.methods.optimiser.schedule import SMALL_SIZE, size_of
+from engine.methods.optimiser.search import Part, Search
+from engine.methods.peak import Peak, most_under_way, send_peak
 from engine.plan.assignment import Assignment
 from engine.plan.checker import check_plan
 from engine.plan.duties import assignment_of
@@ -25,6 +25,8 @@ from engine.problem.trains import Train, connected_groups
 from engine.results import Ending, Run
 from engine.solver.processes import Pool
 
+LOCAL_SIZE = SMALL_SIZE
+"""Up to this size a problem's first steps take less time than starting a process."""
 _TIDY_SHARE = 0.08
 _TIDY_SECONDS = 15.0
 
@@ -52,11 +54,7 @@ def run_optimal(
     if incumbent.best is None and any(part.standing.bound == math.inf for part in solve.parts):
         unplanned = [train for part in solve.parts if not part.standing.best for train in part.task.trains]
         raise explain_no_plan(incumbent.instance, unplanned, incumbent.budget)
-    run = incumbent.finish(ending)
-    if run.ending == "finished" and run.status != "optimal":
-        note = "The costs differ so widely that the search had to round them, so its proof is not exact."
-        return replace(run, notes=(*run.notes, note))
-    return run
+    return incumbent.finish(ending)
 
 
 def _independent_groups(instance: Instance, trains: list[Train]) -> list[list[int]]:
@@ -128,7 +126,7 @@ class _Solve:
         """Prices for the parts that were proven without their LP."""
         incumbent = self._incumbent
         unpriced = [part for part in self.parts if part.prices is None and part.standing.closed]
-        search.once("bound", unpriced, incumbent.budget.portion(math.inf))
+        search.once("price", unpriced, incumbent.budget.portion(math.inf))
         self.publish()
 
     def tidy(self, search: Search) -> None:
@@ -150,14 +148,10 @@ class _Solve:
         catalogue, trains = Catalogue(incumbent.instance), incumbent.trains
         options = [catalogue.serving(train.trips) for train in trains]
         self._running = running_steps(incumbent.scale, trains)
-        self._least_running = np.zeros(len(trains), dtype=np.int64)
-        for j in range(len(trains) * incumbent.scale.by_distance):
-            self._least_running[j] = (options[j] @ self._running[j]).min()
+        self._least_running = least_running_steps(incumbent.scale, catalogue, trains)
         cheapest_of = {id(o): o[(o @ weights).argmin()] for o in {id(o): o for o in options}.values()}
         cheapest = np.array([cheapest_of[id(o)] for o in options])
-        changes = np.concatenate([cheapest @ weights, -cheapest @ weights])
-        times = [train.departure for train in trains] + [max(train.arrival, train.departure + 1) for train in trains]
-        return cheapest, int(changes[np.lexsort((changes, np.array(times)))].cumsum().max())
+        return cheapest, most_under_way(trains, cheapest @ weights)
 
     def _make_parts(self) -> list[Part]:
         incumbent = self._incumbent
@@ -171,7 +165,7 @@ class _Solve:
             for group, part in zip(self.groups, parts, strict=True):
                 costs = (int(self._weights @ peak[j]) for j in group if j in peak) if peak is not None else [math.inf]
                 part.raise_bound(sum(costs) + int(self._least_running[group].sum()))
-        if incumbent.best:
+        if incumbent.best and not incumbent.needs_service:
             number = {incumbent.trains[j].trips[0].name: n for n, group in enumerate(self.groups) for j in group}
             weight = incumbent.instance.by_type(incumbent.scale.weights)
             values = [0] * len(self.groups)
@@ -206,7 +200,7 @@ class _Solve:
 
     def publish(self, may_check: bool = True) -> None:
         incumbent = self._incumbent
-        incumbent.prices = joined_prices(part.prices for part in self.parts)
+        incumbent.prices = joined_prices([part.prices.prices for part in self.parts if part.prices])
         if may_check and self.parts and (value := self._value) < self._admitted:
             incumbent.admit(self._joined())
             self._admitted, self._admitted_at = value, incumbent.budget.elapsed

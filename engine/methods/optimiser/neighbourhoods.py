@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,11 +10,14 @@ from engine.methods.model.flow import Model
 from engine.methods.model.geography import Geography
 from engine.methods.model.solutions import ZERO
 from engine.problem.compositions import Ints
+from engine.problem.times import WEEK
 from engine.solver.highs import Watcher, solve_mip
 from engine.solver.matrix import Floats, Mask, Matrix
 
 _LINKS_A_TRAIN = 1.5
 _FEW_LINKS = 300
+_LINK_REACH = 12 * 3600
+_LEAN_IN_A_UNIT = 1000
 
 
 class Neighbourhoods:
@@ -27,17 +31,44 @@ class Neighbourhoods:
             groups.setdefault(id(choice), []).append(j)
         self._groups = [(model.choices[trains[0]].compositions, np.array(trains)) for trains in groups.values()]
         network = model.network
-        number = {place: n for n, place in enumerate(network.timeline)}
-        self._train_ends = np.array([(number[t.origin], number.get(t.destination, -1)) for t in network.trains]).T
-        self._first_wait = np.array(list(network.stand.values())) - len(network.trains)
-        self.has_seen_lp = False
-        """Whether the likely empty runs include those of an LP over all of them."""
+        self._link_times = np.array([network.trains[link.last_train].arrival for link in network.links])
+        self._departures = np.array([train.departure for train in network.trains])
+        self.lean_scale = max(1.0, float(min(model.task.scale.weights))) / _LEAN_IN_A_UNIT
+        """What a lean cost of 1 is worth in the matrix's own cost, when buying."""
         shortest = np.argsort([link.run.minutes for link in model.network.links], kind="stable")
         self._likely_links = np.zeros(len(shortest), dtype=bool)
         self._likely_links[shortest[: max(_FEW_LINKS, int(_LINKS_A_TRAIN * len(model.choices)))]] = True
 
     def seed(self) -> int:
         return int(self.random.integers(2**30))
+
+    def lean(self) -> Floats:
+        """A cost, drawn anew each time, for short trains and little empty running. Its optima are seldom fractional."""
+        model = self.model
+        lean = np.minimum(model.tidiness, 10) * self.random.uniform(1, 1.2, len(model.tidiness))
+        if model.links.size:
+            lean[model.links] = 3 * model.tidiness[model.links] / model.tidiness[model.links].mean()
+        if model.task.goal == "fleet":
+            weights = model.matrix.cost[model.fleet]
+            lean[model.counts] *= weights / weights.mean()
+        return lean
+
+    def are_compositions(self, counts: Ints) -> Mask:
+        """For each train, whether it allows these counts."""
+        mixers, of_train, known = self._codes
+        codes = counts @ mixers + of_train
+        return np.asarray(known[np.minimum(np.searchsorted(known, codes), len(known) - 1)] == codes)
+
+    @cached_property
+    def _codes(self) -> tuple[Ints, Ints, Ints]:
+        """Compositions as 64-bit hashes, so that all trains are looked up at once."""
+        random = np.random.default_rng(0)
+        mixers = random.integers(2**62, size=self.model.type_count)
+        of_train, known = np.zeros(len(self.model.choices), dtype=np.int64), []
+        for compositions, trains in self._groups:
+            of_train[trains] = own = random.integers(2**62)
+            known.append(compositions @ mixers + own)
+        return mixers, of_train, np.sort(np.concatenate(known))
 
     def note_links(self, values: Floats) -> None:
         self._likely_links |= (values[self.model.links] > ZERO).any(axis=1)
@@ -68,18 +99,15 @@ class Neighbourhoods:
         """The matrix with `trains` as they are in `values`."""
         held = self.model.counts[trains]
         matrix = matrix.fixing(held, values[held].round())
-        if self.model.network.cyclic or self.model.links.size:
+        instance = self.model.task.instance
+        if not instance.week or not self.model.links.size or trains.all():
             return matrix
-        # Where no free train calls, the fewest units that do are best, so HiGHS need not even see those places.
-        tails, heads = self._train_ends
-        touched = np.zeros(len(self.model.network.timeline) + 1, dtype=bool)
-        free = self.free_trains(matrix)
-        touched[tails[free]] = touched[heads[free]] = True
-        waits = self.model.flow[len(tails) :]
-        surplus = np.minimum.reduceat(values[waits], self._first_wait)
-        place = np.repeat(np.arange(len(self._first_wait)), np.diff(self._first_wait, append=len(waits)))
-        quiet = ~touched[place]
-        return matrix.fixing(waits[quiet], (values[waits] - surplus[place])[quiet].round())
+        # In a week, so are the empty runs of other days.
+        free = np.sort(self._departures[~trains] % WEEK)
+        free = np.concatenate([free - WEEK, free, free + WEEK])
+        times = self._link_times % WEEK
+        far = self.model.links[np.searchsorted(free, times - _LINK_REACH) == np.searchsorted(free, times + _LINK_REACH)]
+        return matrix.fixing(far, values[far])
 
     def resolve(
         self,

@@ -21,6 +21,7 @@ _PATIENCE = 12
 _ROUNDS_A_WINDOW = 3
 _WINDOW_COUNTS = 1800
 """Only the trains near the fractional ones stay free, at least this many counts' worth, so the LP stays small."""
+SIMPLEX_ROWS = 5000
 _MOST_WEIGHT = 1e4
 _ROUNDING_NOISE = 0.3
 _FACET_PULL = 4
@@ -48,12 +49,7 @@ class Pump:
         self._weights = space.random.uniform(1, 2, len(model.choices))
         self._matrix, self._budget = matrix, 0.0
         self._relaxation: Relaxation | None = None
-        self._lean = np.minimum(model.tidiness, 10) * space.random.uniform(1, 1.2, len(model.tidiness))
-        """A cost that favours short trains and little empty running. Its optima are far less fractional."""
-        if model.links.size:
-            self._lean[model.links] = 3 * model.tidiness[model.links] / model.tidiness[model.links].mean()
-        if model.task.goal == "fleet":
-            self._lean[model.counts] *= matrix.cost[model.fleet] / matrix.cost[model.fleet].mean()
+        self._lean = space.lean()
 
     def first_cost(self, towards: Ints | None) -> Floats:
         """The cost to start from: lean trains, or the distance to the plan `towards`."""
@@ -98,11 +94,13 @@ class Pump:
         window = space.holding(self._matrix, values, ~space.geography.around(fractional, size, space.random))
         # While the fleet may be fractional, some trains will be too.
         for whole in self._fleets_near(values) if loose else []:
-            self._relaxation = Relaxation(replace(window.fixing(fleet, whole), cost=cost))
+            self._relaxation = Relaxation(
+                replace(window.fixing(fleet, whole), cost=cost), merge=True, simplex_rows=SIMPLEX_ROWS
+            )
             if (found := self._relaxation.solve().values) is not None:
                 self._matrix = self._matrix.fixing(fleet, whole)
                 return found
-        self._relaxation = Relaxation(window)
+        self._relaxation = Relaxation(window, merge=True, simplex_rows=SIMPLEX_ROWS)
         return None
 
     def _fleets_near(self, values: Floats) -> list[Floats]:
@@ -123,7 +121,7 @@ class Pump:
         slope = np.where(wanted == lower, 1.0, np.where(wanted == upper, -1.0, np.sign((counts - wanted).round(6))))
         point = np.zeros(len(matrix.cost))
         point[model.counts] = wanted
-        activity = np.bincount(matrix.row, matrix.value * point[matrix.column], len(matrix.row_lower))
+        activity = matrix.activity(point)
         on_facet = (abs(activity - matrix.row_lower) < ZERO) & (matrix.row_lower != matrix.row_upper)
         normals = np.bincount(matrix.column, matrix.value * (on_facet * self._row_scale)[matrix.row], len(point))
         cost = 0.05 * self._lean

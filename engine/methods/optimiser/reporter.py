@@ -7,14 +7,10 @@ import numpy as np
 from engine.methods.model.solutions import Point, complete, point_of, settle
 from engine.methods.model.task import Bound, Standing
 from engine.methods.optimiser.neighbourhoods import Neighbourhoods
+from engine.solver.bounds import whole_bound
 from engine.solver.child import Channel
 from engine.solver.highs import Outcome
 from engine.solver.matrix import Floats, Matrix
-
-
-def whole_bound(bound: float) -> float:
-    """Rounds a bound on a whole-numbered objective up, after allowing for the solver's tolerance."""
-    return math.ceil(bound - 1e-4 - 1e-8 * abs(bound)) if math.isfinite(bound) else bound
 
 
 class Reporter:

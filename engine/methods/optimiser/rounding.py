@@ -1,50 +1,80 @@
 """One attempt at a better plan: choose a value to aim for, pump the LP towards whole compositions, and repair."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from engine.methods.model.solutions import Point
-from engine.methods.optimiser.pump import Pump
+from engine.methods.model.solutions import Point, complete
+from engine.methods.optimiser.pump import SIMPLEX_ROWS, Pump
 from engine.methods.optimiser.repair import repair
-from engine.methods.optimiser.reporter import Reporter, whole_bound
+from engine.methods.optimiser.reporter import Reporter
+from engine.methods.optimiser.root import Root
+from engine.methods.optimiser.swapping import Swapper
+from engine.solver.bounds import whole_bound
 from engine.solver.highs import Relaxation
 from engine.solver.matrix import Floats, Matrix
 
-_EXACT_COUNTS = 4500
+_EXACT_COUNTS = 6000
 """Up to so many trains times types, a fresh start aims at the target fleet itself."""
 _MOST_SLACK = 0.0015
 """Otherwise it allows itself up to this share above the bound, which makes the pump settle far sooner."""
-_FLEET_WEIGHT = 1000
+_RUNNING_SLACK = 0.004
+"""Whole trains cost more to run than fractional ones, by up to about this share of the total."""
+_FIRST_ATTEMPTS = 4
 _SEATS_OF_SLACK = 20
 _SHORTAGE_PULL = 0.3
 """In the pump, a missing seat weighs this much against a unit's distance from a whole composition."""
+_RUNNING_PULL = 3
+"""And so does a unit's yearly cost, where running costs count."""
 
 
 class Rounding:
-    def __init__(self, reporter: Reporter, attempt: int) -> None:
-        self._reporter, self._attempt = reporter, attempt
+    def __init__(self, reporter: Reporter, attempt: int, root: Callable[[], Root]) -> None:
+        self._reporter, self._attempt, self._root = reporter, attempt, root
         self._space, self._model = reporter.space, reporter.space.model
         self._buying = self._model.task.goal == "fleet"
+        self._by_distance = self._buying and self._model.task.scale.by_distance
 
     def run(self, matrix: Matrix, incumbent: Point | None, *, whole_problem: bool) -> None:
         """Pumps and repairs, starting near `incumbent` if there is one."""
-        space, pump = self._space, Pump(self._space)
+        space, pump, reporter = self._space, Pump(self._space), self._reporter
         cost = pump.first_cost(incumbent.solution.assignment.counts if incumbent else None)
-        if self._buying:
-            values, aim = self._start_buying(matrix, cost, incumbent, whole_problem)
-        else:
+        if not self._buying:
             values, aim = self._start_short(matrix, cost)
+        elif incumbent is None:
+            values, aim = self._start_afresh(matrix)
+        else:
+            values, aim = self._start_near(matrix, cost, incumbent, whole_problem)
         if values is None:
             return
         space.note_links(values)
         matrix = space.sparse(matrix)
-        self._reporter.aim = aim
-        trail = pump.run(matrix, values, aim, pull=0 if self._buying else _SHORTAGE_PULL)
-        self._reporter.aim = math.inf
-        for found in repair(space, matrix, trail, aim if self._buying else self._reporter.bound):
-            self._reporter.offer(found, None if whole_problem else incumbent)
+        reporter.aim = aim
+        pull = (
+            _RUNNING_PULL * self._by_distance / min(self._model.task.scale.weights) if self._buying else _SHORTAGE_PULL
+        )
+        trail = pump.run(matrix, values, aim, pull)
+        reporter.aim = math.inf
+        based_on = None if whole_problem else incumbent
+        if self._buying and self.by_swaps(matrix, trail.values, based_on) <= aim:
+            return
+        for found in repair(space, matrix, trail, aim if self._buying else reporter.bound):
+            reporter.offer(found, based_on)
+
+    def by_swaps(self, matrix: Matrix, values: Floats, based_on: Point | None = None, patience: int = 1) -> float:
+        """Rounds each train to its nearest composition, and swaps away the units that this adds. Returns the cost."""
+        space, reporter = self._space, self._reporter
+        point = complete(self._model, space.sparse(matrix), space.nearest(values[self._model.counts]))
+        if point is None:
+            return math.inf
+        reporter.report(point)
+        cost: float = point.solution.value
+        for found in Swapper(space, matrix, values).rounds(point.values, patience):
+            if (cost := matrix.objective(found)) < reporter.best_value or based_on:
+                reporter.offer(found, based_on)
+        return cost
 
     def _start_short(self, matrix: Matrix, cost: Floats) -> tuple[Floats | None, float]:
         """Picks a shortage to aim for, and finds a point within it. The LP's own optimum is seldom whole."""
@@ -56,39 +86,42 @@ class Rounding:
         aim = self._reporter.bound + (0 if hopeful else round(room * self._space.random.uniform(0.3, 1)))
         return self._optimum(matrix.with_row(matrix.cost, aim + 1e-4), cost + _SHORTAGE_PULL * matrix.cost), aim
 
-    def _start_buying(
-        self, matrix: Matrix, cost: Floats, incumbent: Point | None, whole_problem: bool
-    ) -> tuple[Floats | None, float]:
-        """Picks a fleet cost to aim for, and finds the LP's best point by `cost` among those within it."""
-        model, target = self._model, self._reporter.standing.target
-        if (
-            incumbent is None
-            and model.counts.size <= _EXACT_COUNTS
-            and target
-            and target.value < self._reporter.best_value
-        ):
-            values = self._optimum(matrix.fixing(model.fleet, np.array(target.fleet, dtype=float)), cost)
-            self._space.has_seen_lp = True
-            return values, target.value
-        if incumbent is None or not whole_problem or not self._space.has_seen_lp:
-            # The fleet's cost outweighs all else here, so this is next to the LP's optimum, though no bound.
-            scope = matrix if whole_problem and not self._space.has_seen_lp else self._space.sparse(matrix)
-            values = self._optimum(scope, cost + _FLEET_WEIGHT * matrix.cost / matrix.cost[model.fleet].min())
-            if values is None:
-                return None, math.inf
-            self._space.has_seen_lp |= whole_problem
-            least = max(whole_bound(matrix.objective(values)), self._reporter.standing.bound)
-        else:
-            values, least = None, self._reporter.standing.bound
-        to_beat = self._reporter.best_value if whole_problem or incumbent is None else incumbent.solution.value
-        if least >= to_beat:
+    def _start_afresh(self, matrix: Matrix) -> tuple[Floats | None, float]:
+        """The LP's point for the target fleet, or else its optimum, with a cost to aim for."""
+        root, reporter = self._root(), self._reporter
+        reporter.raise_bound(root.bound)
+        target, values = reporter.standing.target, root.values
+        if target and target.value < reporter.best_value and self._model.counts.size <= _EXACT_COUNTS:
+            values = root.with_fleet(np.array(target.fleet, dtype=float), afresh=self._attempt > _FIRST_ATTEMPTS)
+            if not self._by_distance:
+                return values, target.value
+        least = max(reporter.bound, whole_bound(matrix.objective(values))) if values is not None else math.inf
+        if least >= reporter.best_value:
             return None, math.inf
-        slack = _MOST_SLACK * least if whole_problem else max(matrix.cost[model.fleet].min(), (to_beat - least) / 20)
-        room = min(to_beat - 1 - least, slack)
-        aim = least + round(room * self._space.random.uniform(0.3, 1))
-        if values is None:
-            values = self._optimum(self._space.sparse(matrix).with_row(matrix.cost, aim), cost)
-        return values, aim
+        return values, self._aim(least, reporter.best_value, self._slack(least))
+
+    def _start_near(
+        self, matrix: Matrix, cost: Floats, incumbent: Point, whole_problem: bool
+    ) -> tuple[Floats | None, float]:
+        """Picks a cost to aim for, and finds the LP's point within it that is nearest to the plan."""
+        matrix, reporter = self._space.sparse(matrix), self._reporter
+        if whole_problem and reporter.bound:
+            if (least := reporter.bound) >= reporter.best_value:
+                return None, math.inf
+            aim = self._aim(least, reporter.best_value, self._slack(least))
+            return self._optimum(matrix.with_row(matrix.cost, aim), cost), aim
+        # The fleet's cost outweighs all else here, so this is next to the LP's optimum, though no bound.
+        values = self._optimum(matrix, cost + matrix.cost / self._space.lean_scale)
+        to_beat = incumbent.solution.value
+        if values is None or (least := max(whole_bound(matrix.objective(values)), reporter.bound)) >= to_beat:
+            return None, math.inf
+        return values, self._aim(least, to_beat, max(matrix.cost[self._model.fleet].min(), (to_beat - least) / 20))
+
+    def _slack(self, least: float) -> float:
+        return least * (_RUNNING_SLACK if self._by_distance else _MOST_SLACK)
+
+    def _aim(self, least: float, to_beat: float, slack: float) -> float:
+        return least + round(min(to_beat - 1 - least, slack) * self._space.random.uniform(0.3, 1))
 
     def _optimum(self, matrix: Matrix, cost: Floats) -> Floats | None:
-        return Relaxation(replace(matrix, cost=cost)).solve().values
+        return Relaxation(replace(matrix, cost=cost), merge=True, simplex_rows=SIMPLEX_ROWS).solve().values

@@ -1,38 +1,20 @@
 """Keeps the workers busy on a set of independent problems until each one's plan meets its bound."""
 
-import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from engine.budget import Budget
-from engine.methods.formations.steps import run_formation_step
-from engine.methods.model.task import Bound, Kind, Limits, Order, Slope, Solution, Standing, Target, Task
-from engine.methods.optimiser.steps import TILE_TRAINS, run_step
-from engine.plan.certificate import Prices
-from engine.problem.instance import Instance
+from engine.methods.model.task import Bound, Kind, Limits, Order, Priced, Slope, Solution, Standing, Target, Task
+from engine.methods.optimiser.schedule import SMALL_SIZE, TINY_TRAINS, job_for, schedule, size_of
 from engine.solver.child import Done
 from engine.solver.processes import Pool
 from engine.solver.workers import Worker
 
-_TINY_TRAINS = 60
-"""Up to here the whole MIP is the quickest way."""
-_SOLO_TRAINS = 400
 _SOLO_SECONDS = 5
-"""A small problem has one process to itself for this long, so that its result depends on the seed alone."""
-_MEDIUM_TRAINS = 1900
-_HUGE_TRAINS = 12_000
-"""From here the whole LP takes so long that the plan is first improved piece by piece."""
-LOCAL_SIZE = 400
-"""Up to this size a problem's first steps take less time than starting a process."""
-_LOCAL_STEPS = 8
+"""A small problem has one worker to itself for this long, so that its result depends on the seed alone."""
 _GRACE_SECONDS = 0.5
 """How long a process may go on with a problem that is closed before it is replaced."""
-
-
-def size_of(instance: Instance, trains: int) -> float:
-    """In trains of a three-type model without empty runs that would be as much work."""
-    return trains * max(1, len(instance.unit_types) / 3) * (2 if instance.empty_runs else 1)
 
 
 @dataclass(eq=False)
@@ -47,7 +29,7 @@ class Part:
     steps: int = 0
     seconds: float = 0
     slope: Slope | None = None
-    prices: Prices | None = None
+    prices: Priced | None = None
 
     @property
     def gap(self) -> float:
@@ -103,7 +85,7 @@ class Search:
                 waiting = [part for part in parts if not part.standing.closed]
                 if not waiting:
                     return
-                if not self._jobs and any(part.steps >= _LOCAL_STEPS for part in waiting):
+                if not self._jobs and any(part.seconds >= _SOLO_SECONDS for part in waiting):
                     self._pool.start_processes()
                 for worker in self._free_workers(budget):
                     if part := self._choose(waiting, budget):
@@ -146,7 +128,7 @@ class Search:
 
         def welcomes_help(part: Part) -> bool:
             seconds = part.seconds + budget.elapsed - running[part].started
-            return part.size > (_TINY_TRAINS if part.task.has_formations else _SOLO_TRAINS) or seconds > _SOLO_SECONDS
+            return part.size > (TINY_TRAINS if part.task.has_formations else SMALL_SIZE) or seconds > _SOLO_SECONDS
 
         def urgency(part: Part) -> tuple[bool, float]:
             return not part.steps, part.weight * math.sqrt(min(part.gap, 1e9)) / (part.seconds + 0.05)
@@ -156,7 +138,7 @@ class Search:
 
     def _next_kind(self, part: Part) -> Kind:
         if part not in self._schedules:
-            self._schedules[part] = _schedule(part)
+            self._schedules[part] = schedule(part.task, resumed=bool(part.steps and part.standing.bound))
         kind = next(self._schedules[part])
         if kind == "prove" and any(job.part is part and job.kind == "prove" for job in self._jobs.values()):
             return self._next_kind(part)
@@ -167,14 +149,13 @@ class Search:
         seconds = budget.remaining
         if kind == "fleet":
             seconds = max(10.0, min(60.0, budget.time_limit / 4))
-        elif kind == "prove" and (not alone or budget.counting or self._pool.size == 1):
+        elif kind in ("prove", "form") and (not alone or budget.counting or len(self._pool.workers) == 1):
             seconds = min(seconds, _SOLO_SECONDS + 2 * part.seconds)
         task = None if key in worker.known else part.task
         attempt = 0 if kind == "tidy" else part.steps
         worker.known.add(key)
-        step = run_formation_step if part.task.has_formations else run_step
         order = Order(kind, key, task, part.limits, part.standing, self._seed, attempt, seconds)
-        worker.start(step, order, counting=budget.counting)
+        worker.start(job_for(part.task, kind), order, counting=budget.counting)
         part.steps += 1
         self._jobs[worker] = _Job(part, kind, budget.elapsed, part.standing)
 
@@ -195,7 +176,7 @@ class Search:
                     improved[part] = None
                 case Target():
                     part.standing = replace(part.standing, target=message)
-                case Prices():
+                case Priced() if part.prices is None or message.value > part.prices.value:
                     part.prices = message
                 case Done():
                     budget.charge(message.work)
@@ -234,33 +215,3 @@ class Search:
                 pass
         self._pool.end_jobs()
         self._jobs.clear()
-
-
-def _schedule(part: Part) -> Iterator[Kind]:
-    """The order of a part's steps, which the workers take in turn."""
-    trains = len(part.task.trains)
-    opening: list[Kind] = []
-    cycle: list[Kind]
-    if part.task.has_formations:
-        cycle = ["form"]
-    elif trains <= _TINY_TRAINS:
-        cycle = ["prove", "fresh"]
-    elif part.task.goal == "shortage":
-        large: list[Kind] = ["local", "local", "near"]
-        # A sketch's plan is as good as the pump's, unless there may be one that misses no seat.
-        small: list[Kind] = ["prove", "near"] if part.steps and part.standing.bound else ["near", "prove"]
-        cycle = small if trains <= _SOLO_TRAINS else [*large * 4, "fresh", "prove"]
-    elif part.size <= _MEDIUM_TRAINS:
-        opening = ["fleet", "fresh"]
-        cycle = ["fresh", "near", "fresh", "near", "fresh", "near", "prove"]
-    else:
-        # At this size the LP's bound is close already, and plans are what is lacking.
-        opening = ["fresh", "bound", "fresh"]
-        if trains > _HUGE_TRAINS:
-            opening = ["tile" for _ in range(2 * (trains // TILE_TRAINS + 1))]
-            opening += ["fresh", "bound"]
-        turn: list[Kind] = ["region" if n else "near" for n in range(trains // 1000, -1, -1)]
-        cycle = [*turn * 3, "fleet", "fresh", *turn * 3, "prove"]
-    if opening and part.task.instance.empty_runs:
-        opening.insert(0, "first")
-    return itertools.chain(opening, itertools.cycle(cycle))

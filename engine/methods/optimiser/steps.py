@@ -1,48 +1,75 @@
 """The steps of the search. Each runs in a solver process and reports plans and bounds as it finds them."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from engine.methods.model.flow import Model
-from engine.methods.model.prices import prices_of
 from engine.methods.model.solutions import complete, point_of
-from engine.methods.model.task import Order, Target
+from engine.methods.model.task import Bound, Order, Priced, Task
 from engine.methods.optimiser.neighbourhoods import Neighbourhoods
 from engine.methods.optimiser.pump import Trail
 from engine.methods.optimiser.repair import repair
 from engine.methods.optimiser.reporter import Reporter
+from engine.methods.optimiser.root import Root
 from engine.methods.optimiser.rounding import Rounding
 from engine.methods.optimiser.sketching import Sketcher
+from engine.methods.optimiser.swapping import Swapper
 from engine.methods.optimiser.tidying import Tidier
+from engine.problem.compositions import Ints
 from engine.solver.child import Channel
-from engine.solver.highs import Relaxation, Watcher, lp_bound, solve_mip
+from engine.solver.clock import Timer
+from engine.solver.highs import Watcher, lp_bound, solve_mip
 from engine.solver.matrix import Floats, Mask
 
 _REGION_TRAINS = 700
-TILE_TRAINS = 2000
+TILE_TRAINS = 1000
 _LOCAL_TRAINS = 150
 _BRANCH_TRAINS = 400
 _SKETCH_SECONDS = 2.0
+_SWAP_PATIENCE = 4
+_FEW_COUNTS = 1200
+"""Below this the pump gives its plan about as soon as swaps would."""
+
+
+@dataclass
+class Kept:
+    """What a worker keeps of one task from step to step."""
+
+    task: Task
+    roots: dict[tuple[int, ...] | None, Root] = field(default_factory=dict)
+    """By the units owned."""
+    sketchers: dict[bool, Sketcher] = field(default_factory=dict)
+
+    @cached_property
+    def space(self) -> Neighbourhoods:
+        return Neighbourhoods(Model(self.task))
 
 
 def run_step(channel: Channel, order: Order) -> None:
+    getattr(Step(channel, order, kept_for(channel, order)), order.kind)()
+
+
+def kept_for(channel: Channel, order: Order) -> Kept:
     if order.task is not None:
-        channel.memory[order.key] = Neighbourhoods(Model(order.task))
-    getattr(_Step(channel, order), order.kind)()
+        channel.memory[order.key] = Kept(order.task)
+    kept: Kept = channel.memory[order.key]
+    return kept
 
 
-class _Step:
-    def __init__(self, channel: Channel, order: Order) -> None:
-        self._channel, self._order = channel, order
-        self._space: Neighbourhoods = channel.memory[order.key]
+class Step:
+    def __init__(self, channel: Channel, order: Order, kept: Kept) -> None:
+        self._channel, self._order, self._kept = channel, order, kept
+        self._space = kept.space
         self._space.random = self._random = np.random.default_rng([abs(order.seed), order.attempt])
         self._model = self._space.model
         self._matrix = self._model.within(order.limits)
         self._reporter = Reporter(channel, self._space, self._matrix, order.standing)
         self._space.should_stop = (lambda: False) if order.kind == "tidy" else self._reporter.should_stop
-        self._round = Rounding(self._reporter, order.attempt).run
+        self._rounding = Rounding(self._reporter, order.attempt, self._root)
+        self._round = self._rounding.run
 
     def first(self) -> None:
         """The heuristic's trains joined up by empty runs; failing that, and with no plan yet, the cheapest trains."""
@@ -54,36 +81,38 @@ class _Step:
             counts = np.array([c.compositions[(c.compositions @ weights).argmin()] for c in model.choices])
             self._reporter.report(complete(model, self._matrix, counts))
 
+    def price(self) -> None:
+        """The LP's bound, and its prices."""
+        self._reporter.raise_bound(self._root().bound)
+
     def bound(self) -> None:
-        relaxation = Relaxation(self._matrix)
-        outcome = relaxation.solve()
-        if outcome.values is not None:
-            self._channel.send(prices_of(self._model, relaxation.row_prices()))
-        self._reporter.raise_bound(outcome.bound)
+        """As `price`, with a first good plan from the LP's optimum."""
+        self.price()
+        if (values := self._root().values) is not None and not self._reporter.should_stop():
+            self._rounding.by_swaps(self._matrix, values, patience=0 if self._model.counts.size < _FEW_COUNTS else 1)
 
     def fleet(self) -> None:
         """Only the fleet is whole. That is quick to solve, and its bound is most often the optimum."""
-        integer = np.zeros_like(self._matrix.integer)
-        integer[self._model.fleet] = True
+        self.price()
+        timer, root = Timer(self._order.seconds), self._root()
+        for found in root.whole_fleets() if root.values is not None else ():
+            if isinstance(found, Bound):
+                self._reporter.raise_bound(found.value, exact=True)
+            else:
+                self._channel.send(found)
+            if not timer.left or self._reporter.should_stop():
+                break
 
-        def aim_at(values: Floats) -> None:
-            fleet = values[self._model.fleet].round()
-            value = round(self._matrix.objective(values))
-            self._channel.send(Target(tuple(fleet.astype(int).tolist()), value))
-
-        outcome = solve_mip(
-            replace(self._matrix, integer=integer),
-            seconds=self._order.seconds,
-            style="branch",
-            watcher=Watcher(aim_at, self._reporter.raise_bound, self._reporter.should_stop),
-        )
-        if outcome.values is not None:
-            aim_at(outcome.values)
-        if self._model.task.scale.by_distance:
-            # Fractional trains have a fractional cost, which the solver has found only to within a step.
-            self._reporter.raise_bound(outcome.bound - 1)
-        else:
-            self._reporter.conclude(outcome)
+    def swap(self, counts: Ints | None = None) -> None:
+        """Swaps units in the best plan, or in one with these compositions."""
+        point = self._reporter.incumbent() if counts is None else complete(self._model, self._matrix, counts)
+        if point is None:
+            return
+        self._reporter.report(point)
+        self._space.note_links(point.values)
+        guide = next((root.values for root in self._kept.roots.values()), None)
+        for found in Swapper(self._space, self._matrix, guide).rounds(point.values, _SWAP_PATIENCE):
+            self._reporter.offer(found, point)
 
     def fresh(self) -> None:
         self._round(self._matrix, None, whole_problem=True)
@@ -104,10 +133,10 @@ class _Step:
     def sketch(self) -> None:
         """A bound for all of a task's cases, and a plan for this one, from the LP of the case before."""
         space, limits = self._space, self._order.limits
-        key = (self._order.key, limits.stock is not None)
-        if key not in self._channel.memory:
-            self._channel.memory[key] = Sketcher(self._model, by_place=limits.stock is not None)
-        if (sketched := self._channel.memory[key].solve(limits)) is None:
+        by_place, sketchers = limits.stock is not None, self._kept.sketchers
+        if by_place not in sketchers:
+            sketchers[by_place] = Sketcher(self._model, by_place=by_place)
+        if (sketched := sketchers[by_place].solve(limits)) is None:
             return
         values, slope = sketched
         self._channel.send(slope)
@@ -119,7 +148,7 @@ class _Step:
         self._reporter.offer(found)
 
     def local(self) -> None:
-        """Solves again around some of the trains that run short."""
+        """Solves again around some of the trains that run short, and some others."""
         if (incumbent := self._reporter.incumbent()) is None:
             return self.fresh()
         counts = incumbent.solution.assignment.counts
@@ -133,7 +162,7 @@ class _Step:
         centres[self._random.integers(len(counts), size=2)] = True
         free = self._space.geography.around(centres, _LOCAL_TRAINS, self._random)
         found = self._space.resolve(self._space.sparse(self._matrix), incumbent.values, free, start=incumbent.values)
-        return self._reporter.offer(found)
+        return self._reporter.offer(found, incumbent if self._model.task.goal == "fleet" else None)
 
     def prove(self) -> None:
         """The whole problem, from the best plan so far."""
@@ -175,6 +204,14 @@ class _Step:
         if incumbent := self._reporter.incumbent():
             for point in Tidier(self._space, self._matrix, incumbent, self._order.seconds).run():
                 self._channel.send(point.solution)
+
+    def _root(self) -> Root:
+        roots, owned = self._kept.roots, self._order.limits.owned
+        if owned not in roots:
+            roots[owned] = Root(self._space, self._matrix)
+            if prices := roots[owned].prices:
+                self._channel.send(Priced(roots[owned].bound, prices))
+        return roots[owned]
 
     def _round_within(self, trains: Mask) -> None:
         if (incumbent := self._reporter.incumbent()) is None:

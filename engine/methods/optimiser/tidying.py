@@ -43,7 +43,7 @@ class Tidier:
     def _towards_ideal(self, matrix: Matrix) -> Iterator[Point]:
         """Between the plan and the LP's tidiest point lie small MIPs, of which the plan is a solution."""
         model, now = self._space.model, self._point.values
-        if (ideal := Relaxation(matrix).solve().values) is None:
+        if (ideal := Relaxation(matrix, merge=True).solve().values) is None:
             return
         lower, upper = matrix.lower.copy(), matrix.upper.copy()
         lower[model.counts] = np.minimum(now, np.floor(ideal + ZERO))[model.counts]

@@ -1,0 +1,87 @@
+"""Which steps a problem gets, in which order. The workers take them in turn."""
+
+import itertools
+from collections.abc import Callable, Iterator
+
+from engine.methods.formations.steps import run_formation_step
+from engine.methods.model.task import Kind, Order, Task
+from engine.methods.optimiser import smaller_problems
+from engine.methods.optimiser.steps import TILE_TRAINS, run_step
+from engine.problem.instance import Instance
+from engine.solver.child import Channel
+
+TINY_TRAINS = 60
+"""Up to here the whole MIP is the quickest way."""
+SMALL_SIZE = 400
+_MEDIUM_SIZE = 1900
+_HUGE_TRAINS = 12_000
+"""From here only one worker solves the whole LP, and plans are improved piece by piece."""
+_MANY_TYPES = 10
+
+Job = Callable[[Channel, Order], None]
+_JOBS: dict[Kind, Job] = {
+    "busiest day": smaller_problems.bound_week,
+    "by days": smaller_problems.plan_week,
+    "all types": smaller_problems.bound_many_types,
+    "few types": smaller_problems.plan_few_types,
+}
+
+
+def size_of(instance: Instance, trains: int) -> float:
+    """In trains of a three-type model without empty runs that would be as much work."""
+    return trains * max(1, len(instance.unit_types) / 3) * (2 if instance.empty_runs else 1)
+
+
+def job_for(task: Task, kind: Kind) -> Job:
+    return run_formation_step if task.has_formations else _JOBS.get(kind, run_step)
+
+
+def schedule(task: Task, *, resumed: bool = False) -> Iterator[Kind]:
+    """`resumed` is for a problem that has had a step, and has a bound, already."""
+    if task.has_formations:
+        return itertools.repeat("form")
+    if task.goal == "shortage":
+        return itertools.cycle(_running_short(len(task.trains), resumed))
+    opening, cycle = _buying(task)
+    if opening and task.instance.empty_runs:
+        opening.insert(0, "first")
+    return itertools.chain(opening, itertools.cycle(cycle))
+
+
+def _running_short(trains: int, resumed: bool) -> list[Kind]:
+    if trains <= TINY_TRAINS:
+        return ["prove", "fresh"]
+    if trains <= SMALL_SIZE:
+        # A sketch's plan is as good as the pump's, unless there may be one that misses no seat.
+        return ["prove", "near"] if resumed else ["near", "prove"]
+    turn: list[Kind] = ["local", "local", "near"]
+    return [*turn * 4, "fresh", "prove"]
+
+
+def _buying(task: Task) -> tuple[list[Kind], list[Kind]]:
+    """The first steps, and those that then go round."""
+    instance, trains = task.instance, len(task.trains)
+    size = size_of(instance, trains)
+    # Running costs leave much to gain from many small changes.
+    polish: list[Kind] = ["swap", *_times("local", 2 + trains // 100)] if task.scale.by_distance else []
+    if len(instance.unit_types) >= _MANY_TYPES and size > SMALL_SIZE / 4:
+        return ["few types", "few types", "all types"], ["swap", *_times("few types", 5), "local", "prove"]
+    if trains <= TINY_TRAINS:
+        return [], ["prove", "fresh"]
+    if size <= SMALL_SIZE and polish:
+        return ["bound", "fleet", "fresh"], ["prove", "fresh", "near", *polish]
+    if size <= _MEDIUM_SIZE:
+        return ["bound", "fleet"], ["fresh", "fresh", *polish, "near", "fresh", "near", "fresh", "prove"]
+    pieces: list[Kind] = [*_times("region", 1 + trains // 1000), *polish]
+    if instance.week:
+        days: list[Kind] = ["by days", *pieces, "swap"]
+        return ["busiest day", "by days"], [*days * 3, "bound", *days * 3, "prove"]
+    if trains > _HUGE_TRAINS:
+        return ["bound"], [*_times("tile", 1 + trains // TILE_TRAINS), "swap"]
+    # At this size the LP's bound is close already, and plans are what is lacking.
+    turn: list[Kind] = [*pieces, "near"]
+    return ["bound", "fresh", "fresh"], [*turn, "fleet", "fresh", *turn, "prove", *turn]
+
+
+def _times(kind: Kind, count: int) -> list[Kind]:
+    return [kind] * count
