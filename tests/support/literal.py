@@ -8,10 +8,12 @@ import itertools
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cache
 
 import pulp
 
 from engine.plan.plan import Duty, EmptyLeg, Plan
+from tests.support.operating import operating_instance, operating_rules
 
 
 @dataclass(eq=False)
@@ -305,3 +307,10 @@ class Literal:
 
     def _runs_through(self, pair):
         return pair.ordered and self.instance.through(pair.before.trip)
+
+
+@cache
+def solved(seed):
+    """An instance with a mix of rules that has a plan, and its solution. Several tests share each."""
+    drawn = (operating_instance(n, operating_rules(n), trips=4) for n in itertools.count(100 * seed))
+    return next((tiny, literal) for tiny in drawn if (literal := Literal(tiny)).value is not None)

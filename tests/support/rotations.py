@@ -46,7 +46,7 @@ def _cheapest_rotation(instance, unit, trips):
 
 
 def _ways(instance, a, b):
-    """Steps of (station if standing, seconds, km) from one trip's departure to the next's, with a period to spare or not."""
+    """Steps of (station if standing, seconds, km) between two departures, with a period to spare or without."""
     ways = []
     for runs in (runs for count in range(3) for runs in itertools.product(instance.empty_runs, repeat=count)):
         stops = [a.destination, *(run.destination for run in runs)]

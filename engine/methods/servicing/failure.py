@@ -1,11 +1,13 @@
 """Why the service intervals cannot be kept, and the least that would help."""
 
 import math
+from collections.abc import Iterator
 
 import networkx as nx
 
 from engine.errors import NoPlanExistsError, NoPlanFoundError
 from engine.methods.servicing.state import State
+from engine.methods.servicing.wear import Stretch
 from engine.problem.compositions import Catalogue
 from engine.problem.instance import Instance
 from engine.problem.records import Trip, UnitType
@@ -66,37 +68,48 @@ def _out_of_reach(unit: UnitType, hours: float, km: float) -> str | None:
 
 
 def none_found(state: State) -> NoPlanFoundError:
-    """Describes the worst stretch of the nearest plan."""
+    """Describes the nearest plan by its worst stretch."""
     circulation, instance = state.circulation, state.circulation.instance
     worst = max(state.wear.overdue, key=lambda stretch: (not stretch.is_served, stretch.excess))
     unit = instance.unit_types[worst.links[0].unit_type]
     first, last = circulation.trips[worst.links[0].after], circulation.trips[worst.links[-1].before]
-    stands = [
-        (end - start, station)
-        for link in worst.links[1:-1] or worst.links
-        for station, start, end in circulation.stands(link)
-    ]
-    seconds, station = max(stands)
-    remedies = []
     if worst.is_served:
-        in_hours = worst.time >= worst.distance
-        measure, most = ("hours", unit.service_hours) if in_hours else ("km", unit.service_km)
-        needed = _rounded_up(max(worst.time, worst.distance) * (most or 0))
-        cause = f"goes {needed} {measure} between two services, from trip {first.name} to trip {last.name}"
-        remedies.append(f"raise its service_{measure} from {most:g} to {needed}")
+        cause = f"goes too long between two services, from trip {first.name} to trip {last.name}"
     else:
         cause = f"that runs trip {first.name} at {instance.clock(first.departure)} is never serviced"
-    least = round(unit.service_minutes * 60)
-    if seconds >= least and not instance.at(station).service:
-        remedies.append(f"set service = yes at {station}, where it stands for {seconds // 60} minutes")
-    if too_short := [stand for stand in stands if instance.at(stand[1]).service and 0 < stand[0] < least]:
-        remedies.append(f"lower its service_minutes to {max(too_short)[0] // 60}, its stand at {max(too_short)[1]}")
-    remedies.append(f"list empty runs between {station} and a depot with service")
     hindered = f" Other ways were barred by {' and '.join(list(state.obstacles)[:3])}." if state.obstacles else ""
+    remedies = [*_longer_intervals(state), *_more_services(state, worst)]
     return NoPlanFoundError(
         f"No plan was found that keeps the service intervals, though one may exist. In the nearest, a unit of "
-        f"{unit.name} {cause}.{hindered} To mend that, {', or '.join(remedies)}."
+        f"{unit.name} {cause}.{hindered} It would help to {', or '.join(remedies)}."
     )
+
+
+def _longer_intervals(state: State) -> Iterator[str]:
+    """Those under which the nearest plan is valid."""
+    raised = []
+    for k, unit in enumerate(state.circulation.instance.unit_types):
+        stretches = [stretch for stretch in state.wear.overdue if stretch.links[0].unit_type == k]
+        if not all(stretch.is_served for stretch in stretches):
+            return
+        time, distance = max((s.time for s in stretches), default=0), max((s.distance for s in stretches), default=0)
+        for measure, most, share in (("hours", unit.service_hours, time), ("km", unit.service_km, distance)):
+            if most and share > 1:
+                raised.append(f"service_{measure} of {unit.name} from {most:g} to {_rounded_up(share * most)}")
+    yield f"raise {' and '.join(raised)}"
+
+
+def _more_services(state: State, worst: Stretch) -> Iterator[str]:
+    circulation, instance = state.circulation, state.circulation.instance
+    least = round(instance.unit_types[worst.links[0].unit_type].service_minutes * 60)
+    stands = sorted((end - start, station) for link in worst.links for station, start, end in circulation.stands(link))
+    if too_short := [stand for stand in stands if instance.at(stand[1]).service and 0 < stand[0] < least]:
+        yield f"lower its service_minutes to {too_short[-1][0] // 60}, its stand at {too_short[-1][1]}"
+    elsewhere = [stand for stand in stands if not instance.at(stand[1]).service]
+    if elsewhere and elsewhere[-1][0] >= least:
+        yield f"set service = yes at {elsewhere[-1][1]}, where it stands for {elsewhere[-1][0] // 60} minutes"
+    if elsewhere or not worst.is_served:
+        yield f"list empty runs between {(elsewhere or stands)[-1][1]} and a depot with service"
 
 
 def _rounded_up(amount: float) -> str:

@@ -97,10 +97,12 @@ class Options:
             window = departures[bisect_left(departures, (start, 0)) : bisect_left(departures, (end, 0))]
             stride = 1 + len(window) // _MOST_TRIPS
             for time, j in window[self._draw.randrange(stride) :: stride]:
-                for onward in circulation.leaving[j]:
-                    if onward.unit_type == link.unit_type and not (other := onward.previous).ordered:
-                        if time - start + (departure - arrivals[other.before]) % period <= room + other.seconds:
-                            yield other
+                for other in [
+                    onward.previous for onward in circulation.leaving[j] if onward.unit_type == link.unit_type
+                ]:
+                    least = time - start + (departure - arrivals[other.before]) % period
+                    if least <= room + other.seconds and not other.ordered:
+                        yield other
 
     def _swaps(self, mine: list[Link], theirs: list[Link], reach: Reach) -> Iterator[Option]:
         circulation, period = self._circulation, self._circulation.period
