@@ -38,7 +38,7 @@ def test_the_past_stands_and_a_spare_starts_where_it_is(replan, shortage, spares
 def test_a_failed_unit_may_stop_before_a_split_but_not_within_a_through_train():
     through = instance(replace(TRIPS[0], next_trip="b"), *TRIPS[1:])
     assert "stops within the through train" in faults(through, ["abc"], ["a"], "06:30", 100)
-    split = instance(replace(TRIPS[0], next_trip="b|e"), *TRIPS[1:], trip("e", "BC", "08:00", "09:00"))
+    split = instance(replace(TRIPS[0], next_trip="b|e"), *TRIPS[1:], trip("e", "BC", "08:00", "09:00"), coupling=False)
     assert not faults(split, ["abc", "ae"], ["a", "ae"], "06:30", 100)
 
 

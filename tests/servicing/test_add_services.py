@@ -91,12 +91,16 @@ def test_the_cost_is_that_of_brute_force():
         draw = random.Random(seed)
         return [rule for rule in ("depot", "empty", "cost_per_km", "week", "turns", "long") if draw.random() < 0.5]
 
-    cases = [(tiny, plan) for tiny, plan in unserviced(rules_of, range(60)) if sum(len(d.trips) for d in plan.duties) <= 6]
+    cases = [
+        (tiny, plan) for tiny, plan in unserviced(rules_of, range(60)) if sum(len(d.trips) for d in plan.duties) <= 6
+    ]
     cheapest = [cheapest_with_service(*case) for case in cases]
     assert [cost_with_services(*case) for case in cases] == pytest.approx(cheapest)
     assert 3 <= sum(cost < math.inf for cost in cheapest) < len(cases)
 
 
 def test_every_other_rule_is_kept():
-    costs = [cost_with_services(*case) for case in unserviced(lambda seed: [*operating_rules(seed, 0.2), "depot"], range(16))]
+    costs = [
+        cost_with_services(*case) for case in unserviced(lambda seed: [*operating_rules(seed, 0.2), "depot"], range(16))
+    ]
     assert sum(cost < math.inf for cost in costs) >= 4

@@ -16,7 +16,7 @@ def breaches(subject: Subject) -> Iterator[Breach]:
     for joined, trains in ((False, subject.parts.arriving), (True, subject.parts.departing)):
         for parts in (parts for parts in trains.values() if len(parts) > 1):
             waits = [wait for part in parts.values() for wait in part]
-            unordered = [wait for wait in waits if not subject.runs_on(wait)]
+            unordered = [wait for wait in waits if not subject.runs_on(wait) and not subject.drops_out(wait)]
             changed.update((id(wait), wait) for wait in unordered)
             train = waits[0].after if joined else waits[0].before
             assert train

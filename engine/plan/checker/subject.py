@@ -52,6 +52,11 @@ class Subject(Movements):
             return False
         return not self.instance.rules.cyclic or (wait.seconds or 0) < self.period
 
+    def drops_out(self, wait: Wait) -> bool:
+        """The failed unit stops where it should have run on."""
+        trip = wait.before.trip if wait.before else None
+        return wait.duty == self.failed and not wait.after and bool(trip and trip.next_trip)
+
 
 def _trip_of(run: Movement) -> str | None:
     return run.trip.name if run.trip else run.leg.after if run.leg else None

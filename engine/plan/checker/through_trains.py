@@ -17,7 +17,7 @@ def breaches(subject: Subject) -> Iterator[Breach]:
     for wait in subject.waits:
         if subject.runs_on(wait):
             kept.add((str(wait.before and wait.before.train), str(wait.after and wait.after.train)))
-        elif wait.duty == subject.failed and wait.before and wait.before.trip and not wait.after:
+        elif subject.drops_out(wait) and wait.before and wait.before.trip:
             kept.update((wait.before.trip.name, name) for name in instance.next_trips(wait.before.trip))
             if instance.through(wait.before.trip):
                 yield subject.breach_in(wait, "next_trip", f"it stops within the through train {wait.before.train}.")
