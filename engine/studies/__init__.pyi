@@ -7,9 +7,10 @@ from .failure.alterations import TripChange as TripChange, UnitChange as UnitCha
 from .failure.moments import parse_moment as parse_moment
 from .failure.result import Incident as Incident, Spare as Spare
 from .margins import MarginGroup as MarginGroup, Margins as Margins, TripMargin as TripMargin
-from .own_plan.assessment import Assessment as Assessment, assess as assess
+from .own_plan.assessment import assess as assess
 from .own_plan.given import given_plan as given_plan
-from .own_plan.savings import Savings as Savings, savings_by_changes as savings_by_changes
+from .own_plan.result import Assessment as Assessment, Savings as Savings
+from .own_plan.savings import savings_by_changes as savings_by_changes
 from .saving import Saving as Saving, saving_between as saving_between
 from .shortage.result import Shortage as Shortage
 from .spares.result import RECOVERIES as RECOVERIES, Option as Option, Recovery as Recovery, SparesStudy as SparesStudy
