@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from engine.generator.regional import generate
-from engine.generator.valley import valley_day, valley_week
+from engine.generator.valley import valley_day, valley_duties, valley_week
 from engine.problem.instance import THESIS_UNIT_TYPES, Instance
 from engine.problem.records import Rules, Station, Trip
 from engine.problem.rules.empty_runs import derive_empty_runs
@@ -19,7 +19,7 @@ def synthetic_instances() -> list[Instance]:
 
 
 def regional_rules() -> Instance:
-    """A small network under every rule of the fleet's size at once."""
+    """A small network that repeats, under every rule on turns and compositions at once."""
     base = generate(121, seed=4)
     first, second, third = (next(t for t in base.trips if t.name == f"R{number}-01") for number in (1, 2, 3))
     city, low_level = first.destination, f"{first.destination} Low Level"
@@ -61,4 +61,5 @@ def regional_rules() -> Instance:
 
 if __name__ == "__main__":
     for synthetic in synthetic_instances():
-        write_instance(synthetic, Path(sys.argv[1]) / synthetic.name, overwrite=True)
+        duties = valley_duties() if synthetic.name == "valley-day" else []
+        write_instance(synthetic, Path(sys.argv[1]) / synthetic.name, overwrite=True, duties=duties)

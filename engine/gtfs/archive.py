@@ -98,7 +98,9 @@ class Archive:
             if not cause and "".join(cells[width:]).strip():
                 cause = f"The row has {len(cells)} values, but the header has {width}. Is a comma unquoted?"
             if cause:
-                self.faults[file].setdefault("".join(cells[key : key + 1]).strip(), Problem(cause, file, row))
+                self.faults[file].setdefault(
+                    "".join(cells[key : key + 1]).split(",")[0].strip(), Problem(cause, file, row)
+                )
             for name, position in positions.items():
                 columns[name].append(cells[position] if position < len(cells) and not cause else "")
         return pl.DataFrame(columns, schema=dict.fromkeys(positions, pl.String))
@@ -107,15 +109,15 @@ class Archive:
 def forgiving_rows(text: str, file: str) -> list[tuple[Sequence[str], str | None]]:
     """Each row's cells, and its fault if it has one. An open quote spoils its own line, and not those after it."""
     try:
-        return [(cells, None) for _, cells in split_rows(text, ",", file)]
+        rows = [cells for _, cells in split_rows(text, ",", file)]
     except InputError:
-        return [_split_line(line) for line in text.removesuffix("\n").split("\n")]
+        rows = [_split_line(line) for line in text.removesuffix("\n").split("\n")]
+    unclosed = 'A quotation mark (") opens here and is not closed.'
+    return [(cells, unclosed if cells and cells[-1].endswith("\n") else None) for cells in rows]
 
 
-def _split_line(line: str) -> tuple[Sequence[str], str | None]:
-    if line.count('"') % 2 or len(line) > csv.field_size_limit():
-        return line.replace('"', "").split(","), 'A quotation mark (") opens here and is not closed.'
-    return next(csv.reader([line], skipinitialspace=True), []), None
+def _split_line(line: str) -> Sequence[str]:
+    return next(csv.reader([line[: csv.field_size_limit() - 1] + "\n"], skipinitialspace=True), [])
 
 
 def _header(line: bytes, required: Sequence[str], file: str) -> list[str]:

@@ -101,7 +101,7 @@ class Dates:
             yield f"Two timetable periods overlap: {self._oddity(day)}. Choose another date, such as {self.busiest}."
         elif self._is_far_from_typical(day):
             yield f"This is no typical day: {self._oddity(day)}. The fleet is sized for this date alone."
-        elif self.counts.get(day, 0) < _QUIET_SHARE * min(self.typical(self.busiest), self.counts[self.busiest]):
+        elif 0 < self.counts.get(day, 0) < _QUIET_SHARE * min(self.typical(self.busiest), self.counts[self.busiest]):
             yield (
                 f"This is a quiet day: {self.busiest:%A} {self.busiest} has {self.counts[self.busiest]:,} trips. "
                 "The fleet is sized for this date alone."
@@ -116,7 +116,9 @@ class Dates:
         likeness = {day: (self._is_like(day, -1), self._is_like(day, 1)) for day in week}
         old = [day for day in week if likeness[day] in ((True, False), (None, False))]
         new = [day for day in week if likeness[day] in ((False, True), (False, None))]
-        if changed := next((day for day in new if old and old[0] < day), None):
+        # Two holidays a week apart are alike too, so the new timetable must last.
+        lasting = (day for day in new if old and old[0] < day and self._is_like(day, 2) is not False)
+        if changed := next(lasting, None):
             yield f"The timetable changes in this week, by {changed:%A} {changed}. Choose a week before or after."
         for day in week:
             if self.overlap(day):
@@ -131,7 +133,7 @@ class Dates:
 
     def _is_like(self, day: date, weeks: int) -> bool | None:
         """None where the feed does not reach that week."""
-        reaches = (day - self._days[0] if weeks < 0 else self._days[-1] - day) >= _WEEK
+        reaches = (day - self._days[0] if weeks < 0 else self._days[-1] - day) >= abs(weeks) * _WEEK
         return self._alike(day, day + weeks * _WEEK) if reaches else None
 
     def _alike(self, day: date, other: date) -> bool:

@@ -1,33 +1,27 @@
 """One date or week of a feed as an instance, with a report."""
 
 import datetime
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from engine.errors import InputError, Problem
-from engine.gtfs.blocks.reading import Blocks, block_duties
+from engine.gtfs.blocks.reading import block_duties
 from engine.gtfs.dates import week_of
 from engine.gtfs.demand import find_demand, warn_of_long_trains
 from engine.gtfs.feed import Feed
-from engine.gtfs.journeys import Journey, in_order
+from engine.gtfs.journeys import Journey
 from engine.gtfs.options import DEFAULT_MAX_LENGTH, ImportOptions, check_options
 from engine.gtfs.provenance import describe_source
 from engine.gtfs.report import Findings, ImportPreview, ImportReport
 from engine.gtfs.routes import REPLACEMENT_BUS, Route
-from engine.gtfs.steps.duplicates import drop_night_copies, merge_duplicates
-from engine.gtfs.steps.links import link_blocks, link_numbers, link_transfers, warn_of_rings
-from engine.gtfs.steps.portions import Portions, note_portions
 from engine.gtfs.steps.selection import Selection, note_faulty_rows, select_journeys
-from engine.gtfs.steps.stations import name_stations
-from engine.gtfs.steps.week import fold_week
+from engine.gtfs.trains import Trains
 from engine.limits import MAX_KM
 from engine.problem.instance import THESIS_UNIT_TYPES, Instance
 from engine.problem.records import Trip, UnitType
-from engine.problem.times import DAY, WEEKDAYS
 from engine.problem.validation import validate
-from engine.problem.weeks import dated_name
 from engine.reading.loading import THESIS_TYPES_NOTE, load_unit_types
 
 _KM_SOURCES = {
@@ -53,7 +47,7 @@ def preview_import(feed: Feed, options: ImportOptions | None = None) -> ImportPr
     if options.max_length is None:
         findings.notes.append(f"No length limit was given, so trains may be {DEFAULT_MAX_LENGTH} long.")
 
-    trains = _Trains(feed, {day: selection.journeys for day, selection in selections.items()}, options, findings)
+    trains = Trains(feed, {day: selection.journeys for day, selection in selections.items()}, options, findings)
     sample = Trip("", "", "", 0, 0, 0, options.max_length or DEFAULT_MAX_LENGTH)
     name = f"{feed.name}-{'week-' * options.week}{dates[0]}"
     instance = Instance(name, (sample,), _unit_types(options, findings.notes))
@@ -85,52 +79,6 @@ def preview_import(feed: Feed, options: ImportOptions | None = None) -> ImportPr
         options.week,
     )
     return ImportPreview(replace(instance, notes=tuple(report.lines())), report, tuple(duties))
-
-
-class _Trains:
-    """The journeys of each date, merged and linked into the trains that run."""
-
-    def __init__(
-        self, feed: Feed, days: dict[datetime.date, list[Journey]], options: ImportOptions, findings: Findings
-    ) -> None:
-        stations = name_stations(feed.stops, [j for journeys in days.values() for j in journeys], options, findings)
-        if not options.keep_duplicates:
-            days = {day: merge_duplicates(journeys, findings) for day, journeys in days.items()}
-            drop_night_copies(days, feed.calendar, findings)
-        self.block_links, self.broken_blocks = 0, dict[str, None]()
-        coupled: list[tuple[Journey, ...]] = []
-        for day, journeys in days.items():
-            if not options.no_links:
-                link_transfers(journeys, feed.schedule.links, findings)
-                link_numbers(journeys, findings)
-            if options.blocks:
-                linked, breaks = link_blocks(journeys)
-                self.block_links += len(linked)
-                self.broken_blocks |= dict.fromkeys(breaks)
-            warn_of_rings(journeys, findings)
-            portions = Portions(journeys, feed.stops)
-            note_portions(portions, feed.stops, findings, linked=options.link_portions)
-            if options.link_portions:
-                days[day] = portions.linked(stations)
-            else:
-                coupled += [stretch.journeys for stretch in portions.stretches]
-        self.days = days
-        row_of = fold_week(days) if options.week else {j: j for journeys in days.values() for j in journeys}
-        self.rows = in_order(list(dict.fromkeys(row_of.values())))
-        self.coupled = list(dict.fromkeys(tuple(row_of[journey] for journey in group) for group in coupled))
-        self.blocks = self._blocks(row_of)
-        if options.blocks and not self.blocks:
-            findings.notes.append("These trips have no block_id, so next_trip is not filled.")
-
-    def _blocks(self, row_of: Mapping[Journey, Journey]) -> Blocks:
-        blocks: dict[tuple[str, str], list[str]] = defaultdict(list)
-        for date, journeys in self.days.items():
-            day = WEEKDAYS[date.weekday()]
-            for journey in (journey for journey in journeys if not journey.repeats):
-                row = row_of[journey]
-                for block in {whole.listing.block for whole in journey.portions or [journey]} - {""}:
-                    blocks[day, block].append(dated_name(row.name, day) if row.days else row.name)
-        return blocks
 
 
 def _routes(feed: Feed, options: ImportOptions) -> list[str]:
@@ -210,9 +158,4 @@ def _trips(
         findings.notes.append(
             _KM_SOURCES[source].format("every trip" if len(sources) == 1 else f"{count:,} of the trips")
         )
-    text = (
-        "With {count} of more than a day ({examples}), earlier days' trains are still under way, and an open plan "
-        "leaves them out. Plan with --set cyclic=true."
-    )
-    findings.add("long_trips", (j.name for j in journeys if j.arrival - j.departure > DAY), text, warn=True)
     return trips

@@ -1,6 +1,9 @@
 import zipfile
+from itertools import count
 
 import pytest
+
+from engine.gtfs import ImportOptions, open_feed, preview_import
 
 FEED = {
     "agency.txt": "agency_name\nHill Rail\n",
@@ -47,3 +50,52 @@ def zip_feed(tmp_path, feed_files):
         return path
 
     return write
+
+
+STOPS = {"A": ("Aston", 50.0, 4), "B": ("Brill", 50.2, 4), "C": ("Colne", 50.4, 4), "D": ("Derry", 50.2, 4.3)}
+WEEKDAYS = "1111100 20270301 20270430"
+
+
+@pytest.fixture
+def make_feed(tmp_path):
+    """A feed from trips written as `t1 number=101 service=W: A 07:00, B 08:00`. A keyword adds a file."""
+    folders = (tmp_path / f"feed{number}" for number in count())
+
+    def make(*trips, stops=None, routes=None, services=None, **files):
+        rows, calls = [], []
+        for trip in trips:
+            head, _, stop_times = trip.partition(": ")
+            trip_id, *pairs = head.split()
+            values = {"route": "R", "service": "W"} | dict(pair.split("=") for pair in pairs)
+            rows.append([trip_id, *(values.get(key, "") for key in ("route", "service", "number", "block", "shape"))])
+            for sequence, call in enumerate(stop_times.split(", "), 1):
+                stop, time = call.split()
+                calls.append([trip_id, sequence, stop, time, time])
+        periods = (period.split() for period in (services or {"W": WEEKDAYS}).values())
+        tables = {
+            "trips": ("trip_id,route_id,service_id,trip_short_name,block_id,shape_id", rows),
+            "stop_times": ("trip_id,stop_sequence,stop_id,arrival_time,departure_time", calls),
+            "stops": ("stop_id,stop_name,stop_lat,stop_lon", [[k, *v] for k, v in (STOPS | (stops or {})).items()]),
+            "routes": ("route_id,route_long_name,route_type", routes or [("R", "Main", 2)]),
+            "calendar": (
+                "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date",
+                [[name, *days, *dates] for name, (days, *dates) in zip(services or "W", periods, strict=True)],
+            ),
+        }
+        folder = next(folders)
+        folder.mkdir()
+        for name, (header, table) in tables.items():
+            files.setdefault(name, "\n".join([header, *(",".join(map(str, row)) for row in table)]))
+        for name, text in files.items():
+            (folder / f"{name}.txt").write_text(text + "\n", encoding="utf-8")
+        return folder
+
+    return make
+
+
+@pytest.fixture
+def imported():
+    def preview(path, **options):
+        return preview_import(open_feed(path), ImportOptions(**options))
+
+    return preview

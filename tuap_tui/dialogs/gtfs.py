@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from rich.text import Text
 from textual.binding import Binding, BindingType
@@ -18,7 +18,7 @@ from tuap_tui.dialogs.fields import YES_NO, Field, read_count, read_number, read
 from tuap_tui.dialogs.form import Form, Values, problem_of
 from tuap_tui.dialogs.messages import Confirm
 from tuap_tui.dialogs.reading import column_matcher
-from tuap_tui.formatting import file_stem
+from tuap_tui.formatting import file_stem, printable, without_flags
 from tuap_tui.state.jobs import in_thread
 from tuap_tui.theme import Palette
 from tuap_tui.widgets.rows import RowMessage
@@ -26,6 +26,17 @@ from tuap_tui.widgets.table import Column, Table, figure
 from tuap_tui.widgets.views import Prose
 
 _TYPING_PAUSE = 0.3
+_SWITCHES = {
+    "link_portions": ("Link portions", "Makes one train of trips that run coupled."),
+    "keep_duplicates": ("Keep duplicates", "Keeps a train that the feed lists twice as two."),
+    "keep_buses": ("Keep buses", "Keeps replacement buses on rail routes. Tick their own routes too."),
+    "keep_platforms": ("Keep platforms", "Keeps platforms with names of their own apart."),
+    "no_links": ("No links", "Ignores transfers.txt, and train numbers that run on."),
+    "mix_modes": ("Mix modes", "Lets trams, metros and trains share units."),
+    "strict": ("Strict", "Refuses a faulty row instead of leaving out its trip."),
+}
+"""By the name of the option. The report names each by its flag."""
+_LABELS = {"blocks": "Through trains", "max_length": "Longest train"} | {k: v[0] for k, v in _SWITCHES.items()}
 
 
 class RouteList(Table[Route]):
@@ -79,14 +90,16 @@ class GtfsDialog(Form[Path]):
     def __init__(self, feed: Feed) -> None:
         fields = [
             Field("date", "Date", hint="As YYYY-MM-DD. Ctrl+R goes to the routes, and back.", blank="the busiest"),
-            Field("loads", "Loads table", hint="Passengers by trip or train number.", blank="none", browse=True),
+            Field("week", "Whole week", options=YES_NO, hint="Seven days from the Monday on or before the date."),
+            Field("loads", "Loads table", hint="Loads, or boardings and alightings.", blank="none", browse=True),
             Field("demand", "Or seats a trip", hint="The same demand on every trip, labelled as modelled."),
             Field("peak", "Or peak seats", hint="Morning and evening peaks up to this, labelled as modelled."),
             Field("max_length", "Longest train", str(DEFAULT_MAX_LENGTH), "In the measure of the unit types' lengths."),
             Field("units", "Unit types", hint="A units table.", blank="the thesis's three", browse=True),
+            Field("out", "Save in folder", file_stem([feed.name, "instance"]), f"Under {Path.cwd()}, or a full path."),
             Field("blocks", "Through trains", options=YES_NO, hint="Fills next_trip from block_id."),
             Field("exclude", "Leave out stops", hint="Drops trips that start or end at a stop id with this text."),
-            Field("out", "Save in folder", file_stem([feed.name, "instance"]), f"Under {Path.cwd()}, or a full path."),
+            *(Field(key, label, options=YES_NO, hint=hint) for key, (label, hint) in _SWITCHES.items()),
         ]
         super().__init__(f"Import {feed.path.name}", "", fields, _folder, "Import")
         self._feed, self.browse_from = feed, feed.path.parent
@@ -118,7 +131,9 @@ class GtfsDialog(Form[Path]):
             report = (await self._preview()).report
             self.routes.count_trips({**report.routes, **report.left_out_routes})
             first, *rest = report.lines()
-            self.preview.show([Text(first, "bold"), *rest])
+            warn = Palette(self.app.current_theme.dark).caution
+            lines = (Text(f"! {_plain(line)}", warn) if line in report.warnings else _plain(line) for line in rest)
+            self.preview.show([Text(first, "bold"), *lines])
         except UnmatchedColumnsError as error:
             self.preview.show([f"Some columns of {error.file} were not recognised. Press Enter to match them."])
         except Exception as error:
@@ -131,7 +146,7 @@ class GtfsDialog(Form[Path]):
     async def answer(self) -> Path | None:
         folder = _folder(self.values)
         try:
-            instance = (await self._preview()).instance
+            preview = await self._preview()
         except UnmatchedColumnsError as error:
             matched = await self.app.push_screen_wait(column_matcher(error))
             self._columns |= matched or {}
@@ -141,8 +156,15 @@ class GtfsDialog(Form[Path]):
         question = f"{folder} is not empty. Replace the instance tables in it? Other files stay."
         if occupied and not await self.app.push_screen_wait(Confirm("Overwrite?", question, "Overwrite")):
             return None
-        await in_thread(lambda: write_instance(instance, folder, overwrite=occupied))
+        await in_thread(lambda: write_instance(preview.instance, folder, overwrite=occupied, duties=preview.duties))
         return folder
+
+
+def _plain(line: str) -> str:
+    """With the form's fields where the report names flags."""
+    for key, label in _LABELS.items():
+        line = line.replace(f"--{key.replace('_', '-')}", f"'{label}'")
+    return printable(without_flags(line))
 
 
 def _folder(values: Values) -> Path:
@@ -156,6 +178,7 @@ def _options(values: Values, routes: list[str], columns: Values) -> ImportOption
         day = date.fromisoformat(values["date"]) if values["date"] else None
     except ValueError:
         raise InputError(f"Write the date as YYYY-MM-DD, not '{values['date']}'.") from None
+    switches: dict[str, Any] = {key: values[key] == "true" for key in _SWITCHES}
     return ImportOptions(
         date=day,
         routes=routes,
@@ -167,4 +190,6 @@ def _options(values: Values, routes: list[str], columns: Values) -> ImportOption
         blocks=values["blocks"] == "true",
         exclude_stops=values["exclude"],
         columns=columns,
+        week=values["week"] == "true",
+        **switches,
     )

@@ -17,6 +17,7 @@ from engine.reading.notes import counted
 
 Blocks = Mapping[tuple[str, str], Sequence[str]]
 """The names of each block's trips, by the day of the week and the block's id."""
+_FEW_BLOCKS, _SINGLE_SHARE = 10, 0.9
 
 
 class _Unit(NamedTuple):
@@ -30,9 +31,10 @@ def feed_duties(feed: Feed, instance: Instance, notes: list[str]) -> list[tuple[
     for name, (day, journey) in match_trips(feed, instance).items():
         if journey.listing.block and not journey.repeats:
             blocks[day, journey.listing.block].append(name)
-    if not blocks:
-        raise InputError(Problem("These trips have no block_id, so the feed holds no plan for them.", feed.path.name))
-    return block_duties(instance, blocks, notes)
+    if not (duties := block_duties(instance, blocks, notes)):
+        cause = "These trips have no block_id that joins them, so the feed holds no plan for them."
+        raise InputError(Problem(cause, feed.path.name))
+    return duties
 
 
 def block_duties(instance: Instance, blocks: Blocks, notes: list[str]) -> list[tuple[str, str, str]]:
@@ -41,6 +43,9 @@ def block_duties(instance: Instance, blocks: Blocks, notes: list[str]) -> list[t
     A feed's blocks last a day. In a week, a block takes over units that ended an earlier day where it begins.
     """
     if not blocks:
+        return []
+    if _FEW_BLOCKS < len(blocks) > _SINGLE_SHARE * sum(map(len, blocks.values())):
+        notes.append("Nearly every block_id has one trip, as a train number would, so no duties are made of them.")
         return []
     instance = instance.dated
     catalogue, rows = Catalogue(instance), []

@@ -56,7 +56,7 @@ def drop_night_copies(days: Mapping[date, list[Journey]], calendar: Calendar, fi
     cases = []
     for day, journeys in days.items():
         copies = set()
-        for journey in journeys if late and day > date.min else ():
+        for journey in journeys if late and day.year < date.max.year else ():
             for twin in late.get(
                 (journey.origin, journey.destination, journey.departure % DAY, journey.arrival % DAY), ()
             ):

@@ -7,14 +7,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from engine.gtfs.journeys import Journey
 from engine.gtfs.options import ImportOptions
 from engine.gtfs.report import Findings
-from engine.gtfs.routes import RAIL_MODES
+from engine.gtfs.routes import RAIL_MODES, Route
 from engine.gtfs.stops import KM_PER_DEGREE, Stop, Stops
 from engine.reading.values.names import choose_spellings, name_key
 
 _SAME_STATION_KM = 3
 _SAME_SITE_KM = 0.5
 """Stations that a feed lists separately are one only within this distance, as for the halls of an interchange."""
-_SIDE_BY_SIDE_KM = 0.05
+_SIDE_BY_SIDE_KM = 0.1
 _ONE_WAY_SHARE = 0.8
 _TRACK = (
     "platform|platforms|plat|plt|pl|track|trk|gleis|gl|bahnsteig|bstg|steig|voie|quai|spoor|perron|binario|bin|andén|"
@@ -31,7 +31,6 @@ _QUALIFIER = re.compile(
     rf"(?:{_SIDE})(?: (?:{_TRACK}|only))?(?!\w)|(?<=\W)(?:{_TOWARDS})\b.*)|\d+番(?:線|のりば)",
     re.IGNORECASE,
 )
-_BARE_MARK = re.compile(r"[\s_#(-]+(?:\d{1,2}[a-z]?|[a-z])\)?$", re.IGNORECASE)
 
 
 def name_stations(
@@ -109,10 +108,11 @@ class _Platforms:
         self._stems = {name: _stem(site.name or name) for name, site in self._sites.items()}
         self._leaving = Counter(names[j.stops[0]] for j in journeys)
         self._arriving = Counter(names[j.stops[-1]] for j in journeys)
-        self._modes: dict[str, set[str]] = defaultdict(set)
+        self._routes: dict[str, set[Route]] = defaultdict(set)
         self._hops = {(names[j.stops[0]], names[j.stops[1]]) for j in journeys if len(j.stops) == 2}
-        for stop, mode in {(j.stops[end], j.listing.mode) for j in journeys for end in (0, -1)}:
-            self._modes[names[stop]].add(mode)
+        for journey in {journey.listing.trip_id: journey for journey in journeys}.values():
+            for end in (0, -1):
+                self._routes[names[journey.stops[end]]].add(journey.listing.route)
 
     def join(self, findings: Findings) -> dict[str, str]:
         """The new name of each stop that is joined with another."""
@@ -124,7 +124,7 @@ class _Platforms:
             if self._are_one(one, other):
                 merged = sorted(groups[one] + groups[other])
                 groups |= dict.fromkeys(merged, merged)
-            elif self._km(one, other) <= _SIDE_BY_SIDE_KM and self._modes[one] & self._modes[other]:
+            elif self._km(one, other) <= _SIDE_BY_SIDE_KM and self._share_a_mode(one, other):
                 doubtful.append((one, other))
         renamed: dict[str, str] = {}
         cases = []
@@ -157,19 +157,21 @@ class _Platforms:
             yield by_stem.setdefault(name_key(self._stems[name]), name), name
 
     def _are_one(self, one: str, other: str) -> bool:
-        stems = [self._stems[name] for name in (one, other)]
-        if name_key(stems[0]) == name_key(stems[1]) and self._sites[one].name != self._sites[other].name:
+        stems = {name_key(self._stems[name]) for name in (one, other)}
+        if len(stems) == 1 and self._sites[one].name != self._sites[other].name:
             return True
-        if not self._modes[one] & self._modes[other]:
+        if not self._share_a_mode(one, other):
             return False
         # Trains end at the one and start at the other, so they must pass between them.
         ways = {self._way(one), self._way(other)}
         if ways == {"in", "out"}:
             return True
-        if {one, other} & self._listed or self._km(one, other) > _SIDE_BY_SIDE_KM:
-            return False
-        marked_alike = name_key(_BARE_MARK.sub("", stems[0])) == name_key(_BARE_MARK.sub("", stems[1]))
-        return ways != {"both"} and (marked_alike or self._balance_improves(one, other))
+        same_line = self._routes[one] & self._routes[other]
+        close = not {one, other} & self._listed and self._km(one, other) <= _SIDE_BY_SIDE_KM
+        return close and bool(same_line or (ways != {"both"} and self._balance_improves(one, other)))
+
+    def _share_a_mode(self, one: str, other: str) -> bool:
+        return any(a.mode == b.mode for a in self._routes[one] for b in self._routes[other])
 
     def _way(self, name: str) -> str:
         most = _ONE_WAY_SHARE * (self._arriving[name] + self._leaving[name])
