@@ -19,6 +19,7 @@ from .phrases.what_ifs import (
     value_text as value_text,
     value_title as value_title,
 )
+from .phrases.words import counted as counted
 from .saved_results import related_results as related_results, saved_runs as saved_runs, saved_studies as saved_studies
 from .tables.alternatives import (
     savings_table as savings_table,
@@ -32,7 +33,6 @@ from .tables.cells import (
     Figure as Figure,
     Table as Table,
     amounts as amounts,
-    counted as counted,
     numbers as numbers,
     texts as texts,
     time_text as time_text,

@@ -1,11 +1,11 @@
 """Charts of one plan through its day or week: the units that run, and the length that stands."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from itertools import accumulate
 
 from engine.export.charts.svg import Axis, Chart, Point, Series, type_looks
-from engine.export.tables.cells import period_name
-from engine.plan.measures import units_in_service
+from engine.export.phrases.words import period_name
+from engine.export.tables.steps import is_run, working_steps
 from engine.plan.plan import Plan
 from engine.plan.standing import Standing
 from engine.problem.instance import Instance
@@ -15,24 +15,23 @@ _RED = 6
 
 
 def running_chart(instance: Instance, plan: Plan) -> Chart:
+    """A line for each type, or one for all if they are many."""
     fleet = plan.fleet(instance)
-    looks, running = (
-        type_looks(fleet),
-        {name: steps for name, steps in units_in_service(instance, plan).items() if steps},
-    )
-    lines = [(f"{name} (fleet of {fleet[name]:,})", steps, looks[name]) for name, steps in running.items()]
-    if len(lines) > _MOST_TYPES:
-        changes: Counter[int] = Counter()
-        for steps in running.values():
-            for (time, level), (_, before) in zip(steps, [(0, 0), *steps], strict=False):
-                changes[time] += level - before
-        times = sorted(changes)
-        total = list(zip(times, accumulate(changes[time] for time in times), strict=True))
-        lines = [(f"All types (fleet of {len(plan.duties):,})", total, 0)]
-    series = [
-        Series(name, [Point(steps[0][0], 0), *(Point(*step) for step in steps)], look, "steps", markers=False)
-        for name, steps, look in lines
-    ]
+    together = sum(map(bool, fleet.values())) > _MOST_TYPES
+    changes: dict[str, Counter[int]] = defaultdict(Counter)
+    for duty, steps in zip(plan.duties, working_steps(instance, plan), strict=True):
+        for run in filter(is_run, steps):
+            counts = changes["" if together else duty.unit_type]
+            counts[run.start] += 1
+            counts[run.end] -= 1
+    series = []
+    for name, look in ({"": 0} if together else type_looks(fleet)).items():
+        if times := sorted(changes[name]):
+            levels = accumulate(changes[name][time] for time in times)
+            points = [Point(times[0], 0), *(Point(*step) for step in zip(times, levels, strict=True))]
+            title = f"{name or 'All types'} (fleet of {fleet.get(name, len(plan.duties)):,})"
+            # A week's steps are too close for dashes.
+            series.append(Series(title, points, look, "steps", markers=False, solid=instance.week))
     title = f"Units running over the {period_name(instance)}"
     return Chart(title, _time_axis(instance), Axis("Units", "whole", True), series, height=240)
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from engine.export.charts.svg import Axis, Chart, Point, Series
 from engine.export.phrases.what_ifs import amount_of, value_name, value_text, value_title
-from engine.export.tables.cells import counted
+from engine.export.phrases.words import counted
 from engine.problem.instance import Instance
 from engine.results import Run, relative_gap
 from engine.studies import AvailabilityStudy, Margins, Option, Savings, SparesStudy, Sweep, TradeOff

@@ -46,6 +46,7 @@ class Series:
     """Its colour, dash and shape. -1 is grey."""
     line: Literal["none", "straight", "steps"] = "straight"
     markers: bool = True
+    solid: bool = False
 
 
 @dataclass(frozen=True)
@@ -153,7 +154,8 @@ def _line(series: Series, points: Sequence[Point]) -> str:
     if series.line == "none":
         return ""
     moves = "".join(f"H{p.x}V{p.y}" if series.line == "steps" else f"L{p.x} {p.y}" for p in points[1:])
-    style = f'stroke="{colour(series.look)}" stroke-dasharray="{DASHES[series.look % len(DASHES)]}"'
+    dashes = DASHES[0 if series.solid else series.look % len(DASHES)]
+    style = f'stroke="{colour(series.look)}" stroke-dasharray="{dashes}"'
     return f'<path class="line" {style} d="M{points[0].x} {points[0].y}{moves}"/>'
 
 

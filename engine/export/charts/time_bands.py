@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from engine.export.phrases.words import DAY_NAMES
 from engine.problem.instance import Instance
 from engine.problem.times import DAY
 
 HOUR = 3600
 WIDTH = 1000
 """Of a landscape page."""
-DAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _LATEST_DAWN = 3 * HOUR
 _LONGEST_WEEKDAY = 30 * HOUR
 _ROOM_FOR_MINUTES = 55

@@ -8,8 +8,9 @@ from engine.export.pages.frame import chart_row, closing_facts, page, paragraph,
 from engine.export.phrases.cautions import cautions
 from engine.export.phrases.provenance import ending_sentence
 from engine.export.phrases.what_ifs import changes_in_words, sweep_headline, value_name
+from engine.export.phrases.words import sentences
 from engine.export.tables.alternatives import suggestions_table, sweep_table
-from engine.export.tables.cells import Table, sentences
+from engine.export.tables.cells import Table
 from engine.export.tables.summary import Fact, facts_table, instance_facts
 from engine.problem.instance import Instance
 from engine.studies import Suggestions, Sweep

@@ -7,7 +7,8 @@ from engine.export.gathering import Contents
 from engine.export.pages.frame import bullets, fact_list, paragraph, section, table_html
 from engine.export.pages.plan_sections import trips_to_mark
 from engine.export.phrases.short_names import undated
-from engine.export.tables.cells import Cell, Figure, Table, period_name, sentences, texts, times
+from engine.export.phrases.words import period_name, sentences
+from engine.export.tables.cells import Cell, Figure, Table, texts, times
 from engine.export.tables.duties import next_unit
 from engine.export.tables.station_work import STABLING_MINUTES
 from engine.export.tables.steps import Mornings, is_run

@@ -6,12 +6,13 @@ from dataclasses import replace
 from html import escape
 
 from engine.export.gathering import Contents
+from engine.export.pages.assumptions import assumptions
 from engine.export.pages.frame import bullets, paragraph, table_html, tiles, warning_box
-from engine.export.phrases.assumptions import assumptions
 from engine.export.phrases.cautions import cautions
 from engine.export.phrases.provenance import cut_short, ending_sentence
 from engine.export.phrases.what_ifs import changes_in_words
-from engine.export.tables.cells import Figure, Table, amount, counted, sentences
+from engine.export.phrases.words import counted, sentences
+from engine.export.tables.cells import Figure, Table, amount
 from engine.export.tables.changes import changed_trips_table
 from engine.export.tables.costs import costs_table, fleet_table, has_running_costs
 from engine.export.tables.methods import limits_text
@@ -147,5 +148,6 @@ def _proof(run: Run, contents: Contents) -> Iterator[str]:
     else:
         yield f"It is not known how much cheaper another {plan} could be."
     if run.certified_bound:
-        floor = money(math.floor(run.certified_bound))
-        yield f"Anyone can check from the saved run, by arithmetic alone, that none costs less than {floor}."
+        floor = f"that none costs less than {money(math.floor(run.certified_bound))}"
+        claim = "that this is so" if run.certified_bound >= bound else floor
+        yield f"Anyone can check from the saved run, by arithmetic alone, {claim}."

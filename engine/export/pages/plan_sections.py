@@ -9,7 +9,8 @@ from engine.export.charts.plan_charts import standing_chart
 from engine.export.charts.time_distance import TimeDistanceCharts
 from engine.export.gathering import Contents
 from engine.export.pages.frame import chart_row, paragraph, section, table_html
-from engine.export.tables.cells import Cell, Table, period_name, sentences, texts
+from engine.export.phrases.words import period_name, sentences
+from engine.export.tables.cells import Cell, Table, texts
 from engine.export.tables.stations import overnight
 from engine.plan.measures import short_trips
 from engine.plan.plan import Plan, describe_units

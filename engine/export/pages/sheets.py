@@ -15,7 +15,8 @@ from engine.export.pages.frame import page, paragraph, section, table_html, warn
 from engine.export.pages.plan_sections import distance_note
 from engine.export.phrases.cautions import cautions
 from engine.export.phrases.what_ifs import changes_in_words
-from engine.export.tables.cells import counted, sentences, time_text
+from engine.export.phrases.words import counted, sentences
+from engine.export.tables.cells import time_text
 from engine.export.tables.station_work import station_work_table
 from engine.plan.plan import Plan
 from engine.plan.standing import standing_lengths

@@ -1,6 +1,6 @@
 """What a reader must know before relying on a result. Every export carries these."""
 
-from engine.export.tables.cells import counted, period_name
+from engine.export.phrases.words import counted, period_name
 from engine.plan.measures import units_out_of_place
 from engine.plan.plan import Plan
 from engine.problem.instance import Instance

@@ -1,7 +1,8 @@
 """A row for each of several plans: a sweep's values, suggestions, and limits on the changes or the couplings."""
 
 from engine.export.phrases.what_ifs import amount_of, value_title
-from engine.export.tables.cells import Cell, Column, Figure, Table, amounts, numbers, sentences, texts, yes_no
+from engine.export.phrases.words import sentences
+from engine.export.tables.cells import Cell, Column, Figure, Table, amounts, numbers, texts, yes_no
 from engine.plan.plan import describe_units
 from engine.results import Run
 from engine.studies import Saving, Savings, Suggestions, Sweep, SweepPoint, TradeOff

@@ -1,6 +1,6 @@
 """The one table model behind the workbook, the CSV files, the report and the commands' output."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
@@ -110,17 +110,5 @@ def time_text(instance: Instance, seconds: int) -> str:
     return str(Figure(seconds, "week time" if instance.week else "time"))
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
-
-
-def period_name(instance: Instance) -> str:
-    return "week" if instance.week else "day"
-
-
 def yes_no(truth: bool) -> str:
     return "yes" if truth else "no"
-
-
-def sentences(parts: Iterable[str | bool | None]) -> str:
-    return " ".join(part for part in parts if isinstance(part, str) and part)

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from engine.export.tables.cells import Cell, Column, Table, amounts, counted, numbers, period_name, texts
+from engine.export.phrases.words import counted, period_name
+from engine.export.tables.cells import Cell, Column, Table, amounts, numbers, texts
 from engine.plan.costs import cost_parts, plan_cost
 from engine.plan.measures import measure
 from engine.plan.plan import Plan

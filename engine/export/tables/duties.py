@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from engine.export.tables.cells import Cell, Column, Table, numbers, period_name, texts, times
+from engine.export.phrases.words import period_name
+from engine.export.tables.cells import Cell, Column, Table, numbers, texts, times
 from engine.plan.layout import Step, lay_out
 from engine.plan.measures import end_places, start_places
 from engine.plan.plan import Duty, EmptyLeg, Plan

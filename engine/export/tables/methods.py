@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from engine.export.tables.cells import Cell, Column, Table, amounts, counted, numbers, sentences
+from engine.export.phrases.words import counted, sentences
+from engine.export.tables.cells import Cell, Column, Table, amounts, numbers
 from engine.problem.instance import Instance
 from engine.results import Refusal, Run, best_bound, relative_gap
 

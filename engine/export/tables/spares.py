@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from engine.export.phrases.provenance import cut_short
-from engine.export.tables.cells import Cell, Column, Table, amounts, numbers, sentences, texts, yes_no
+from engine.export.phrases.words import sentences
+from engine.export.tables.cells import Cell, Column, Table, amounts, numbers, texts, yes_no
 from engine.plan.plan import describe_units
 from engine.studies import AvailabilityStudy, Option, SparesStudy
 

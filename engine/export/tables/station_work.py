@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from engine.export.tables.cells import Column, Table, counted, period_name, texts, time_text, times
+from engine.export.phrases.words import counted, period_name
+from engine.export.tables.cells import Column, Table, texts, time_text, times
 from engine.export.tables.steps import Mornings
 from engine.plan.couplings import list_couplings
 from engine.plan.movements import Movement, Movements, TrainKey, Wait

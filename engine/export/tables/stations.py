@@ -4,7 +4,8 @@ from collections import Counter
 from dataclasses import replace
 from itertools import groupby, pairwise
 
-from engine.export.tables.cells import Cell, Column, Table, numbers, period_name, texts, times
+from engine.export.phrases.words import period_name
+from engine.export.tables.cells import Cell, Column, Table, numbers, texts, times
 from engine.export.tables.steps import Mornings, working_steps
 from engine.plan.couplings import Coupling, empty_trains, list_couplings
 from engine.plan.measures import Stabling, stabling

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from engine.export.gathering import Contents
 from engine.export.phrases.cautions import cautions
 from engine.export.phrases.provenance import cut_short, ending_sentence, moment
-from engine.export.tables.cells import Cell, Figure, Table, amount, sentences, texts
+from engine.export.phrases.words import sentences
+from engine.export.tables.cells import Cell, Figure, Table, amount, texts
 from engine.export.tables.costs import costs_table, has_running_costs
 from engine.export.tables.methods import proof_text
 from engine.plan.measures import measure

@@ -1,6 +1,7 @@
 """The train on each trip."""
 
-from engine.export.tables.cells import Cell, Column, Table, numbers, sentences, texts
+from engine.export.phrases.words import sentences
+from engine.export.tables.cells import Cell, Column, Table, numbers, texts
 from engine.export.tables.duties import journey, journey_columns, unless_named_lines
 from engine.plan.measures import TripLoad, short_trips, trip_loads
 from engine.plan.plan import Plan, describe_units

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from engine.export.charts.time_bands import DAY_NAMES
-from engine.export.tables.cells import counted, sentences
+from engine.export.phrases.words import DAY_NAMES, counted, sentences
 from engine.export.tables.costs import has_running_costs
 from engine.plan.couplings import QUICK_MINUTES, quick_changes
 from engine.plan.plan import Plan
