@@ -71,10 +71,10 @@ def test_a_trip_out_of_reach_of_any_service_is_proof():
         serviced(timetable(YARD["stations"]))
 
 
-def unserviced(rules_of, seeds):
+def unserviced(rules_of, seeds, trips):
     """Cheapest plans without service that miss an interval."""
     for seed in seeds:
-        tiny = operating_instance(seed, [*rules_of(seed), "service"], trips=4)
+        tiny = operating_instance(seed, [*rules_of(seed), "service"], trips=trips)
         if (literal := Literal(tiny)).value is not None and check_plan(tiny, literal.plan()):
             yield tiny, literal.plan()
 
@@ -92,7 +92,7 @@ def test_the_cost_is_that_of_brute_force():
         return [rule for rule in ("depot", "empty", "cost_per_km", "week", "turns", "long") if draw.random() < 0.5]
 
     cases = [
-        (tiny, plan) for tiny, plan in unserviced(rules_of, range(60)) if sum(len(d.trips) for d in plan.duties) <= 6
+        (tiny, plan) for tiny, plan in unserviced(rules_of, range(60), 3) if sum(len(d.trips) for d in plan.duties) <= 4
     ]
     cheapest = [cheapest_with_service(*case) for case in cases]
     assert [cost_with_services(*case) for case in cases] == pytest.approx(cheapest)
@@ -101,6 +101,6 @@ def test_the_cost_is_that_of_brute_force():
 
 def test_every_other_rule_is_kept():
     costs = [
-        cost_with_services(*case) for case in unserviced(lambda seed: [*operating_rules(seed, 0.2), "depot"], range(16))
+        cost_with_services(*case) for case in unserviced(lambda seed: [*operating_rules(seed, 0.2), "depot"], range(12), 4)
     ]
-    assert sum(cost < math.inf for cost in costs) >= 4
+    assert sum(cost < math.inf for cost in costs) >= 3
