@@ -39,6 +39,7 @@ COMMANDS: dict[str, Callable[..., int | None]] = {
     "runs": saved.runs,
     "verify": saved.verify,
     "export": saved.export,
+    "export-gtfs": gtfs.export_gtfs,
 }
 _HELP_FLAGS = ["-h", "--help"]
 
