@@ -56,7 +56,9 @@ def preview_import(feed: Feed, options: ImportOptions | None = None) -> ImportPr
     description = f"{describe_source(feed, dates[0], week=options.week)} {demand.description}"
     instance = replace(instance, trips=tuple(trips.values()), label=demand.label, description=description)
     validate(instance, allow_unservable=options.allow_unservable)
-    warn_of_long_trains(instance, trips, trains.coupled, findings)
+    # Modelled peaks fill each portion as if it were a whole train, which says nothing of the two together.
+    is_profile = options.demand is None and demand.label
+    warn_of_long_trains(instance, trips, [] if is_profile else trains.coupled, findings)
     duties = block_duties(instance, trains.blocks, findings.notes)
 
     per_route = Counter(journey.listing.route for journeys in trains.days.values() for journey in journeys)

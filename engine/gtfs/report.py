@@ -97,5 +97,5 @@ class Findings:
 
 
 def _examples(names: Sequence[str], most: int = _EXAMPLES, separator: str = ", ") -> str:
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    more = f"{separator.strip(', ')} and {len(names) - most:,} more" if len(names) > most else ""
     return separator.join(names[:most]) + more

@@ -109,6 +109,7 @@ class GtfsDialog(Form[Path]):
 
     def body(self) -> Iterable[Widget]:
         rows, advice = super().body()
+        rows.styles.height = "100%"  # As tall as the routes, so that the further fields scroll into view.
         return Horizontal(rows, self.routes, id="choices"), advice, self.preview
 
     def on_mount(self) -> None:
