@@ -96,8 +96,8 @@ def valley_week() -> Instance:
         "valley-week",
         _in_order(trips),
         (
-            UnitType("short", 150_000, 180, 55, service_minutes=240, service_hours=96, service_km=2_000),
-            UnitType("long", 240_000, 330, 95, service_minutes=240, service_hours=96, service_km=2_000),
+            UnitType("short", 150_000, 180, 55, service_minutes=180, service_hours=96, service_km=2_000),
+            UnitType("long", 240_000, 330, 95, service_minutes=180, service_hours=96, service_km=2_000),
         ),
         Rules(cyclic=True, max_length=210, currency="EUR"),
         (
