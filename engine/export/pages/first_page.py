@@ -147,7 +147,8 @@ def _proof(run: Run, contents: Contents) -> Iterator[str]:
         yield f"At most {money(math.ceil(run.cost - bound))} a year is left to gain."
     else:
         yield f"It is not known how much cheaper another {plan} could be."
-    if run.certified_bound:
-        floor = f"that none costs less than {money(math.floor(run.certified_bound))}"
-        claim = "that this is so" if run.certified_bound >= bound else floor
-        yield f"Anyone can check from the saved run, by arithmetic alone, {claim}."
+    if run.certified_bound and run.certified_bound >= bound:
+        yield "Anyone can check that from the saved run, by arithmetic alone."
+    elif run.certified_bound:
+        floor = money(math.floor(run.certified_bound))
+        yield f"Anyone can check from the saved run, by arithmetic alone, that none costs less than {floor}."

@@ -72,8 +72,12 @@ def margin_tables(instance: Instance, explanation: "Explanation") -> list[Table]
             f"margins-by-{key}",
             f"Marginal cost by {key}",
             [Column(key.title()), *numbers("Trips"), *amounts(instance, "Cost a year", "Cost a trip")],
-            [[group.name, group.trips, round(group.cost), round(group.cost / group.trips)] for group in groups],
+            [[group.name, group.trips, _rounded(group.cost), _rounded(group.cost / group.trips)] for group in groups],
             note,
         )
         for key, groups in (("line", margins.by_line), ("hour", margins.by_hour))
     ]
+
+
+def _rounded(cost: float) -> float:
+    return round(cost, 2) if abs(cost) < 100 else round(cost)
