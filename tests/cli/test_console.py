@@ -47,7 +47,7 @@ def test_the_app_gets_the_instance_and_its_options(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "tuap_tui.app", SimpleNamespace(run_app=lambda *a, **k: calls.append((a, k))))
     assert cli("tiny --set cyclic=true --column demand=Load --units u.csv").status == 0
     options = {"units": Path("u.csv"), "overrides": {"cyclic": "true"}, "columns": {"demand": "Load"}, "encoding": None}
-    assert calls == [(("tiny",), options)]
+    assert calls == [(("tiny",), options | {"layout": None})]
 
 
 def test_progress_shows_on_a_terminal_and_leaves_the_json_alone(cli, monkeypatch):

@@ -22,5 +22,11 @@ def app(
         raise InputError("The app needs a terminal. In a script, use a command such as solve; see tuap-tui --help.")
     from tuap_tui.app import run_app
 
-    more = {"layout": reading.layout} if reading.layout else {}
-    run_app(source, units=reading.units, overrides=overrides, columns=columns, encoding=reading.encoding, **more)
+    run_app(
+        source,
+        units=reading.units,
+        overrides=overrides,
+        columns=columns,
+        encoding=reading.encoding,
+        layout=reading.layout,
+    )

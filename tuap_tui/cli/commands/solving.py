@@ -61,7 +61,7 @@ def solve(
     Ctrl+C stops the search and keeps the best plan so far.
     """
     from engine.studies import next_step
-    from tuap_tui.cli import views
+    from tuap_tui.cli.views import plans
 
     tables = chosen("table", [*(show or ()), *["duties"] * duties], get_args(PlanTable))
     if limits.max_changes is not None and limits.near is None:
@@ -84,10 +84,10 @@ def solve(
     step = None if near or run.settings.restricted else next_step(run)
 
     def view() -> None:
-        views.show_result(run)
-        views.plans.show_plan_tables(run.instance, run.plan, tables)
+        plans.show_answer(run.instance, run.headline, run.seconds)
+        plans.show_run(run, tables)
         if step:
-            views.plans.show_next_step(step)
+            plans.show_next_step(step)
 
     return saving.deliver_as(run, run.as_json() | {"next_step": step and asdict(step)} if job.as_json else view)
 

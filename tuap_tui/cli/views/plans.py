@@ -27,7 +27,7 @@ def show_answer(instance: Instance, headline: str, seconds: float | None = None)
     terminal.say(headline, strong=True)
 
 
-def show_run(run: Run) -> None:
+def show_run(run: Run, asked: Collection[PlanTable] = ()) -> None:
     instance = run.instance
     show_table(export.fleet_table(instance, run.fleet))
     show_table(export.costs_table(instance, run.plan))
@@ -35,9 +35,11 @@ def show_run(run: Run) -> None:
     facts = [fact for fact in export.key_figures(export.gather(run)) if not fact[0].startswith(shown)]
     show_table(export.facts_table(facts), header=False)
     for table in _of_rules_in_use(instance, run.plan, run.settings.max_couplings is not None):
-        show_long_table(table)
+        if table.name not in asked:
+            show_long_table(table)
     if run.near:
         show_long_table(export.changed_trips_table(run, run.near))
+    show_plan_tables(instance, run.plan, asked)
 
 
 def _of_rules_in_use(instance: Instance, plan: Plan, couplings_limited: bool) -> Iterator[Table]:
@@ -55,7 +57,7 @@ def _of_rules_in_use(instance: Instance, plan: Plan, couplings_limited: bool) ->
 
 def show_plan_tables(instance: Instance, plan: Plan, names: Collection[PlanTable]) -> None:
     """Those that were asked for, in full."""
-    for name in dict.fromkeys(names):
+    for name in names:
         table = _duties_table(instance, plan) if name == "duties" else _PLAN_TABLES[name](instance, plan)
         # The one column that would not fit says what the trips table does.
         table = table.without("Ordered by")
