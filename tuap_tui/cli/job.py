@@ -13,6 +13,7 @@ from typing import Annotated, TypedDict, TypeVar
 
 import typer
 
+import engine
 from engine.errors import InputError, NoPlanFoundError
 from engine.results import OnProgress, Progress, relative_gap
 from tuap_tui.cli import terminal
@@ -88,6 +89,7 @@ class Job:
         if threading.current_thread() is threading.main_thread():
             previous = signal.signal(signal.SIGINT, self._interrupt)
             self.context.call_on_close(lambda: signal.signal(signal.SIGINT, previous))
+        _ = engine.solve  # Loading the solver takes time too, so it comes before the time left is read.
         # Under --repeatable the limit is on work, so the clock must have no say in it.
         limit = share * (self._work_left if self.repeatable else max(0.0, self.time_limit - self._elapsed))
         self._work_left -= limit if limit < math.inf else 0
