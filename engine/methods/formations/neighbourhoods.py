@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from engine.methods.formations.goals import tidiness
+from engine.methods.formations.groups import Group
 from engine.methods.formations.handovers import assignment_from
 from engine.methods.formations.model import Formations
 from engine.methods.formations.moves import Move
@@ -25,6 +26,9 @@ class Neighbourhoods:
         self.choices = np.array([column for columns in model.of_train for column in columns], dtype=np.int64)
         """The columns that give a train its composition, and below, each one's train."""
         self.owner = np.repeat(np.arange(len(trains)), [len(columns) for columns in model.of_train])
+        groups: dict[Group, int] = {}
+        self.group_of = np.array([groups.setdefault(move.units, len(groups)) for move in model.moves], dtype=np.int64)
+        self.size_of = np.array([sum(group) for group in groups], dtype=np.int64)[self.group_of]
         self._numbers: dict[str, int] = {}
         self._others = np.array([c for c, move in enumerate(model.moves) if move.train is None], dtype=np.int64)
         others = [model.moves[column] for column in self._others.tolist()]
@@ -93,6 +97,7 @@ class Neighbourhoods:
         return near
 
     def holding(self, matrix: Matrix, values: Floats, free: Mask) -> Matrix:
-        """The matrix with all but the `free` moves as they are in `values`."""
-        held = np.flatnonzero(~free)
-        return matrix.fixing(held, values[held].round(9))
+        """The matrix with all but the `free` moves as they are in `values`. Those that are fractional stay free."""
+        counts = values[: len(free)]
+        held = np.flatnonzero(~free & (abs(counts - counts.round()) < ZERO))
+        return matrix.fixing(held, counts[held].round())

@@ -17,6 +17,8 @@ from engine.solver.matrix import Floats, Mask, Matrix
 
 UNIT = 1000
 """What the cheapest unit, or its seats, weighs in the search's objective."""
+_RARE = (0, 0, 2)
+_WASTEFUL = 0.25 * UNIT
 _LEAN = 0.02
 _PUMP_ROUNDS = 15
 _PUMP_SLACK = 0.002
@@ -45,6 +47,19 @@ class Rounder:
 
     def fractional(self, values: Floats) -> Mask:
         return self.space.firmness(values) < 1 - ZERO
+
+    def core(self, matrix: Matrix, values: Floats, waste: Floats) -> Matrix:
+        """Without the moves that a good plan is unlikely to make: those of groups that `values` has no use for.
+
+        Reduced costs say more, but only where running costs leave the LP few optima.
+        """
+        space, moves = self.space, len(self.space.model.moves)
+        used = values[:moves] > ZERO
+        common = np.bincount(space.group_of, used * values[:moves]) > self._random.choice(_RARE)
+        unlikely = ~common[space.group_of] & (space.size_of > 1)
+        if space.model.task.goal == "fleet" and space.model.task.scale.by_distance:
+            unlikely |= waste[:moves] > _WASTEFUL
+        return matrix.capping(np.flatnonzero(unlikely & ~used & (matrix.lower[:moves] == 0)), 0)
 
     def pump(self, matrix: Matrix, values: Floats, seconds: float) -> Floats:
         """The least fractional point found that is next to as cheap as `values`."""

@@ -10,7 +10,7 @@ from engine.methods.formations.improving import improvements
 from engine.methods.formations.neighbourhoods import Neighbourhoods
 from engine.methods.formations.problem import Problem
 from engine.methods.formations.relaxing import looser_bound
-from engine.methods.formations.rounding import UNIT, Rounder
+from engine.methods.formations.rounding import Rounder
 from engine.methods.formations.tidying import tidier
 from engine.methods.model.task import Order, Slope
 from engine.solver.child import Channel
@@ -26,8 +26,6 @@ _OPENING = ("round", "bound", "improve")
 _CYCLE = ("improve", "region", "improve", "round", "improve", "region", "prove")
 _SMALL_CYCLE = ("improve", "round", "prove")
 _STEP_SECONDS = 6.0
-_CORE = 0.25 * UNIT
-"""Rounding leaves out the moves whose reduced cost is higher."""
 
 
 def run_formation_step(channel: Channel, order: Order) -> None:
@@ -112,7 +110,8 @@ class _Step:
         rounder, values = found
         known = self._problem.relaxed.get(repr(self._order.limits))
         waste = known[1] if known and rounder.space is self._problem.main else None
-        return self._improve(rounder, rounder.guided, values, waste, _STEP_SECONDS)
+        core = rounder.guided if waste is None or not known else rounder.core(rounder.guided, values + known[0], waste)
+        return self._improve(rounder, core, values, waste, _STEP_SECONDS)
 
     def prove(self) -> None:
         """The whole problem, from the best plan so far."""
@@ -210,16 +209,14 @@ class _Step:
         return None if (values := self._values_of(space, best)) is None else (self._rounder(space), values)
 
     def _round_from(self, rounder: Rounder, matrix: Matrix, values: Floats, waste: Floats) -> None:
-        moves = len(rounder.space.model.moves)
-        dear = np.flatnonzero((waste[:moves] > _CORE) & (values[:moves] == 0) & (matrix.lower[:moves] == 0))
-        core = matrix.capping(dear, 0)
+        core = rounder.core(matrix, values, waste)
         values = rounder.pump(core, values, _STEP_SECONDS)
         if (found := rounder.repair(core, values)) is None and (found := rounder.repair(matrix, values)) is None:
             return
         self._findings.offer(rounder.space, found)
         # A fresh plan has easy gains left, which an older and better one has already made.
         if rounder.matrix.objective(found) < self._findings.value + self._problem.unit:
-            self._improve(rounder, matrix, found, waste, _STEP_SECONDS / 3)
+            self._improve(rounder, core, found, waste, _STEP_SECONDS / 3)
 
     def _improve(self, rounder: Rounder, matrix: Matrix, values: Floats, waste: Floats | None, seconds: float) -> None:
         timer = Timer(min(seconds, self._timer.left))
