@@ -75,7 +75,7 @@ class Formations:
                 self.of_train[move.train].append(column)
             if move.couplings:
                 self.couplings.append((column, move.couplings))
-            if move.run and not move.convoy:
+            if move.empty_trains:
                 self.empty_trains.append((column, 1))
             for port in move.gives:
                 if port.periods:

@@ -61,3 +61,4 @@ class Move(NamedTuple):
     leaves: int | None = None
     """When its units leave on an empty run, which may be a later move's."""
     convoy: Convoy | None = None
+    empty_trains: int = 0

@@ -10,7 +10,7 @@ from engine.methods.formations.handovers import assignment_from
 from engine.methods.formations.model import Formations
 from engine.methods.formations.moves import Move
 from engine.methods.model.geography import Geography
-from engine.plan.assignment import Assignment
+from engine.plan.assignment import Assignment, Move as EmptyMove
 from engine.solver.matrix import Floats, Indices, Mask, Matrix
 
 ZERO = 1e-6
@@ -60,6 +60,14 @@ class Neighbourhoods:
 
     def assignment(self, values: Floats) -> Assignment:
         return assignment_from(self.model, values)
+
+    def likeliest(self, values: Floats) -> Assignment:
+        """Each train's likeliest composition. Its moves only name the empty runs that `values` makes."""
+        moves, counts = self.model.moves, np.zeros((len(self.model.of_train), len(self.model.fleet)), dtype=np.int64)
+        for at in np.argsort(values[self.choices], kind="stable").tolist():
+            counts[self.owner[at]] = moves[self.choices[at]].units
+        runs = {run for column in np.flatnonzero(values[: len(moves)] > ZERO) if (run := moves[column].run)}
+        return Assignment(counts, tuple(EmptyMove(0, 0, run) for run in runs))
 
     def by_train(self, amounts: Floats) -> Floats:
         """For each train: the amounts of its own columns, and a share of those of the moves where and when it calls."""

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 from engine.methods.formations.groups import Group, partitions, shares, singles, subgroups
@@ -35,6 +36,11 @@ class Scope:
     most_parts: int = 10**6
     convoys: bool = True
     most_moves: int = 10**9
+    loose_runs: bool = False
+    """Units run empty one by one and regroup on arrival, and only the first run after a trip is paid for.
+
+    That is no longer a plan, but it bounds one, in a far smaller model.
+    """
 
 
 class _Way(NamedTuple):
@@ -57,7 +63,8 @@ def runs_in_groups(task: Task, scope: Scope, places: Places) -> bool:
     ends = {
         place for run in task.instance.empty_runs for place in map(task.instance.place, (run.origin, run.destination))
     }
-    return scope.counts_empty_trains or any(places[place].keeps_parts or places[place].extra for place in ends)
+    strict = any(places[place].keeps_parts or places[place].extra for place in ends)
+    return (scope.counts_empty_trains or strict) and not scope.loose_runs
 
 
 def all_moves(task: Task, scope: Scope, places: Places) -> list[Move]:
@@ -73,6 +80,7 @@ class _Network:
         self._allowed = [frozenset(groups) for groups in scope.compositions]
         self._runs_in_groups = runs_in_groups(task, scope, places)
         self._runs = {place: [run for run in runs if run in scope.runs] for place, runs in places.runs.items()}
+        self._groups: dict[str, list[Group]] = {}
         self._queued: dict[str, dict[Group, int]] = defaultdict(dict)
         self._carried = cache(self._groups_from_depot)
         self._number = {train.trips[0].name: j for j, train in enumerate(task.trains) if train.trips}
@@ -153,6 +161,8 @@ class _Network:
     def _landing(self, arrival: _Arrival, group: Group, *, parted: bool = False) -> tuple[Port, ...]:
         """Where a train of these units goes."""
         place = self._places[arrival.place]
+        if self._scope.loose_runs and arrival.train is not None:
+            return self._loose_landing(arrival, group, parted=parted)
         runs_whole = arrival.train is not None and self._runs_in_groups
         if not (place.keeps_parts or runs_whole or any(way.whole != way.parted for way in arrival.ways)):
             return tuple(port for unit in singles(group) for port in self._part(arrival, unit))
@@ -170,6 +180,31 @@ class _Network:
             if parted and not place.couples:
                 self._add(Move((port,), self._part(arrival, group), group, time))
         return (port,)
+
+    def _loose_landing(self, arrival: _Arrival, group: Group, *, parted: bool) -> tuple[Port, ...]:
+        port, time = Port(Line("arrived", arrival.place, arrival), 0, group), self._time_of(arrival)
+        self._add(Move((port,), self._landing(arrival._replace(train=None), group, parted=parted), group, time))
+        units = tuple(port for unit in singles(group) for port in self._part(arrival, unit))
+        self._add(Move((port,), units, group, time, empty_trains=1))
+        return (port,)
+
+    def _regrouping(self, arrival: _Arrival, unit: Group) -> tuple[Port, ...]:
+        """After a loose run: ready with no coupling time, in any groups."""
+        ways = tuple(way._replace(parted=way.whole) for way in arrival.ways)
+        if not self._places[arrival.place].keeps_parts:
+            return self._part(_Arrival(arrival.place, ways), unit)
+        line = Line("parted", arrival.place, ways)
+        if self._is_new(Port(line, 0, ())):
+            for way, group in product(ways, self._groups_at(arrival.place)):
+                units = tuple(Port(line, 0, single) for single in singles(group))
+                self._add(Move(units, self._waiting(way.line, way.whole, group), group, way.whole))
+        return (Port(line, 0, unit),)
+
+    def _groups_at(self, place: str) -> list[Group]:
+        if place not in self._groups:
+            trains = {self._allowed[j] for j, train in enumerate(self._trains) if train.origin == place}
+            self._groups[place] = sorted({part for group in frozenset().union(*trains) for part in subgroups(group)})
+        return self._groups[place]
 
     def _whole_ways(self, arrival: _Arrival, group: Group) -> Iterator[tuple[Port, ...]]:
         for way in arrival.ways:
@@ -190,10 +225,11 @@ class _Network:
             return self._waiting(arrival.ways[0].line, arrival.ways[0].parted, group)
         port = Port(Line("parted", arrival.place, arrival), 0, group)
         if self._is_new(port):
-            for way in arrival.ways:
+            place, loose = self._places[arrival.place], self._scope.loose_runs and arrival.train is not None
+            for way in arrival.ways if place.couples or not loose else ():
                 self._add(Move((port,), self._waiting(way.line, way.parted, group), group, self._time_of(arrival)))
-            if arrival.train is not None:
-                self._add_runs(port, arrival.train, self._places[arrival.place].extra)
+            for delay in () if arrival.train is None else {place.extra, 0 if loose else place.extra}:
+                self._add_runs(port, arrival.train or 0, delay)
         return (port,)
 
     def _time_of(self, arrival: _Arrival) -> int:
@@ -291,10 +327,10 @@ class _Network:
         periods = self._places.within(min(way.whole for way in arrival.ways))[1]
         shift = periods * self._places.period
         ways = tuple(_Way(way.line, way.whole - shift, way.parted - shift) for way in arrival.ways)
-        ports = self._landing(arrival._replace(ways=ways), group)
+        ports = (self._regrouping if self._scope.loose_runs else self._landing)(arrival._replace(ways=ways), group)
         gives = tuple(port._replace(periods=port.periods + periods) for port in ports)
         calls = (Call(arrival.place, time + run.seconds, True),)
-        return Move(takes, gives, group, time, calls=calls, run=run)
+        return Move(takes, gives, group, time, calls=calls, run=run, empty_trains=not self._scope.loose_runs)
 
     def _add_runs(self, port: Port, j: int, delay: int) -> None:
         """A run leaves at once. Unless its arrival time matters, the units join a queue and share later runs' moves."""
@@ -357,10 +393,11 @@ class _Network:
                     continue
                 away = Call(line.place, time, False)
                 for group in sorted(self._carried(run)):
-                    move = self._run(self._leaving(departure, group), group, run, arrival, time)
+                    takes = (Port(line, time, group),) if self._scope.loose_runs else self._leaving(departure, group)
+                    move = self._run(takes, group, run, arrival, time)
                     self._add(move._replace(calls=(away, *move.calls), leaves=time))
                 priced = self._scope.counts_parts or self._scope.counts_empty_trains
-                if priced and self._scope.convoys and self._places[arrival.place].couples:
+                if priced and self._runs_in_groups and self._scope.convoys and self._places[arrival.place].couples:
                     self._add_convoy(Convoy(run, time), line, arrival)
 
     def _add_convoy(self, convoy: Convoy, depot: Line, arrival: _Arrival) -> None:

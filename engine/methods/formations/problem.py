@@ -12,6 +12,7 @@ from engine.methods.formations.groups import Group
 from engine.methods.formations.moves import Move
 from engine.methods.formations.neighbourhoods import Neighbourhoods
 from engine.methods.formations.network import Scope, TooLargeError
+from engine.methods.formations.relaxing import looser_tasks
 from engine.methods.formations.scopes import MOST_MOVES, is_exact, narrowed, narrower_scopes, nearest_runs, whole_scope
 from engine.methods.model.geography import Geography
 from engine.methods.model.task import Task
@@ -24,11 +25,10 @@ _REGION_COMPOSITIONS = 14
 
 
 class Problem:
-    def __init__(self, task: Task, *, count_parts: bool = False) -> None:
+    def __init__(self, task: Task, *, count_parts: bool = False, loose_runs: bool = False) -> None:
         self.task = task
-        self.scope = whole_scope(task)
-        if count_parts:
-            self.scope = replace(self.scope, counts_parts=True)
+        scope = whole_scope(task)
+        self.scope = replace(scope, counts_parts=scope.counts_parts or count_parts, loose_runs=loose_runs)
         self.geography = Geography(task.trains)
         self.relaxed: dict[str, tuple[Floats, Floats]] = {}
         """By limits: the optimum of the main model's LP, and the reduced costs there."""
@@ -51,6 +51,12 @@ class Problem:
     def exact(self) -> Neighbourhoods | None:
         """The model whose bounds hold for every plan."""
         return self.whole if is_exact(self.task, self.scope) else None
+
+    @cached_property
+    def bounding(self) -> Neighbourhoods | None:
+        """The exact model, or else the strongest relaxation of it that is not too large."""
+        looser = (Problem(task, loose_runs=loose).exact for task, loose in looser_tasks(self.task))
+        return self.exact or next(filter(None, looser), None)
 
     @cached_property
     def main(self) -> Neighbourhoods | None:

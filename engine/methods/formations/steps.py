@@ -9,7 +9,6 @@ from engine.methods.formations.findings import Findings, Formed, formed
 from engine.methods.formations.improving import improvements
 from engine.methods.formations.neighbourhoods import Neighbourhoods
 from engine.methods.formations.problem import Problem
-from engine.methods.formations.relaxing import looser_bound
 from engine.methods.formations.rounding import Rounder
 from engine.methods.formations.tidying import tidier
 from engine.methods.model.task import Order, Slope
@@ -21,10 +20,8 @@ from engine.solver.matrix import Floats, Mask, Matrix
 _TINY_TRAINS = 40
 """Up to here the whole MIP is the quickest way."""
 _SMALL_TRAINS = 150
+_MEDIUM_TRAINS = 500
 _REGION_TRAINS = 250
-_OPENING = ("round", "bound", "improve")
-_CYCLE = ("improve", "region", "improve", "round", "improve", "region", "prove")
-_SMALL_CYCLE = ("improve", "round", "prove")
 _STEP_SECONDS = 6.0
 
 
@@ -45,12 +42,20 @@ class _Step:
         self._timer = Timer(order.seconds)
 
     def next_kind(self) -> str:
-        """A problem's first step may have been `first` or `sketch`, so every order here must do without that one."""
-        trains, number = len(self._task.trains), self._order.attempt - (self._task.goal == "fleet")
-        if trains <= _TINY_TRAINS and self._problem.exact:
-            return "round" if number % 2 and number > 0 else "prove"
-        cycle = _SMALL_CYCLE if trains <= _SMALL_TRAINS else _CYCLE
-        return _OPENING[max(0, number)] if number < len(_OPENING) else cycle[(number - len(_OPENING)) % len(cycle)]
+        """Fresh plans gain most where only the fleet costs; local changes, where running costs too."""
+        task, trains = self._task, len(self._task.trains)
+        number = max(0, self._order.attempt - (task.goal == "fleet"))
+        only_fleet = task.goal == "fleet" and not (task.scale.by_distance or self._problem.scope.counts_empty_trains)
+        opening, cycle = ["round", "bound"], ["improve", "region", "improve", "improve", "round", "improve", "prove"]
+        if trains <= _TINY_TRAINS or (trains <= _SMALL_TRAINS and task.max_changes is not None):
+            opening, cycle = ["prove", "round", "improve"], ["prove", "round"]
+        elif trains <= _SMALL_TRAINS:
+            cycle = ["round", "prove", "improve", "round"]
+        elif only_fleet and trains <= _MEDIUM_TRAINS:
+            cycle = ["round", "round", "improve", "round", "round", "prove"]
+        elif only_fleet:
+            cycle = ["round", "region", "improve", "region", "round", "region", "improve", "prove"]
+        return opening[number] if number < len(opening) else cycle[(number - len(opening)) % len(cycle)]
 
     def first(self) -> None:
         """The moves for a plan that came from elsewhere, or else for compositions that are at hand."""
@@ -64,10 +69,12 @@ class _Step:
     def bound(self) -> None:
         """The LP, and then the MIP in which only the fleet is whole, whose bound is most often the optimum."""
         findings = self._findings
-        if (space := self._problem.exact) is None:
-            findings.raise_bound(looser_bound(self._problem, self._order.limits))
-            return
+        if (space := self._problem.bounding) is None:
+            return None
         matrix = self._matrix(space)
+        if len(self._task.trains) <= _TINY_TRAINS:
+            watcher = Watcher(on_bound=findings.raise_bound, should_stop=findings.closed)
+            return findings.conclude(solve_mip(matrix, seconds=self._timer.left, watcher=watcher))
         if self._task.goal != "fleet" or len(self._task.trains) > _SMALL_TRAINS:
             findings.raise_bound(lp_bound(matrix))
         if self._task.goal == "fleet" and not findings.closed():
@@ -77,6 +84,7 @@ class _Step:
             seconds = min(self._timer.left, 2 * _STEP_SECONDS)
             outcome = solve_mip(replace(matrix, integer=integer), seconds=seconds, style="branch", watcher=watcher)
             findings.raise_bound(outcome.bound - 0.99 * outcome.finished * math.isfinite(outcome.bound))
+        return None
 
     def round(self) -> None:
         """A fresh plan from the LP."""
@@ -88,6 +96,8 @@ class _Step:
             if values is None:
                 return self.bound()
             self._problem.relaxed = {key: (values, waste)}
+            if len(self._task.trains) > _MEDIUM_TRAINS:
+                self._nearest_plan(space, values)
         values, waste = self._problem.relaxed[key]
         return self._round_from(rounder, rounder.guided, values, waste)
 
@@ -116,8 +126,9 @@ class _Step:
     def prove(self) -> None:
         """The whole problem, from the best plan so far."""
         findings = self._findings
-        if (space := self._problem.exact) is None:
+        if (space := self._problem.whole) is None:
             return self.improve()
+        exact = space is self._problem.exact
         matrix, given = self._matrix(space), math.inf
 
         def news() -> Floats | None:
@@ -139,10 +150,10 @@ class _Step:
             seconds=min(self._timer.left, _STEP_SECONDS * (2 + self._order.attempt)),
             seed=int(self._random.integers(2**30)),
             style="full" if start is None or len(self._task.trains) <= _TINY_TRAINS else "branch",
-            watcher=Watcher(found, findings.raise_bound, findings.closed, news),
+            watcher=Watcher(found, findings.raise_bound if exact else lambda _: None, findings.closed, news),
         )
         findings.offer(space, outcome.values)
-        return findings.conclude(outcome)
+        return findings.conclude(outcome) if exact else self.bound()
 
     def sketch(self) -> None:
         """A plan for one case of a study, and from its LP a bound for all that differ only in the fleet."""
@@ -186,6 +197,11 @@ class _Step:
         found: list[Floats] = []
         watcher = Watcher(found.append, should_stop=lambda: bool(found) and not patience.left)
         return solve_mip(rounder.guided, seconds=_STEP_SECONDS, style="quick", tolerance=30, watcher=watcher).values
+
+    def _nearest_plan(self, space: Neighbourhoods, values: Floats) -> None:
+        """Rounding a large LP well takes a while, so each train first simply gets its likeliest composition."""
+        small = self._problem.around(space.likeliest(values), np.zeros(len(self._task.trains), dtype=bool))
+        self._findings.offer(small, self._quick_plan(small))
 
     def _adopted(self) -> Formed | None:
         """The best plan, with its moves."""

@@ -4,11 +4,14 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from engine.budget import StoppedError
 from engine.errors import SolverError
 from engine.methods.formations.diagnosis import explain
 from engine.methods.formations.findings import Formed
 from engine.methods.incumbent import Incumbent, ending_of
+from engine.methods.model.goals import least_running_steps
 from engine.methods.model.task import Solution, Task
 from engine.methods.optimiser.certifying import certify
 from engine.methods.optimiser.search import Part, Search
@@ -20,7 +23,7 @@ from engine.plan.checker import check_plan
 from engine.plan.duties import assignment_of
 from engine.plan.measures import measure
 from engine.plan.plan import Plan
-from engine.problem.compositions import Ints
+from engine.problem.compositions import Catalogue, Ints
 from engine.problem.instance import Instance
 from engine.problem.trains import connected_groups
 from engine.results import Ending, Run
@@ -80,12 +83,12 @@ class _Solve:
         self.parts: list[Part] = []
         self._admitted, self._admitted_at = math.inf, 0.0
         share, most = (_TIDY_SHARE, _TIDY_SECONDS) if near is None else (_FEWER_CHANGES_SHARE, _FEWER_CHANGES_SECONDS)
-        self._tidy_seconds = min(most, share * incumbent.budget.time_limit) if tidy or near else 0
+        self._tidy_seconds = min(most, share * incumbent.budget.time_limit) if tidy else 0
 
     def open(self, pool: Pool, search: Search, start: Plan | None, first_pass: Callable[..., None]) -> None:
         """A first plan, and the bounds that hold without these rules: the PPLB and the certified one."""
         incumbent = self._incumbent
-        instance, budget = incumbent.instance, incumbent.budget
+        instance, trains, budget, scale = incumbent.instance, incumbent.trains, incumbent.budget, incumbent.scale
         incumbent.report("First plan", 0)
         for plan in filter(None, (self._near, start)):
             if budget.unless_stopped(lambda plan=plan: self._may_start_from(plan)):  # type: ignore[misc]
@@ -94,7 +97,8 @@ class _Solve:
         for message in pool.stream(budget.extended(), first_pass, instance, incumbent.settings.seed):
             if isinstance(message, Peak):
                 incumbent.peak = message
-                incumbent.bound = incumbent.pplb or 0
+                peak = sum(int(np.dot(scale.weights, counts)) for counts in (message.compositions or {}).values())
+                incumbent.bound = scale.money(peak + int(least_running_steps(scale, Catalogue(instance), trains).sum()))
             elif isinstance(message, Assignment):
                 first = message.counts
             incumbent.note_point()
