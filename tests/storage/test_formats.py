@@ -31,6 +31,11 @@ def test_a_stored_file_verifies_and_keeps_its_identity_and_format(path, tmp_path
         assert new.get(key) == old.get(key)
 
 
+def test_every_later_kind_has_a_format_2_file():
+    kinds = {load(path).kind for path in HERE.glob("format_2/*.json")}
+    assert kinds == {"run", "breakdown", "assessment", "savings", "trade-off"}
+
+
 def with_rules(run, **rules):
     return replace(run, instance=replace(run.instance, rules=replace(run.instance.rules, **rules)))
 

@@ -17,6 +17,7 @@ from tests.support.tiny import RULES, random_instance
 
 FORMAT_1 = sorted(Path(__file__).parent.glob("format_1*/*.json"))
 """Files as the first release wrote them. They must open for ever, so they are never written again."""
+FORMAT_2 = sorted(Path(__file__).parent.glob("format_2/*.json"))
 
 
 @pytest.fixture(scope="module")
@@ -130,7 +131,7 @@ def test_verify_finds_an_altered_figure(kind, where, value, cause, tmp_path):
 
 @settings(max_examples=300)
 @given(
-    st.sampled_from(FORMAT_1),
+    st.sampled_from(FORMAT_1 + FORMAT_2),
     st.integers(0, 10**6).map(random.Random),
     st.sampled_from([None, -1, 0, 7, 1.5, 10**30, "x", [], {}, True]),
 )
