@@ -16,7 +16,7 @@ CRASH = "The solver process ended unexpectedly"
 LINES = [
     "solve tiny --save out.json",
     "solve tiny --near duties.csv --max-changes 1 --save out.json",
-    "compare tiny --iterations 1 --save out.json",
+    "compare tiny --methods cost,optimal --iterations 1 --save out.json",
     "assess tiny --duties duties.csv --save out.json",
     "savings tiny --duties duties.csv --changes 1 --save out.json",
     "shortage tiny --fleet S=1,L=1 --save out.json",
