@@ -13,6 +13,6 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def examples(names: Iterable[str]) -> str:
-    distinct = list(dict.fromkeys(names))
+def examples(names: Iterable[object]) -> str:
+    distinct = list(dict.fromkeys(map(str, names)))
     return ", ".join(distinct[:_EXAMPLES]) + ", …" * (len(distinct) > _EXAMPLES)

@@ -166,6 +166,10 @@ ONE = [("1", "Aston", "Colne", 420, 480, 50)]
         "trip,from,Departure (minutes after midnight),to,arrival,demand\n1,Aston,420,Colne,480,50",
         "trip,from,departure (h),to,arrival (h),demand\n1,Aston,7.0,Colne,8,50",
         "trip,from,departure,to,arrival,demand,tag,data,runs\n1,Aston,7:00,Colne,8:00,50,red,x,3",
+        "Train,From,To,Dep,Arr,Boardings,Alightings\n1,Aston,B,7:00,7:30,30,10\n1,B,Colne,7:31,8:00,30,50",
+        "Train,Origin,Destination,Stop,Arr,Dep,Load\n1,Aston,Colne,Aston,--:--,7:00,50\n1,Aston,Colne,Colne,8:00,,",
+        "Run:Train,Stop:Station,Stop:Time,Load\n1,Aston,2027-03-01T07:00+01:00,50\n1,Colne,2027-03-01T08:00+01:00,",
+        "Train\t1\nPassengers\t50\nAston\t7:00\nBrill\t|\nEly\t|\nHam\t|\nRye\t|\nColne\t8:00",
         "from,departure,to,arrival,demand,platform\nAston,7:00,Colne,8:00,50,3",
         "trip,from,departure,to,arrival,demand,Arrival day\n1,Aston,7:00,Colne,8:00,50,1",
         "trip,from,departure,to,arrival,demand,date\n1,Aston,7:00,Colne,8:00,50,01/03/2027",
@@ -204,6 +208,8 @@ def test_one_trip_as_planners_write_it(read, text):
         ("Train,1,2\nAston,7:00,8:00\nBrill,7:30,8:3O", "row 3: '8:3O' is not a time"),
         ("Train,1,\nAston,7:00,8:00\nBrill,7:30,8:30", "column 3 has no name"),
         ("trip,from,dep,to,arr,Consist\n1,A,7:00,B,8:00,8 cars", "unknown unit type 'cars'.*--column composition="),
+        ("P,Q,R\nAston,7:00,8:00\nColne,9:00,9:30", "give --layout stops, printed or across"),
+        ("from,dep,to,arr\nA,2027-03-01T07:00+01:00,B,2027-03-01T08:00+02:00", "time zone"),
         ('{"trips": [{"from": "A"}]}', "a JSON file, not a table. Export a CSV"),
         ('[\n {"trip": 1}]', "a JSON file"),
         ('<?xml version="1.0"?><PublicationDelivery xmlns="http://www.netex.org.uk/netex">', "NeTEx.*GTFS"),
@@ -258,6 +264,11 @@ def test_blocks_side_by_side_and_round_a_middle_column(read):
     expected = [("1", "Aston", "Colne", 420, 480, 0), ("2", "Colne", "Aston", 540, 600, 0)]
     assert summary(read("Train,1,,Train,2\nAston,7:00,,Colne,9:00\nColne,8:00,,Aston,10:00")) == expected
     assert summary(read("1,Train,2\n7:00,Aston,10:00\n7:30,Brill,9:30\n8:00,Colne,9:00")) == expected
+
+
+@pytest.mark.parametrize("text", ["Aston,7:00,9:00\nColne,8:00,10:00", "Aston,Colne\n7:00,8:00\n9:00,10:00"])
+def test_printed_trains_without_names_are_numbered(read, text):
+    assert summary(read(text)) == [("1", "Aston", "Colne", 420, 480, 0), ("2", "Aston", "Colne", 540, 600, 0)]
 
 
 def test_a_row_of_am_and_pm(read):

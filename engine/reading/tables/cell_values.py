@@ -112,6 +112,10 @@ def _read_numbers(table: Table, column: Column, cells: Sequence[str], numbers: N
             values[index] = ceil(values[index])
 
 
+def _is_nothing(cell: str) -> bool:
+    return cell.lower() in NOTHING or not cell.strip("-:.|")
+
+
 def _whole(number: float) -> float:
     return int(number) if number == int(number) else number
 
@@ -124,7 +128,7 @@ def _read_column(table: Table, column: Column, cells: Sequence[str], read: Calla
             return CellError(f"The cell holds {cell} instead of a value.")
         if not cell:
             return None if may_be_blank else CellError("The cell is empty.")
-        if may_be_blank and column.kind not in ("text", "types") and cell.lower() in NOTHING:
+        if may_be_blank and column.kind not in ("text", "types") and _is_nothing(cell):
             return None
         try:
             return read(cell)

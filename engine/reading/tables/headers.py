@@ -12,6 +12,7 @@ from engine.reading.tables.schema import Column, Schema, simplify
 from engine.reading.values.cells import quoted, tidy
 
 _SHORTEST_CHECKED_FOR_TYPOS = 6
+_PREFIX = re.compile(r"^[A-Za-z_]{3,20}[:.](?=[A-Za-z]{2})")
 _STEMS = {("", "minutes"), ("coupling", "coupling_minutes"), ("turnminutes", "turn_minutes")}
 
 
@@ -32,7 +33,8 @@ def labels(headers: Sequence[str]) -> list[str]:
 
 def is_named(header: str, column: Column) -> bool:
     """Whether the header is any name of the column, however loose, with any unit of time."""
-    if simplify(header) in column.all_spellings:
+    # Exports from databases put the table in front, as in Stop:Arrival time.
+    if not column.all_spellings.isdisjoint([simplify(header), simplify(_PREFIX.sub("", header))]):
         return True
     stated = time_unit(header) if column.is_timed else None
     if not stated or (column.kind == "time" and stated[1] > 3600):

@@ -62,7 +62,8 @@ TIME_WORDS = frozenset(["time", "tijd", "zeit", "uhrzeit", "heure", "horaire", "
 _HARMLESS = re.compile(
     r"\b(platform|track|spoor|perron|gleis|voie|quai|binario|anden|via|operator|agency|company|vervoerder|betreiber"
     r"|notes?|remarks?|comments?|opmerking(en)?|bemerkung(en)?|remarques?|direction|richting|richtung|sens|category"
-    r"|product|lat|latitude|lon|lng|longitude|speed|fare|year|zone|code|delay|colou?r|stops|sequence|seq|row|index)\b"
+    r"|product|lat|latitude|lon|lng|longitude|speed|fare|year|zone|code|delay|colou?r|stops|sequence|seq|row|index"
+    r"|pickup|drop|shape|timepoint|headsign)\b"
 )
 _DAYS = (
     r"days?|weekdays?|dates?|valid\w*|calendar|period|season|\w*dag(en)?|datum|geldig\w*|\w*tage?|gultig\w*|jours?"

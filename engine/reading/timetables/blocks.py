@@ -37,7 +37,7 @@ class Line:
         return self.cells[position] if position < len(self.cells) else ""
 
     def row_of(self, position: int) -> int:
-        return self.rows[position] if self.rows else self.number
+        return self.rows[position] if position < len(self.rows) else self.number
 
     @property
     def label(self) -> str:

@@ -11,7 +11,7 @@ from engine.reading.files.grids import Row
 from engine.reading.tables.header_units import is_share
 from engine.reading.tables.headers import HeaderMatch, is_named
 from engine.reading.tables.schema import STATIONS, STOP_COUNTS, TRIPS, Column, Schema, simplify
-from engine.reading.tables.vocabulary import TIME_WORDS, is_harmless
+from engine.reading.tables.vocabulary import TIME_WORDS, is_harmless, words_of
 from engine.reading.values.cells import CellError, quoted
 from engine.reading.values.dates import date_in
 from engine.reading.values.days import INITIALS, DayReader, days_named
@@ -56,7 +56,7 @@ _DECLARED = TRIPS.changing(
     "days", kind="text", shows=lambda cell: days_named(cell) or date_in(cell) or cell[1:].isdigit() or "-" in cell
 )
 
-TRIP_ROWS = replace(_DECLARED, columns=(*_DECLARED.columns, _DURATION, _DATE, _DEPARTURE_DAY, _ARRIVAL_DAY))
+TRIP_ROWS = replace(_DECLARED, columns=(*_DECLARED.columns, _DURATION, _DATE, _DEPARTURE_DAY, _ARRIVAL_DAY, *_COUNTS))
 STOP_ROWS = replace(
     TRIPS,
     columns=(
@@ -101,6 +101,8 @@ def match_columns(
             chosen.setdefault("duration", "")
         elif "duration" in match.positions:
             schema = schema.changing("duration", required=True).changing("arrival", required=False, is_extra=True)
+    if "demand" in match.positions or not {"boardings", "alightings"} <= match.positions.keys():
+        chosen = {"boardings": "", "alightings": ""} | chosen
     if "days" not in (*match.positions, *choices) and (ticks := _ticks(match)):
         chosen |= {TICK + "|".join(days): f"#{position + 1}" for position, days in ticks.items()}
         names = (name for name in chosen if name.startswith(TICK))
@@ -148,6 +150,11 @@ def _ticks(match: HeaderMatch) -> dict[int, tuple[str, ...]]:
     return ticks if len(set(ticks.values())) == len(ticks) > 1 else {}
 
 
+def _may_be_demand(match: HeaderMatch, position: int) -> bool:
+    is_count = position in match.numeric and "id" not in words_of(match.headers[position])
+    return is_count or match.resembles(position, "demand")
+
+
 def _may_be_absent(match: HeaderMatch) -> list[str]:
     """Trip names and demand can be done without, unless an unknown column may hold them."""
     absent = [name for name in ("trip", "demand") if match.choices.get(name) == ""]
@@ -156,7 +163,7 @@ def _may_be_absent(match: HeaderMatch) -> list[str]:
     if match.unsettled.keys() - {"trip", "demand"}:
         return absent
     unknown = [position for position in match.free if not is_harmless(match.headers[position])]
-    like_demand = (at for at in unknown if at in match.numeric or match.resembles(at, "demand"))
+    like_demand = (at for at in unknown if _may_be_demand(match, at))
     if "demand" in match.missing and next(like_demand, None) is None:
         absent.append("demand")
     like_names = (at for at in unknown if at < min(match.positions.values()) or match.resembles(at, "trip"))

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from engine.problem.times import DAY
+from engine.reading.counts import loads_on_board
 from engine.reading.notes import counted, examples
 from engine.reading.tables.table import Table
 from engine.reading.timetables.trains import merge_rows
@@ -13,6 +14,15 @@ from engine.reading.values.names import name_key
 
 LONGEST_STOP = 3600
 """After a longer one, a repeated number may as well be a slip."""
+
+
+def demand_from_counts(table: Table, notes: list[str]) -> None:
+    """Boardings are at a row's first station and alightings at its last. `join_legs` carries the load on."""
+    if "boardings" in table.values and "alightings" in table.values:
+        counts = table.records("boardings", "alightings")
+        table.values["demand"] = [None if on is None else loads_on_board([on, 0], [0, off])[0] for on, off in counts]
+        table.headers["demand"] = table.headers["boardings"]
+        notes.append(f"{table.file}: worked out the loads from boardings and alightings, scaled to balance.")
 
 
 def join_legs(table: Table, notes: list[str], *, certain: bool) -> None:
@@ -88,4 +98,7 @@ class _Legs:
         elapsed += sum((self._leaves[later] - self._arrives[index]) % DAY for index, later in pairwise(chain))
         km = [values["km"][index] if "km" in values else None for index in chain]
         settled = {"to": values["to"][chain[-1]], "arrival": values["departure"][chain[0]] + elapsed}
+        if "boardings" in values and "alightings" in values:
+            on, off = ([values[name][index] for index in chain] for name in ("boardings", "alightings"))
+            settled["demand"] = max(loads_on_board([*on, 0], [0, *off]))
         merge_rows(self._table, chain, settled | {"km": None if None in km else round(sum(filter(None, km)), 9)})

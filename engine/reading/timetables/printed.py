@@ -30,25 +30,28 @@ from engine.reading.values.days import days_named
 
 # Letters that may be AM, PM or hours are left to the reader of times.
 _FOOTNOTED = re.compile(r"[(\[]?(?:[a-z] ?)?(\d{1,3}[:.]\d\d|\d{4}) ?[b-gi-oq-tv-z]?[)\]]? ?[*†‡#§]*", re.IGNORECASE)
+_ENDS = ("from", "departure", "to", "arrival")
 _SCHEMA = STOP_ROWS.changing("trip", "station", "demand", required=False)
 
 
 def looks_printed(start: Sequence[Row], *, across: bool) -> bool:
     """Whether the first block has names of trains, and under each of them nothing but times and marks."""
     block = next(blocks_in(lines_across(start) if across else lines_down(start), {}))
-    if not block.header or len(block.stations) < 2:
+    if len(block.stations) < 2:
         return False
     trains = _train_columns(block)
+    labels = [line.label for line in (*block.stations, *block.unread)]
+    names = [block.header[position] for position in trains if block.header[position]] if block.header else []
+    # Short names of columns, such as Ab or De, may well be stations' codes.
+    ends = {end for text in labels + names if len(text) > 2 for end in _ENDS if is_named(text, TRIPS[end])}
+    if len(ends) > 1:
+        return False
     cells = [line[position] for line in block.stations for position in trains]
-    names = [block.header[position] for position in trains if block.header[position]]
-    headings = (station_in(line.label) for line in block.stations) if across else names
-    is_a_list = any(
-        is_named(text, TRIPS[end]) for text in headings if len(text) > 1 for end in ("departure", "arrival")
-    )
-    has_words = sum(len(station_in(cell)) > 2 for cell in cells) > len(cells) / 4
-    has_ends = across and any(is_named(line.label, TRIPS[end]) for line in block.unread for end in ("from", "to"))
-    numbered = sum(bool(re.search(r"\d", name)) for name in names) * 2 >= len(names) > 0
-    return numbered and not is_a_list and not has_words and not has_ends
+    if not cells or sum(len(station_in(cell)) > 2 for cell in cells) > len(cells) / 4:
+        return False
+    if not block.header:
+        return not block.unread and not block.about and _name_columns(block) == [0]
+    return sum(bool(re.search(r"\d", name)) for name in names) * 2 >= len(names) > 0
 
 
 def read_printed(

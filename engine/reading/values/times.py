@@ -21,6 +21,7 @@ _LONG_FRACTION = re.compile(r"[012][.,]\d{4,}", re.ASCII)
 _SHOWN_AS_CLOCK = re.compile(r"\d{3,4}|\d\d\.\d\d|\d\d?[:hu]\d\d(:\d\d)?", re.ASCII)
 _PLAIN_NUMBER = re.compile(r"\d{1,9}([.,]\d{1,20})?", re.ASCII)
 _CLOCK_IN_HOURS = re.compile(r"\d\d?\.[0-5]\d|\d{3,4}", re.ASCII)
+_ZONE = re.compile(r"(?<=:\d\d)(Z|[+-]\d\d:?\d\d)$")
 _AM_OR_PM = re.compile("[ap]")
 
 
@@ -101,6 +102,7 @@ class TimeReader:
             unit = None
         self.unit = unit or (_unit_by_value(distinct) if guess_unit else None)
         self._fractions = not self.unit and any(_LONG_FRACTION.fullmatch(cell) for cell in distinct)
+        self._zones = {zone[0] for cell in distinct if (zone := _ZONE.search(cell))}
         self._dates = Dates(split_date(cell)[0] for cell in distinct)
         self.first_date = self._dates.first
         """As it is written."""
@@ -132,7 +134,9 @@ class TimeReader:
                 raise CellError(
                     f"{quoted(cell)} is {days} days after the start. Give one day's timetable, or one week's."
                 )
-            return days * DAY + read_clock(time)
+            if len(self._zones) > 1 and _ZONE.search(cell):
+                raise CellError(f"{quoted(cell)} is not in the time zone of all other times. Write them in one.")
+            return days * DAY + read_clock(_ZONE.sub("", time))
         if isinstance(cell, NumberCell) and "." in cell:
             raise CellError(
                 f"The number {cell} could be hours and minutes, decimal hours or part of a day. "
