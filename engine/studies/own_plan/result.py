@@ -76,13 +76,13 @@ class Assessment(Result):
             return "There is no plan to compare it with."
         saving, proven = _saved(self.cost, self.cheapest.cost), self.cheapest.status == "optimal"
         most = self.instance.money(_saved(self.cost, self.cheapest.lower_bound))
+        limit = f"none saves more than {most}" if self.cheapest.lower_bound else "no bound is known"
         other = f"The cheapest {'sound ' * bool(self.breaches)}plan{'' if proven else ' found'}"
         if saving > 0:
-            limit = "" if proven else f"; none saves more than {most}"
-            return f"{other} saves {self.instance.money(saving)} ({saving / self.cost:.1%}){limit}."
+            return f"{other} saves {self.instance.money(saving)} ({saving / self.cost:.1%}){'' if proven else f'; {limit}'}."
         if self.breaches:
             return f"{other} costs {f'{self.instance.money(-saving)} more' if saving else 'the same'}."
-        return "It is proven cheapest." if proven else f"No cheaper plan was found; none saves more than {most}."
+        return "It is proven cheapest." if proven else f"No cheaper plan was found; {limit}."
 
     def faults(self) -> list[str]:
         if unknown := unknown_names(self.instance, self.plan):
