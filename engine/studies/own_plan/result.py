@@ -79,7 +79,8 @@ class Assessment(Result):
         limit = f"none saves more than {most}" if self.cheapest.lower_bound else "no bound is known"
         other = f"The cheapest {'sound ' * bool(self.breaches)}plan{'' if proven else ' found'}"
         if saving > 0:
-            return f"{other} saves {self.instance.money(saving)} ({saving / self.cost:.1%}){'' if proven else f'; {limit}'}."
+            amount = f"{self.instance.money(saving)} ({saving / self.cost:.1%})"
+            return f"{other} saves {amount}." if proven else f"{other} saves {amount}; {limit}."
         if self.breaches:
             return f"{other} costs {f'{self.instance.money(-saving)} more' if saving else 'the same'}."
         return "It is proven cheapest." if proven else f"No cheaper plan was found; {limit}."
