@@ -54,7 +54,9 @@ def stands_of(movements: Movements) -> list[Stand]:
     for wait in movements.waits:
         station, start, end = movements.stand(wait)
         if movements.repeats:
-            start, end = movements.in_period(start), movements.in_period(start) + end - start
+            # Only in a faulty plan can a stand outlast a rotation of all the duties.
+            seconds = min(end - start, (len(movements.plan.duties) + 1) * movements.period)
+            start, end = movements.in_period(start), movements.in_period(start) + seconds
         while start < end:
             stands.append(Stand(movements.instance.place(station), start, min(end, last), wait))
             start, end = first, first + end - last

@@ -114,6 +114,11 @@ def test_the_same_trip_on_two_days_is_two_trains():
     assert broken(tiny, resting) == {"coupling"}
 
 
+def test_an_empty_run_in_the_far_future_is_a_fault_and_no_endless_stand():
+    duty = replace(STABLED, empty_runs=(IN, replace(OUT_AGAIN, departure=10**17)), next_duty=0)
+    assert broken(with_depots(Station("B", stabling_length=500), cyclic=True), [duty]) == {"turn_minutes"}
+
+
 def test_a_breach_names_its_trips_and_units():
     (breach,) = find_breaches(instance(PAIR, SOON, LATER, coupling_minutes=6), plan(*PARTED))
     assert (breach.trips, breach.units) == (("pair", "soon"), ("S-1",))

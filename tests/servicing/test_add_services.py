@@ -101,6 +101,7 @@ def test_the_cost_is_that_of_brute_force():
 
 def test_every_other_rule_is_kept():
     costs = [
-        cost_with_services(*case) for case in unserviced(lambda seed: [*operating_rules(seed, 0.2), "depot"], range(12), 4)
+        cost_with_services(*case)
+        for case in unserviced(lambda seed: [*operating_rules(seed, 0.2), "depot"], range(12), 4)
     ]
     assert sum(cost < math.inf for cost in costs) >= 3

@@ -55,6 +55,13 @@ class Options:
         for departures in self._departures.values():
             departures.sort()
 
+    def could_be_service(self, link: Link) -> bool:
+        """Given the time."""
+        trips = self._circulation.trips
+        return not link.ordered and self._routes.pass_a_service(
+            trips[link.before].destination, trips[link.after].origin
+        )
+
     def in_train(self, link: Link) -> Iterator[Option]:
         """Swaps with the like units of the next trip, which cost nothing."""
         wear = self._state.wear

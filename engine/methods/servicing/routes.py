@@ -21,6 +21,7 @@ class Routes:
             self.runs[instance.place(run.origin)][instance.place(run.destination)].append(run)
         self._service_seconds = sorted({round(unit.service_minutes * 60) for unit in instance.unit_types})
         self._paths = cache(self._find_paths)
+        self.pass_a_service = cache(self._pass_a_service)
 
     def between(
         self, origin: str, destination: str, seconds: int, parted: bool, joined: bool
@@ -42,6 +43,10 @@ class Routes:
                     waits += [0, *(self._service_seconds if place.depot and place.service else ())]
                 for wait in dict.fromkeys(wait for wait in waits if wait <= spare):
                     yield (*first, Hop(runs[-1], soonest + wait, UNNUMBERED))
+
+    def _pass_a_service(self, origin: str, destination: str) -> bool:
+        stops = [origin, *(run.destination for runs, _ in self._paths(origin, destination)[2] for run in runs)]
+        return any(self._instance.at(station).service for station in stops)
 
     def _find_paths(self, origin: str, destination: str) -> tuple[int, int, list[tuple[tuple[EmptyRun, ...], int]]]:
         """The coupling times at both ends, and each sequence of runs with the least time that it takes."""

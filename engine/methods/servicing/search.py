@@ -13,7 +13,7 @@ from engine.plan.circulation import Link
 _SLACK = 1e-9
 _TRIED_EXACTLY = 6
 """How many of the best estimates are made and measured before one is bought."""
-_LINKS_PER_PURCHASE = 24
+_LINKS_PER_PURCHASE = 12
 _KICKS = 12
 _FEW_LINKS = 60
 _LEFT_AFTER_A_PURCHASE = 0.7
@@ -28,6 +28,7 @@ class Search:
         self._options = Options(state, self._draw)
         self._free = state.prices.free
         self._reach = Reach.ANY if len(state.circulation.links) <= _FEW_LINKS else Reach.DETOURS
+        self._trains_given = state.circulation.trains
         self.effort = 0
 
     def meet_intervals(self) -> bool:
@@ -51,16 +52,16 @@ class Search:
     def economise(self, effort: int) -> None:
         """Takes back one thing that costs money, mends the intervals again, and keeps the result if it is no dearer."""
         state, circulation, limit = self._state, self._state.circulation, self.effort + effort
-        waiting: list[Link] = []
         while state.extra_cost > self._free and self.effort < limit and not self._budget.spent:
             state.history.clear()
             self.effort += 10
-            if not waiting:
-                waiting = [link for link in circulation.links if link.hops or link.seconds >= circulation.period]
-                waiting += self._draw.sample(circulation.links, min(len(circulation.links), 1 + len(waiting) // 4))
-                self._draw.shuffle(waiting)
-            cost, link = state.extra_cost, waiting.pop()
-            if self._save(link) or self._kick(link):
+            dear = [link for link in circulation.links if link.hops or link.seconds >= circulation.period]
+            bought = [link for link in dear if not link.hops or link.hops[0].train >= self._trains_given]
+            cost, link = (
+                state.extra_cost,
+                self._draw.choice(self._draw.choice([bought, dear, circulation.links]) or circulation.links),
+            )
+            if self._save(link) or ((self._reach is Reach.ANY or link in bought) and self._kick(link)):
                 while not self._settle() and self._buy(cost + self._free):
                     pass
                 if self._wear.overdue or state.extra_cost > cost + self._free:
@@ -94,18 +95,27 @@ class Search:
         return not wear.overdue
 
     def _buy(self, most: float) -> bool:
-        """Looks at the long waits of overdue stretches first, and further only while that yields nothing."""
+        """Looks at the long waits of overdue stretches first, and further only while that yields nothing.
+
+        A unit comes last, since swaps soon spread its idle time about, and it is then hard to take back.
+        """
         links = list(dict.fromkeys(link for stretch in self._wear.overdue for link in stretch.links))
-        links.sort(key=lambda link: -link.seconds * self._draw.random())
-        rounds = [(links[:_LINKS_PER_PURCHASE], self._reach)]
-        if most == math.inf:
-            rounds += [
-                (links[n : n + _LINKS_PER_PURCHASE], Reach.ANY) for n in range(0, len(links), _LINKS_PER_PURCHASE)
-            ]
-        listings = ([option for link in some for option in self._listed(link, reach)] for some, reach in rounds)
-        return (
-            any(self._budget.spent or self._buy_best(options, most) for options in listings) and not self._budget.spent
-        )
+        links.sort(key=lambda link: (not self._options.could_be_service(link), -link.seconds * self._draw.random()))
+        batches = [links[n : n + _LINKS_PER_PURCHASE] for n in range(0, len(links), _LINKS_PER_PURCHASE)]
+        rounds = [(batches[0], self._reach, most)]
+        if most == math.inf and self._reach is Reach.ANY:
+            rounds += [(batch, Reach.ANY, most) for batch in batches[1:]]
+        elif most == math.inf:
+            below_a_unit = self._state.extra_cost + 0.9 * self._state.prices.cheapest_unit
+            rounds = [(batch, Reach.DETOURS, below_a_unit) for batch in batches[:12]]
+            rounds += [(batch, Reach.ANY, below_a_unit) for batch in batches[:4]]
+            rounds += [(batch, Reach.ANY, most) for batch in batches]
+        for batch, reach, limit in rounds:
+            if self._budget.spent:
+                break
+            if self._buy_best([option for link in batch for option in self._listed(link, reach)], limit):
+                return True
+        return False
 
     def _buy_best(self, options: list[Option], most: float) -> bool:
         """Buys what gains most for its cost, and while much is lacking, others that are nearly as good."""
@@ -117,7 +127,7 @@ class Search:
         if option is None:
             return False
         enough, touched = wear.excess * _LEFT_AFTER_A_PURCHASE, set[Link]()
-        for each in (option, *options[: _LINKS_PER_PURCHASE * 4]):
+        for each in (option, *options[: _LINKS_PER_PURCHASE * 8]):
             links = {change.link for change in each.changes}
             if wear.excess > enough and links.isdisjoint(touched) and self._worth(each, most) >= 0.9 * best:
                 state.attempt(each.changes)

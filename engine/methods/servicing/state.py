@@ -15,7 +15,8 @@ class Prices:
     """For a year. What is free still costs a token, so that no coupling or empty run is added without need."""
 
     def __init__(self, instance: Instance) -> None:
-        self.token = min(unit.cost for unit in instance.unit_types) * 1e-6
+        self.cheapest_unit = min(unit.cost for unit in instance.unit_types)
+        self.token = self.cheapest_unit * 1e-6
         self.free = self.token / 1000
         """Less than this is rounding."""
         self.coupling = float(yearly(instance, instance.rules.coupling_cost)) + self.token
