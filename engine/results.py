@@ -173,6 +173,9 @@ class Run(Result):
 
     def faults(self) -> list[str]:
         faults = check_plan(self.instance, self.plan, fleet=self.fleet)
+        trips, types = self.instance.trip_by_name, self.instance.type_by_name
+        if any(duty.unit_type not in types or not trips.keys() >= set(duty.trips) for duty in self.plan.duties):
+            return faults
         if (cost := plan_cost(self.instance, self.plan)) != self.cost:
             what = "units cost" if cost == self.cost_parts["fleet"] else "plan costs"
             faults.append(f"The {what} {cost:,}, not {self.cost:,}.")

@@ -76,6 +76,9 @@ def _cover(
     for j in peak_trains:
         compositions = catalogue.serving(trains[j].trips)
         groups.setdefault(id(compositions), (compositions, []))[1].append(j)
+    if all(unit.available is None for unit in instance.unit_types):
+        cheapest = {key: _cheapest(rows, weights) for key, (rows, _) in groups.items()}
+        return {j: cheapest[key] for key, (_, members) in groups.items() for j in members}
     builder = Builder()
     options: list[tuple[int, tuple[int, ...], list[int]]] = []
     for compositions, members in groups.values():
@@ -93,6 +96,10 @@ def _cover(
     return {
         members.pop(): counts for (_, counts, members), n in zip(options, values, strict=True) for _ in range(round(n))
     }
+
+
+def _cheapest(compositions: Ints, weights: list[int]) -> tuple[int, ...]:
+    return tuple(compositions[(compositions @ weights).argmin()].tolist())
 
 
 def _minimal(compositions: Ints) -> list[tuple[int, ...]]:

@@ -64,9 +64,10 @@ class Relaxation:
         self._loaded = Loaded(matrix, {}, merge=merge)
         self._loaded.set({"solver": _method(self._loaded, simplex_rows)})
 
-    def solve(self) -> Outcome:
+    def solve(self, seconds: float = math.inf) -> Outcome:
+        self._loaded.limit_lp(seconds)
         outcome = self._loaded.run()
-        if not outcome.finished:
+        if not outcome.finished and seconds == math.inf:
             # Crossover can stall on a degenerate LP that the simplex method then finishes.
             self._loaded.set({"solver": "simplex", "simplex_strategy": _DUAL_SIMPLEX})
             outcome = self._loaded.run()
@@ -190,7 +191,7 @@ def _watch(loaded: Loaded, watcher: Watcher, seconds: float) -> None:
         if math.isfinite(event.data_out.mip_dual_bound):
             watcher.on_bound(event.data_out.mip_dual_bound * loaded.scale)
         loaded.checks += 1
-        spent = clock.counting and loaded.work(event.data_out.mip_total_lp_iterations) > seconds
+        spent = clock.counting and loaded.work(0) > seconds
         if spent or clock.interrupt.is_set() or watcher.should_stop():
             event.interrupt()
 

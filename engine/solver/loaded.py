@@ -81,6 +81,15 @@ class Loaded:
         free = source >= 0
         self.highs.changeColsBounds(int(free.sum()), source[free].astype(np.int32), lower[free], upper[free])
 
+    def limit_lp(self, seconds: float) -> None:
+        """For the next run."""
+        if clock.counting:
+            iterations = min(seconds / (self.work(1) - self.work(0)), highspy.kHighsIInf)
+            self.set({"simplex_iteration_limit": int(iterations)})
+        else:
+            # HiGHS's clock runs on from one solve to the next.
+            self.set({"time_limit": self.highs.getRunTime() + seconds})
+
     def row_prices(self) -> Floats:
         prices = np.zeros(len(self.reduction.rows))
         if len(self.small.cost):
@@ -90,7 +99,8 @@ class Loaded:
     def work(self, simplex_iterations: int, interior_iterations: int = 0) -> float:
         """About the seconds that these take, from the matrix's size alone."""
         entries = len(self.small.value)
-        simplex = max(0, simplex_iterations) * (3e-5 + 1.5e-8 * self.rows)
+        # A MIP tells its iterations only at the end, so until then they are guessed from its checks.
+        simplex = max(simplex_iterations, self.checks * max(40, self.rows / 20)) * (3e-5 + 1.5e-8 * self.rows)
         interior = max(0, interior_iterations) * 5e-8 * math.pow(entries, 1.25)
         return 1e-3 + entries * (1e-6 + 1e-7 * self.checks) + simplex + interior
 

@@ -1,15 +1,21 @@
 import contextlib
+import itertools
 import subprocess
 import sys
+from dataclasses import replace
 
 import psutil
+import pytest
 
-from engine import load_instance, solve
+from engine import InputError, compare, generate, load_instance, solve
+from engine.methods.optimiser import cheapest
+from engine.solver import processes
 from engine.solver.processes import dismiss_idle_workers
+from engine.solver.workers import Worker
 
 BUSY_APP = """
 import engine
-engine.solve(engine.generate(4000), on_progress=lambda p: p.phase.startswith("Improving") and print("busy", flush=True))
+engine.solve(engine.generate(1500), workers=2, on_progress=lambda p: p.phase.startswith("Improving") and print("busy", flush=True))
 """
 
 
@@ -51,3 +57,35 @@ def test_a_script_needs_no_main_guard_and_may_sit_beside_another_engine(tmp_path
         [sys.executable, tmp_path / "script.py"], cwd=tmp_path / "work", capture_output=True, text=True
     )
     assert (done.stdout, done.stderr) == ("80\n", "")
+
+
+@pytest.mark.parametrize("fatal", range(1, 6))
+def test_compare_keeps_its_other_runs_whichever_job_crashes(fatal, monkeypatch):
+    jobs, start = itertools.count(1), Worker.start
+
+    def start_or_fail(worker, function, *arguments, **options):
+        start(worker, *((int, "not a job") if next(jobs) == fatal else (function, *arguments)), **options)
+
+    monkeypatch.setattr(Worker, "start", start_or_fail)
+    comparison = compare(load_instance("amsterdam-vlissingen"), iterations=1)
+    assert (comparison.ending, comparison.faults()) == ("crashed", [])
+    assert len(comparison.runs) == (3 if fatal <= 3 else 4)
+
+
+def test_a_small_solve_starts_no_process(monkeypatch):
+    monkeypatch.setattr(processes, "_hire", None)
+    assert solve(load_instance("amsterdam-vlissingen")).cost == 80
+
+
+def test_a_repeatable_solve_that_is_cut_short_repeats_whatever_the_workers(monkeypatch):
+    monkeypatch.setattr(cheapest, "LOCAL_SIZE", 0)
+    timetable = generate(150, seed=2)
+    timetable = replace(timetable, unit_types=tuple(replace(unit, cost_per_km=2.5) for unit in timetable.unit_types))
+    first, second = (solve(timetable, time_limit=0.3, repeatable=True, workers=workers) for workers in (1, 3))
+    assert first.ending == "time"
+    assert (first.plan, first.lower_bound) == (second.plan, second.lower_bound)
+
+
+def test_a_number_of_workers_out_of_range_is_refused():
+    with pytest.raises(InputError, match="workers must be from 1"):
+        solve(load_instance("amsterdam-vlissingen"), workers=0)

@@ -13,10 +13,13 @@ from engine.methods.model.solutions import complete
 from engine.methods.model.task import Task
 from engine.methods.peak import find_peak, peak_set
 from engine.plan.assignment import Assignment
-from engine.problem.compositions import Ints
+from engine.problem.compositions import Catalogue, Ints
 from engine.problem.instance import Instance
 from engine.problem.trains import Train, trains_of
 from engine.solver.child import Channel
+
+_QUICK_CHOICES = 1000
+"""With more compositions a train, a first pass would only hold the search up."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,9 @@ def first_pass(channel: Channel, instance: Instance, seed: int) -> None:
     trains = trains_of(instance)
     peak = find_peak(instance, trains)
     channel.send(peak)
-    if peak.compositions is not None and (instance.empty_runs or not instance.rules.cyclic):
+    catalogue = Catalogue(instance)
+    quick = sum(len(catalogue.serving(train.trips)) for train in trains) <= _QUICK_CHOICES * max(1000, len(trains))
+    if quick and peak.compositions is not None and (instance.empty_runs or not instance.rules.cyclic):
         counts, _ = next(Heuristic(instance, trains, "cost").iterations(peak, seed))
         channel.send(Assignment(counts))
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from hashlib import blake2b
 from itertools import accumulate, product
 from typing import Any, NamedTuple
 
@@ -52,9 +53,13 @@ class Choices:
         self._catalogue = catalogue
         self._units = catalogue.instance.unit_types
         self._known: dict[tuple[bytes, bytes], Choice] = {}
+        self._serving: dict[int, Choice] = {}
 
     def serving(self, trips: Sequence[Trip]) -> Choice:
-        return self.among(self._catalogue.serving(trips), trips)
+        compositions = self._catalogue.serving(trips)
+        if id(compositions) not in self._serving:
+            self._serving[id(compositions)] = self.among(compositions, trips)
+        return self._serving[id(compositions)]
 
     def short(self, trips: Sequence[Trip]) -> Choice:
         """Any train that fits, or none at all, each with the seats it lacks."""
@@ -63,7 +68,7 @@ class Choices:
         return self.among(compositions, trips, self._catalogue.missing_seats(trips, compositions))
 
     def among(self, compositions: Ints, trips: Sequence[Trip] = (), missing: Ints | None = None) -> Choice:
-        key = (compositions.tobytes(), b"" if missing is None else missing.tobytes())
+        key = (blake2b(compositions.tobytes()).digest(), b"" if missing is None else missing.tobytes())
         if key not in self._known:
             self._known[key] = Choice(compositions, missing, partial(self._rows, compositions, missing, trips))
         return self._known[key]

@@ -21,7 +21,7 @@ _PATIENCE = 12
 _ROUNDS_A_WINDOW = 3
 _WINDOW_COUNTS = 1800
 """Only the trains near the fractional ones stay free, at least this many counts' worth, so the LP stays small."""
-SIMPLEX_ROWS = 5000
+SIMPLEX_ROWS = 7000
 _MOST_WEIGHT = 1e4
 _ROUNDING_NOISE = 0.3
 _FACET_PULL = 4
@@ -107,11 +107,15 @@ class Pump:
         """Whole fleets within the budget that lack little of the LP's and leave little unspent: the likeliest to do."""
         fleet, matrix, budget = self._model.fleet, self._matrix, self._budget
         now, weights = values[fleet], matrix.cost[fleet]
+        running = matrix.objective(values) - float(weights @ now)
+        budget -= running
         steps = self._space.random.uniform(-1, 1, (_FLEETS_DRAWN, len(fleet)))
         steps *= self._space.random.uniform(0.5, 3, (_FLEETS_DRAWN, 1))
         fleets = np.unique(np.clip((now + steps).round(), 0, matrix.upper[fleet]), axis=0)
         fleets = fleets[fleets @ weights <= budget]
-        lacking = np.maximum(now - fleets, 0) @ weights + _UNSPENT_WEIGHT * (budget - fleets @ weights)
+        # With running costs, what the fleet leaves unspent is of use to the trains.
+        waste = np.maximum(fleets - now, 0) @ weights if running > 1 else _UNSPENT_WEIGHT * (budget - fleets @ weights)
+        lacking = np.maximum(now - fleets, 0) @ weights + waste
         return list(fleets[np.argsort(lacking, kind="stable")[:_FLEETS_TRIED]])
 
     def _distance(self, wanted: Ints, counts: Floats) -> Floats:

@@ -22,6 +22,7 @@ from engine.solver.matrix import Floats
 _NEW_A_TRAIN = 8
 _TOLERANCE = 1e-3
 _CLOSE_ENOUGH = 5e-4
+_FEWEST_TYPES, _FEW_COMPOSITIONS = 2, 250
 _UNSERVED = 3
 """What leaving a train out costs, in its dearest compositions. It lets the first LPs have a solution."""
 
@@ -42,7 +43,6 @@ class Screening:
         ]
         self._whole = builder.matrix()
         self._matrix = self._whole.fixing(layout.counts, 0)
-        self._as_floats = {choice: choice.compositions.astype(float) for choice in dearest}
         self._offered = [np.zeros(len(choice.compositions), dtype=bool) for choice in layout.choices]
         self._instance = replace(task.instance, trips=tuple(trip for train in task.trains for trip in train.trips))
         self._bound, self._value, self._rounds = 0.0, np.inf, 0
@@ -73,8 +73,8 @@ class Screening:
         trains: list[int] = []
         compositions: list[Ints] = []
         for j, choice in enumerate(self._layout.choices):
-            costs = np.where(self._offered[j], np.inf, self._as_floats[choice] @ used[j])
-            few = np.argsort(costs, kind="stable")[:_NEW_A_TRAIN]
+            costs = np.where(self._offered[j], np.inf, choice.compositions @ used[j])
+            few = np.argpartition(costs, min(_NEW_A_TRAIN, len(costs) - 1))[:_NEW_A_TRAIN]
             few = few[costs[few] < worth[j] - _TOLERANCE * self._weights.min()]
             self._offered[j][few] = True
             trains += [j] * len(few)
@@ -85,15 +85,21 @@ class Screening:
         return bool(trains)
 
 
-def with_few_types(task: Task, fleet: Floats, count: int, random: np.random.Generator) -> Task:
-    """The same task on `count` types, drawn by their share of `fleet`'s cost. A train that needs others keeps them."""
-    units, catalogue = task.instance.unit_types, Catalogue(task.instance)
-    favour = (fleet + 1e-3) * task.scale.weights * random.uniform(0.7, 1.3, len(units))
-    chosen = np.zeros(len(units), dtype=bool)
-    chosen[np.argsort(-favour)[:count]] = True
-    for train in task.trains:
-        options = catalogue.serving(train.trips)
-        chosen |= options[options[:, ~chosen].sum(axis=1).argmin()] > 0
+def with_few_types(task: Task, fleet: Floats | None, count: int, random: np.random.Generator) -> Task:
+    """The same task on the `count` types with most of `fleet`'s cost, or else of each train's cheapest composition.
+
+    It has fewer where trains are so long that their hulls would be too large, and more where a train needs them.
+    """
+    units, catalogue, weights = task.instance.unit_types, Catalogue(task.instance), np.array(task.scale.weights)
+    choices = list({id(rows): rows for rows in (catalogue.serving(train.trips) for train in task.trains)}.values())
+    cheapest = np.sum([rows[(rows @ weights).argmin()] for rows in choices], axis=0)
+    favour = ((cheapest if fleet is None else fleet) + 1e-3) * weights * random.uniform(0.7, 1.3, len(units))
+    rank, widest = np.argsort(np.argsort(-favour)), max(choices, key=len)
+    while count > _FEWEST_TYPES and (widest @ (rank >= count) == 0).sum() > _FEW_COMPOSITIONS:
+        count -= 1
+    chosen = rank < count
+    for rows in choices:
+        chosen |= rows[(rows @ ~chosen).argmin()] > 0
     names = tuple(unit.name for unit, is_chosen in zip(units, chosen, strict=True) if is_chosen)
     trains = [
         replace(

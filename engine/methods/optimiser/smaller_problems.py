@@ -12,7 +12,7 @@ from engine.methods.optimiser.steps import Kept, Step, kept_for
 from engine.plan.certificate_prices import Prices
 from engine.solver.child import Channel
 
-_FEW_TYPES = (5, 6, 7, 4, 8)
+_FEW_TYPES = (3, 5, 7, 6, 4, 8)
 _ROUNDS_TO_CHOOSE, _MOST_ROUNDS = 3, 40
 """The LP over all types shows its favourites long before its prices give a good bound."""
 
@@ -38,7 +38,8 @@ def plan_few_types(channel: Channel, order: Order) -> None:
     aside = _Aside(channel, order)
     random = np.random.default_rng([abs(order.seed), order.attempt])
     count = _FEW_TYPES[order.attempt % len(_FEW_TYPES)]
-    task = with_few_types(aside.kept.task, aside.screen(_ROUNDS_TO_CHOOSE).fleet, count, random)
+    fleet = aside.screen(_ROUNDS_TO_CHOOSE).fleet if order.attempt else None
+    task = with_few_types(aside.kept.task, fleet, count, random)
     aside.solve(task, Limits(), ("bound", "fleet", "fresh"), share=True)
 
 

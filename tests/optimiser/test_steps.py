@@ -1,0 +1,97 @@
+"""The steps that only large or awkward timetables get, on timetables small enough to know the answer."""
+
+import math
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from engine import UnitType, check_plan, generate
+from engine.methods.model.flow import Model
+from engine.methods.model.task import Bound, Limits, Order, Priced, Solution, Standing, Task
+from engine.methods.optimiser.schedule import job_for
+from engine.plan.certificate import certified_bound
+from engine.plan.costs import plan_cost
+from engine.plan.duties import form_plan
+from engine.problem.trains import trains_of
+from engine.solver.child import Channel
+from engine.solver.highs import solve_mip
+from tests.support.brute import Brute
+from tests.support.literal import Literal
+from tests.support.operating import operating_instance
+from tests.support.tiny import random_instance, random_rules
+
+
+def take(timetable, *kinds):
+    """The best cost, bound and certified bound that these steps report. Each plan is checked."""
+    timetable, heard = timetable.dated, []
+    task, channel = Task(timetable, tuple(trains_of(timetable)), "fleet"), Channel(heard.append)
+    for attempt, kind in enumerate(kinds):
+        best = min((m for m in heard if isinstance(m, Solution)), key=lambda m: m.value, default=None)
+        job_for(task, kind)(
+            channel, Order(kind, 0, None if attempt else task, Limits(), Standing(best), 0, attempt, 60)
+        )
+    costs = [math.inf]
+    for solution in (m for m in heard if isinstance(m, Solution)):
+        plan = form_plan(timetable, task.trains, solution.assignment)
+        assert check_plan(timetable, plan) == []
+        costs.append(plan_cost(timetable, plan))
+        assert costs[-1] <= task.scale.money(solution.value)
+    bound = max((m.value for m in heard if isinstance(m, Bound)), default=0) * float(task.scale.step)
+    return (
+        min(costs),
+        bound,
+        max((certified_bound(timetable, m.prices) for m in heard if isinstance(m, Priced)), default=0),
+    )
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_no_step_claims_more_than_brute_force_allows(seed):
+    tiny = random_instance(seed, random_rules(seed))
+    cheapest = Brute(tiny).cheapest() or math.inf
+    cost, bound, certified = take(tiny, "bound", "fleet", "swap", "all types", "few types")
+    assert max(bound, certified) <= cheapest <= cost
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_a_week_by_its_days_has_a_true_bound(seed):
+    draw = random.Random(seed)
+    rules = [rule for rule in ("cost_per_km", "cyclic", "through", "available", "long") if draw.random() < 0.5]
+    week = operating_instance(seed, ["week", "empty", *rules], trips=4)
+    cheapest = float(Literal(week).value or math.inf)
+    cost, bound, certified = take(week, "busiest day", "by days")
+    assert 0 < bound <= cheapest + 1e-3 <= cost + 2e-3
+    assert certified <= cheapest + 1e-3
+
+
+def test_a_week_of_like_days_is_bounded_and_certified_by_one_of_them():
+    day = generate(40, seed=2)
+    day = replace(day, unit_types=tuple(replace(unit, cost_per_km=2) for unit in day.unit_types))
+    day = replace(day, trips=tuple(replace(trip, km=30) for trip in day.trips))
+    week = replace(
+        day, trips=tuple(replace(trip, days=("Mo", "Tu", "We", "Th", "Fr", "Sa", "Su")) for trip in day.trips)
+    )
+    _, bound, certified = take(day, "price", "fleet")
+    assert take(week, "busiest day")[1:] == pytest.approx((bound, certified), rel=1e-3)
+
+
+def test_swaps_alone_come_close_to_the_lp():
+    cost, bound, _ = take(generate(420, seed=5), "bound")
+    assert bound <= cost <= 1.03 * bound
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_whole_fleet_bound_is_that_of_the_mip_with_only_the_fleet_whole(seed):
+    timetable = generate(60, seed=seed)
+    model = Model(Task(timetable, tuple(trains_of(timetable)), "fleet"))
+    integer = np.zeros_like(model.matrix.integer)
+    integer[model.fleet] = True
+    least = round(solve_mip(replace(model.matrix, integer=integer)).bound)
+    assert take(timetable, "fleet")[1] == model.task.scale.money(least)
+
+
+def test_many_types_are_bounded_as_by_their_hulls():
+    units = tuple(UnitType(f"U{k}", 100 + 31 * k + 7 * (k % 3), 310 + 70 * k, 70 + 14 * k) for k in range(7))
+    timetable = replace(generate(30, seed=3), unit_types=units)
+    assert take(timetable, "all types")[2] == pytest.approx(take(timetable, "price")[2], rel=0.01)
