@@ -9,7 +9,6 @@ from .tables.schema import INSTANCE_TABLES as INSTANCE_TABLES
 from .timetables.layouts import LAYOUTS as LAYOUTS, Layout as Layout
 from .values.times import parse_time as parse_time
 from .what_ifs import (
-    UNIT_KEYS as UNIT_KEYS,
     ChangeableKey as ChangeableKey,
     apply_changes as apply_changes,
     changeable_keys as changeable_keys,

@@ -17,7 +17,6 @@ from engine.reading.values.cells import CellError
 from engine.reading.values.names import known_name
 from engine.reading.values.typed import read_value, write_field
 
-UNIT_KEYS = ("cost", "seats", "seats_first", "length", "available")
 TRIP_KEYS = ("trips.max_length", "trips.max_units")
 _OF_UNITS = {field.name: field for field in fields_of(UnitType) if field.attribute != "name"}
 _OF_STATIONS = {field.name: field for field in fields_of(Station) if field.attribute != "name"}

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from difflib import SequenceMatcher
 
 from engine.reading.files.grids import Row
-from engine.reading.tables.choices import check_column_choices as check_column_choices, choices_for as choices_for
 from engine.reading.tables.header_units import is_share, time_unit
 from engine.reading.tables.schema import Column, Schema, simplify
 from engine.reading.values.cells import quoted, tidy

@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import takewhile
 
 from engine.reading.files.grids import Row
 from engine.reading.tables.headers import is_named
 from engine.reading.tables.schema import simplify
-from engine.reading.tables.vocabulary import is_harmless
+from engine.reading.tables.vocabulary import bears_on_fleet, is_harmless
 from engine.reading.timetables.columns import STOP_ROWS
 from engine.reading.values.cells import ErrorCell, tidy_cells
 
@@ -110,6 +111,8 @@ def blocks_in(lines: Sequence[Line], choices: Mapping[str, str]) -> Iterator[Blo
     """A block ends where, below its stations, the names of other trains follow."""
     with_marks = sum(any(map(is_clock, line.cells[1:])) for line in lines) > 1
     kinds = [_kind(line, choices, with_marks) for line in lines]
+    if "trip" not in choices:
+        _find_unlabelled_headers(lines, kinds)
     has_headers = "trip" in kinds
     block, between = Block(), list[tuple[str, Line]]()
     previous = None
@@ -135,6 +138,18 @@ def blocks_in(lines: Sequence[Line], choices: Mapping[str, str]) -> Iterator[Blo
             _add(block, what, entry)
         between, previous = [], line
     yield block
+
+
+def _find_unlabelled_headers(lines: Sequence[Line], kinds: list[str]) -> None:
+    """A row of different numbers that opens a block names its trains, whatever its label, if no other row does."""
+    for at, line in enumerate(lines):
+        opens = at == 0 or kinds[at - 1] == "title" or line.number > lines[at - 1].number + 1
+        if opens and kinds[at] == "unread" and not bears_on_fleet(line.label, "trips"):
+            names = [cell for cell in line.cells if cell][1:]
+            above_stations = takewhile("station".__ne__, (kinds[later] for later in range(at, len(kinds))))
+            numbered = all(re.search(r"\d", name) for name in names) and len(set(names)) == len(names)
+            if numbered and not is_harmless(line.label) and "trip" not in above_stations:
+                kinds[at] = "trip"
 
 
 def _add(block: Block, kind: str, line: Line) -> None:

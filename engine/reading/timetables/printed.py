@@ -13,7 +13,7 @@ from engine.reading.tables.headers import is_named
 from engine.reading.tables.remarks import names_a_day
 from engine.reading.tables.schema import TRIPS, simplify
 from engine.reading.tables.table import Table
-from engine.reading.tables.vocabulary import bears_on_fleet
+from engine.reading.tables.vocabulary import bears_on_fleet, is_harmless
 from engine.reading.timetables.blocks import (
     Block,
     blocks_in,
@@ -48,6 +48,9 @@ def looks_printed(start: Sequence[Row], *, across: bool) -> bool:
         return False
     cells = [line[position] for line in block.stations for position in trains]
     if not cells or sum(len(station_in(cell)) > 2 for cell in cells) > len(cells) / 4:
+        return False
+    # Two rows of times beside unknown ones may be departures and arrivals, under names in another language.
+    if len(block.stations) == 2 and not all(is_harmless(line.label) or marker(line.label) for line in block.unread):
         return False
     if not block.header:
         return not block.unread and not block.about and _name_columns(block) == [0]

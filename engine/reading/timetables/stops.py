@@ -163,6 +163,10 @@ def _runs_upwards(calls: Sequence[_Call]) -> bool:
 def _elapsed(table: Table, head: int, calls: Sequence[_Call]) -> int | None:
     """From the first departure to the last arrival. A train whose times make no journey is refused."""
     name = table.values["trip"][head]
+    if not name:
+        if (head, "trip") not in table.unread:
+            table.refuse("The cell is empty.", head, "trip")
+        return None
     if len(calls) < 2:
         table.refuse(f"Trip {name} has a time at fewer than two stations.", head, "trip")
         return None
