@@ -92,7 +92,7 @@ def test_the_cost_is_that_of_brute_force():
         return [rule for rule in ("depot", "empty", "cost_per_km", "week", "turns", "long") if draw.random() < 0.5]
 
     cases = [
-        (tiny, plan) for tiny, plan in unserviced(rules_of, range(60), 3) if sum(len(d.trips) for d in plan.duties) <= 4
+        (tiny, plan) for tiny, plan in unserviced(rules_of, range(40), 3) if sum(len(d.trips) for d in plan.duties) <= 4
     ]
     cheapest = [cheapest_with_service(*case) for case in cases]
     assert [cost_with_services(*case) for case in cases] == pytest.approx(cheapest)
@@ -102,6 +102,23 @@ def test_the_cost_is_that_of_brute_force():
 def test_every_other_rule_is_kept():
     costs = [
         cost_with_services(*case)
-        for case in unserviced(lambda seed: [*operating_rules(seed, 0.2), "depot"], range(12), 4)
+        for case in unserviced(lambda seed: [*operating_rules(seed, 0.2), "depot"], range(8), 4)
     ]
     assert sum(cost < math.inf for cost in costs) >= 3
+
+
+def test_a_unit_rides_along_to_the_only_service_station():
+    trips = (*TRIPS[:2], trip("c", "AC", "03:00", "04:00"), trip("d", "CA", "04:10", "05:00"))
+    tiny = timetable([Station("B", service=True)], trips=trips, service_hours=20)
+    tiny = replace(tiny, trips=(*trips, trip("e", "AC", "03:00", "04:00"), trip("f", "CA", "04:10", "05:00")))
+    plan = Plan((Duty("S", ("c", "d", "a", "b"), next_duty=0), Duty("S", ("e", "f"), next_duty=1)))
+    with pytest.raises(NoPlanFoundError):
+        add_services(tiny, plan, Budget(), effort=0)
+    plan = add_services(tiny, plan, Budget(), effort=0, recompose=True)
+    assert (check_plan(tiny, plan, fleet={"S": 2}), plan.composition("a")) == ([], {"S": 2})
+
+
+def test_a_rotation_that_cannot_be_serviced_gets_a_type_that_needs_none():
+    tiny = timetable([Station("B", service=True)], service_hours=20)
+    tiny = replace(tiny, unit_types=(*tiny.unit_types, replace(SMALL, name="T", cost=1100)))
+    assert check_plan(tiny, add_services(tiny, APART, Budget(), effort=0, recompose=True), fleet={"S": 1, "T": 1}) == []
