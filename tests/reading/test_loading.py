@@ -205,7 +205,7 @@ def test_text_tables_need_no_heavy_library():
     script = (
         "import sys, engine.reading, engine.problem.warnings, engine.problem.rules.empty_runs;"
         "engine.reading.load_instance('regional-rules');"
-        "print({'polars', 'networkx', 'fastexcel', 'xlsxwriter'} & set(sys.modules))"
+        "print({'polars', 'networkx', 'xlrd', 'xlsxwriter'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
 
