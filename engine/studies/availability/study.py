@@ -120,7 +120,7 @@ class _Study:
         worst = tuple(self._days.units((0,) * len(self._fleet)).min(axis=0).tolist())
         runner.seed_cases(known, [worst], runner.budget)
         self._repeat(self._sketch, runner.share(0.15))
-        self._repeat(self._seed, runner.share(0.1))
+        self._repeat(self._seed, runner.share(0.5 if known.rerouting_pays else 0.1))
         runner.phase = "Looking for a cheaper stock"
         self._repeat(lambda budget: self._work_on(self._stocks.undecided(), budget), runner.share(0.55))
         runner.phase = "Proving each day's shortage"
@@ -162,11 +162,18 @@ class _Study:
         """Cruder plans than a sketch's, but ten times as quick, for the days that are furthest from their bound."""
         unit = max(unit.seats for unit in self._runner.instance.unit_types)
         cases = [units for units in self._unseen(self._open_cases()) if units not in self._seeded]
-        far = cases and self.known.upper(cases) > 1.5 * self.known.lower(cases) + unit
+        slack = (1.05, 0) if self.known.rerouting_pays else (1.5, unit)
+        far = cases and self.known.upper(cases) > slack[0] * self.known.lower(cases) + slack[1]
         batch = list(itertools.compress(cases, far))[:_BATCH]
         self._seeded.update(batch)
-        self._runner.seed_cases(self.known, batch, budget)
+        self._first_plans(batch, budget)
         return bool(batch)
+
+    def _first_plans(self, cases: list[Units], budget: Budget) -> None:
+        if self.known.rerouting_pays:
+            self._runner.reroute_cases(self.known, cases, budget, rounds=1, afresh=True)
+        else:
+            self._runner.seed_cases(self.known, cases, budget)
 
     def _prove(self, budget: Budget) -> bool:
         return self._sketch(budget) or self._work_on(self._open_cases() or self._stocks.undecided(), budget)
@@ -176,7 +183,7 @@ class _Study:
         batch = sorted(
             filter(self.known.is_open, cases), key=lambda units: -cases[units] / (1 + self.known.seconds_on(units))
         )[:_BATCH]
-        self._runner.seed_cases(self.known, batch, budget)
+        self._first_plans(batch, budget)
         if batch:
             portion = budget.portion(max(3.0, min(30.0, budget.time_limit / 4)))
             self._runner.solve_cases(self.known, batch, portion, [cases[units] for units in batch])

@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.budget import Budget, StoppedError
 from engine.errors import SolverError
-from engine.methods.model.task import Limits, Solution, Task
+from engine.methods.model.task import Limits, Slope, Solution, Task
 from engine.methods.optimiser.search import Part, Search
 from engine.plan.assignment import Assignment
 from engine.plan.plan import Plan
@@ -19,12 +19,15 @@ from engine.problem.instance import Instance
 from engine.problem.trains import Train
 from engine.solver.matrix import Floats
 from engine.studies.cases.remedies import Remedies, Remedy
+from engine.studies.cases.rerouting import Request
 from engine.studies.cases.stands import Failures, Stands
 
 Units = tuple[int, ...]
 """A count for each type; or, where units start in place, the counts of `Stands`."""
 _GRACE_SECONDS = 3
 _SEED_WORK_A_TRAIN = 1e-4
+_REROUTE_TRAINS = 150
+"""Up to here a case is soon solved outright."""
 _SKETCH_TRAINS = 3000
 """Beyond this size, a handful of LPs would take a study's whole time."""
 
@@ -34,13 +37,15 @@ class KnownPlans:
         """With `stands`, a case says where its units start."""
         self.instance, self.trains, self._stands = instance, trains, stands
         self._budget = budget
-        self._task = Task(instance, tuple(trains), "shortage", deadlines=stands.deadlines if stands else ())
-        self.has_formations = self._task.has_formations
+        self.task = Task(instance, tuple(trains), "shortage", deadlines=stands.deadlines if stands else ())
+        self.has_formations = self.task.has_formations
         self._maker = Remedies(instance, trains, budget, stands, formations=self.has_formations)
         self._remedies = [all_cancelled := self._maker.all_cancelled()]
         self._needs, self._shortages = np.array([all_cancelled.need]), np.array([all_cancelled.shortage])
         size = len(all_cancelled.need)
-        self._admitted: dict[Part, Solution] = {}
+        self._admitted: dict[Units, Solution] = {}
+        self._glanced: set[Units] = set()
+        self._requests = 0
         self._for_service: dict[Units, Ints] = {}
         """The units beyond a case's own that its best compositions would need to keep the service intervals."""
         self._parts: dict[Units, Part] = {}
@@ -61,8 +66,12 @@ class KnownPlans:
         return self._heights, self._prices
 
     @property
+    def rerouting_pays(self) -> bool:
+        return not self.has_formations and len(self.trains) > _REROUTE_TRAINS
+
+    @property
     def sketches_pay(self) -> bool:
-        return Part(self._task).size <= _SKETCH_TRAINS
+        return Part(self.task).size <= _SKETCH_TRAINS
 
     def best(self, units: Units) -> Remedy:
         fits = np.flatnonzero((self._needs <= units).all(axis=1))
@@ -166,6 +175,36 @@ class KnownPlans:
         steps = search.each("sketch", [self._part(units) for units in cases], budget, grace)
         yield from self._follow(steps, cases)
 
+    def rerouting(self, units: Units, rounds: int, seed: int, *, afresh: bool, with_lp: bool) -> Request | None:
+        """For a case with a gap: from its best plan, or `afresh` from a good plan for nearly the same units."""
+        start, bound = self.best(units), int(self.lower([units])[0])
+        if with_lp:
+            self._glanced.add(units)
+        if start.shortage <= bound:
+            return None
+        if afresh:
+            over = self._needs - units
+            distance = np.where(over > 0, over, -over / 3).sum(axis=1) * max(u.seats for u in self.instance.unit_types)
+            start = self._remedies[int((self._shortages - self.lower(self._needs) + distance / 8).argmin())]
+        self._requests += 1
+        limits, seeds = self._part(units).limits, (abs(seed), self._requests)
+        return Request(start.solution.assignment, limits, bound, rounds, seeds, with_lp)
+
+    def take(self, units: Units, found: Solution | None, slope: Slope | None) -> None:
+        """What a solver process has found for a case."""
+        if found and found.value < self.best(units).shortage and self._admitted.get(units) is not found:
+            self._admitted[units] = found
+            self.admit(found.assignment, units)
+        if slope and units not in self._sloped and len(slope.prices) == len(units):
+            self._sloped.add(units)
+            self._heights = np.append(self._heights, slope.height)
+            self._prices = np.vstack([self._prices, slope.prices])
+            self.version += 1
+
+    def is_unseen(self, units: Units) -> bool:
+        """Its LP has not been solved."""
+        return units not in self._glanced and self.is_new(units)
+
     def is_new(self, units: Units) -> bool:
         return units not in self._parts or not self._parts[units].steps
 
@@ -203,19 +242,12 @@ class KnownPlans:
 
     def _part(self, units: Units) -> Part:
         if units not in self._parts:
-            self._parts[units] = Part(self._task, self._stands.limits(units) if self._stands else Limits(fleet=units))
+            self._parts[units] = Part(self.task, self._stands.limits(units) if self._stands else Limits(fleet=units))
         return self._parts[units]
 
     def _learn(self, units: Units, part: Part) -> None:
-        best, bound = part.standing.best, part.standing.bound
-        if best and best.value < self.best(units).shortage and self._admitted.get(part) is not best:
-            self._admitted[part] = best
-            self.admit(best.assignment, units)
-        if part.slope and units not in self._sloped and len(part.slope.prices) == len(units):
-            self._sloped.add(units)
-            self._heights = np.append(self._heights, part.slope.height)
-            self._prices = np.vstack([self._prices, part.slope.prices])
-            self.version += 1
+        self.take(units, part.standing.best, part.slope)
+        bound = part.standing.bound
         if self.lower([units])[0] < bound <= self.best(units).shortage:
             kept = (self._bounded != units).any(axis=1)
             self._bounded = np.vstack([self._bounded[kept], units])

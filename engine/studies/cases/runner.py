@@ -16,8 +16,10 @@ from engine.problem.instance import Instance
 from engine.problem.rules import in_use
 from engine.results import Method, OnProgress, Run
 from engine.solver.processes import Pool
+from engine.solver.workers import Worker
 from engine.studies.cases.known_plans import KnownPlans, Units
 from engine.studies.cases.remedies import Remedy
+from engine.studies.cases.rerouting import reroute
 from engine.studies.series import Series
 
 HONOURED = frozenset(
@@ -31,6 +33,7 @@ HONOURED = frozenset(
 )
 _PARTIAL_SECONDS = 0.5
 _BASE_RUN_SHARE = 0.4
+_QUICK_ROUNDS, _THOROUGH_ROUNDS = 2, 6
 _LOCAL_TRAINS = 30
 """Up to here a whole study takes less time than starting a process."""
 
@@ -109,11 +112,56 @@ class StudyRunner(Series):
             return False
         for _ in known.sketch(self.search, cases, budget):
             self.report(known)
+        self.reroute_cases(known, cases, budget, _THOROUGH_ROUNDS)
         return True
+
+    def glance_at(self, known: KnownPlans, cases: Sequence[Units], budget: Budget) -> bool:
+        """As `sketch_cases`, but quicker where a good plan is known for nearly the same units."""
+        if not (cases and known.rerouting_pays and known.sketches_pay):
+            return self.sketch_cases(known, cases, budget)
+        self.reroute_cases(known, cases, budget, _QUICK_ROUNDS, with_lp=True)
+        return True
+
+    def reroute_cases(
+        self,
+        known: KnownPlans,
+        cases: Iterable[Units],
+        budget: Budget,
+        rounds: int,
+        *,
+        afresh: bool = False,
+        with_lp: bool = False,
+    ) -> None:
+        """A case takes a fraction of a second, so one that is under way may end after `budget`."""
+        waiting = iter(cases if known.rerouting_pays else ())
+        jobs: dict[Worker, Units] = {}
+        key, patience = ("reroute", id(known)), self.budget.extended()
+        try:
+            while not patience.spent:
+                for worker in self.pool.free_workers():
+                    if budget.spent or (jobs and budget.counting):
+                        break
+                    requests = (
+                        (units, known.rerouting(units, rounds, self.seed, afresh=afresh, with_lp=with_lp))
+                        for units in waiting
+                    )
+                    if job := next((pair for pair in requests if pair[1]), None):
+                        jobs[worker], task = job[0], None if key in worker.known else known.task
+                        worker.known.add(key)
+                        worker.start(reroute, key, task, job[1], counting=budget.counting)
+                if not jobs:
+                    return
+                for worker, done in self.pool.messages():
+                    budget.charge(done.work)
+                    known.take(jobs.pop(worker), *done.result)
+                self.report(known)
+        finally:
+            self.pool.end_jobs()
 
     def solve_cases(
         self, known: KnownPlans, cases: Sequence[Units], budget: Budget, weights: Sequence[float] = ()
     ) -> None:
+        self.reroute_cases(known, cases, budget.portion(budget.remaining / 2), _THOROUGH_ROUNDS)
         for _ in known.solve(self.search, cases, budget, weights):
             self.report(known, cases[0] if len(cases) == 1 else None)
 

@@ -45,6 +45,8 @@ class InPlace:
         for stock in ordered:
             if not runner.budget.stopped and not runner.budget.extended().spent:
                 placer.extend(stock)
+        if self.known.rerouting_pays:
+            self._narrow(placer, ordered, runner.share(0.9))
         self._in_turn("Placing spares", placer.sketch, ordered, runner.share(0.7))
         while not runner.budget.spent and (open_stocks := [s for s in ordered if s not in placer.settled]):
             self._in_turn("Proving", placer.prove, open_stocks, runner.budget)
@@ -66,15 +68,25 @@ class InPlace:
                 share = min(1, _EVEN_SHARES / (len(stocks) - position))
                 work(stock, budget.portion(share * budget.remaining))
 
+    def _narrow(self, placer: Placer, stocks: list[Units], budget: Budget) -> None:
+        """Round after round, since what is found for one stock can move another's spares."""
+        version = None
+        while not budget.spent and version != (version := self.known.version):
+            self._in_turn("Replanning the worst failures", placer.narrow, stocks, budget)
+
     def _placer_on(self, base: Ints) -> Placer:
         return Placer(self._runner, self.known, self._stands, base, self._weights)
 
     def _fail_each(self, placer: Placer) -> None:
         runner, verdict = self._runner, placer.verdict(())
         # One unit fewer at every station is a plan for all cases, should the time run out.
-        self.known.seed(tuple(np.maximum(placer.base - self._stands.counts(verdict.slots.tolist()), 0).tolist()))
+        fewest = tuple(np.maximum(placer.base - self._stands.counts(verdict.slots.tolist()), 0).tolist())
+        self.known.seed(fewest)
         budget = runner.budget.portion(max(1.0, runner.budget.remaining / 2), overrun=0.5)
-        runner.seed_cases(self.known, verdict.failures.cases(), budget)
+        crude = self.known.best(fewest)
+        runner.reroute_cases(self.known, verdict.failures.cases(), budget.portion(budget.remaining - 2), 0, afresh=True)
+        left = [u for u in verdict.failures.cases() if not self.known.rerouting_pays or self.known.best(u) is crude]
+        runner.seed_cases(self.known, left, budget)
 
     def _with_idle_units(self, placer: Placer) -> Ints:
         """The fleet's units that the base plan does not need are spares that are paid for, and are placed first."""

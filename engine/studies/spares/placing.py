@@ -21,6 +21,7 @@ from engine.studies.cases.stands import Failures, Stands
 Placement = tuple[int, ...]
 """The slot, a place and a type, of each spare, in order."""
 _ALL_PLACEMENTS_UP_TO = 5000
+_NEARLY = 1.08
 _PLACES_TRIED = 3
 _RIVALS_AT_A_TIME = 12
 _SKETCHES_AT_A_TIME = 6
@@ -68,6 +69,30 @@ class Placer:
         known = [self.chosen[stock]] if stock in self.chosen else []
         self.chosen[stock] = min([*known, *self._extensions(stock, places)], key=lambda p: self.verdict(p).rank)
 
+    def narrow(self, stock: Units, budget: Budget) -> None:
+        """Works on the chosen placement's worst failures, until each type's is nearly proven or has been sketched."""
+        known, runner = self._known, self._runner
+        while not budget.spent:
+            self.extend(stock)
+            verdict = self.verdict(self.chosen[stock])
+            cases = []
+            for k in np.unique(kinds := verdict.slots % self._types):
+                worst = int(np.where(kinds == k, verdict.upper, -1).argmax())
+                if verdict.upper[worst] > _NEARLY * verdict.lower[kinds == k].max():
+                    cases.append(self._next_for(verdict, worst))
+            unseen, new = list(filter(known.is_unseen, cases)), list(filter(known.is_new, cases))
+            if not runner.glance_at(known, unseen, budget) and not runner.sketch_cases(known, new, budget):
+                return
+
+    def _next_for(self, verdict: Verdict, n: int) -> Units:
+        """The failure without spares comes first while it is in doubt, since its plan serves every placement."""
+        slot, known = verdict.slots[[n]], self._known
+        if self.base[slot].all():
+            bare = self._stands.failures(self.base, slot).case(0)
+            if known.is_new(bare) and known.best(bare).shortage > _NEARLY * known.lower([bare])[0]:
+                return bare
+        return verdict.failures.case(n)
+
     def sketch(self, stock: Units, budget: Budget) -> None:
         """Looks quickly at whichever placement the bounds favour, until they favour one that has been looked at."""
         self.extend(stock)
@@ -76,7 +101,7 @@ class Placer:
             verdicts, alive = self._contest(stock, alive)
             favourite = min(verdicts, key=lambda verdict: (verdict.at_least, verdict.rank))
             unseen = self._unseen_without_spares(favourite) or self._unseen(favourite.undecided)
-            if not self._runner.sketch_cases(self._known, unseen, budget):
+            if not self._runner.glance_at(self._known, unseen, budget):
                 return
 
     def prove(self, stock: Units, budget: Budget) -> None:
@@ -100,7 +125,8 @@ class Placer:
                 if not any(map(self._known.is_open, cases)):
                     self.settled.add(stock)
                     return
-                self._runner.solve_cases(self._known, cases, budget.portion(max(2.0, budget.remaining / 3)))
+                if not self._runner.sketch_cases(self._known, list(filter(self._known.is_new, cases)), budget):
+                    self._runner.solve_cases(self._known, cases, budget.portion(max(2.0, budget.remaining / 3)))
 
     def verdict(self, placement: Placement) -> Verdict:
         if self._verdicts_version != self._known.version:
@@ -127,7 +153,7 @@ class Placer:
         return Verdict(failures, remedies, upper, lower, at_most, at_least, undecided)
 
     def _unseen(self, cases: Iterable[Units]) -> list[Units]:
-        return list(itertools.islice(filter(self._known.is_new, cases), _SKETCHES_AT_A_TIME))
+        return list(itertools.islice(filter(self._known.is_unseen, cases), _SKETCHES_AT_A_TIME))
 
     def _unseen_without_spares(self, verdict: Verdict) -> list[Units]:
         """The failures that might be the worst come first without spares, since such a plan serves every placement."""
