@@ -84,8 +84,12 @@ def solve_edited(
     seed: int = 0,
     workers: int | None = None,
     repeatable: bool = False,
+    max_changes: int | None = None,
 ) -> Run:
-    """The cheapest plan with `edit` made, and of those the one with the fewest changes from `run`."""
+    """The cheapest plan with `edit` made, and of those the one with the fewest changes from `run`.
+
+    With `max_changes`, at most so many trips get another train, the edited one included.
+    """
     instance = edit.applied_to(run.instance).dated
     near = _on_trips_of(instance, run.plan)
     edited = solve(
@@ -96,6 +100,7 @@ def solve_edited(
         time_limit=time_limit,
         seed=seed,
         near=near,
+        max_changes=max_changes,
         workers=workers,
         repeatable=repeatable,
     )

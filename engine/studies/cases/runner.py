@@ -112,7 +112,9 @@ class StudyRunner(Series):
             return False
         for _ in known.sketch(self.search, cases, budget):
             self.report(known)
-        self.reroute_cases(known, cases, budget, _THOROUGH_ROUNDS)
+        # This halves a sketch's gap in a fraction of its time, so it is worth running past the stage's end.
+        sketched = [units for units in cases if not known.is_new(units)]
+        self.reroute_cases(known, sketched, self.budget, _THOROUGH_ROUNDS)
         return True
 
     def glance_at(self, known: KnownPlans, cases: Sequence[Units], budget: Budget) -> bool:
