@@ -24,7 +24,7 @@ from engine.studies.cases.runner import StudyRunner, units_of
 from engine.studies.shortage.study import solve_fleet
 
 _MOST_IN_GRID = 100
-_BATCH = 24
+_BATCH, _SKETCHES = 24, 8
 _CLOSING_SECONDS = 1.0
 
 
@@ -124,7 +124,8 @@ class _Study:
         runner.phase = "Looking for a cheaper stock"
         self._repeat(lambda budget: self._work_on(self._stocks.undecided(), budget), runner.share(0.55))
         runner.phase = "Proving each day's shortage"
-        self._repeat(self._prove, runner.share(0.7))
+        if not known.rerouting_pays:
+            self._repeat(self._prove, runner.share(0.7))
         # The plans found last make better starts for the days that were never reached.
         self._repeat(self._seed, runner.budget)
         self._repeat(self._prove, runner.budget)
@@ -156,10 +157,10 @@ class _Study:
 
     def _sketch(self, budget: Budget) -> bool:
         """A first look at the days that are most in doubt."""
-        return self._runner.sketch_cases(self.known, self._unseen(self._open_cases())[:_BATCH], budget)
+        return self._runner.sketch_cases(self.known, self._unseen(self._open_cases())[:_SKETCHES], budget)
 
     def _seed(self, budget: Budget) -> bool:
-        """Cruder plans than a sketch's, but ten times as quick, for the days that are furthest from their bound."""
+        """Cruder plans than a sketch's, but several times as quick, for the days that are furthest from their bound."""
         unit = max(unit.seats for unit in self._runner.instance.unit_types)
         cases = [units for units in self._unseen(self._open_cases()) if units not in self._seeded]
         slack = (1.05, 0) if self.known.rerouting_pays else (1.5, unit)
