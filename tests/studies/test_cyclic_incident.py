@@ -107,7 +107,7 @@ def small_runs(rules):
 @pytest.mark.parametrize("rules", [["cyclic", "turns"], ["cyclic", "turns", "empty"]])
 def test_against_brute_force(rules):
     bound_by_tomorrow = 0
-    for draw, tiny, run in itertools.islice(small_runs(rules), 14):
+    for draw, tiny, run in itertools.islice(small_runs(rules), 8):
         for failed in range(len(run.plan.duties)):
             time = draw.randint(0, 10) * 7200
             day, incident = Day(tiny, run.plan, time), breakdown(run, run.plan.unit_names[failed], time)

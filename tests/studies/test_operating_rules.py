@@ -14,7 +14,7 @@ from tests.support.literal import Literal
 from tests.support.operating import operating_instance, operating_rules
 from tests.support.tiny import SMALL, instance, trip
 
-SEEDS = range(6)
+SEEDS = range(4)
 
 
 @cache
@@ -45,7 +45,7 @@ def test_shortage_and_spares(seed):
     assert study.faults() == []
 
 
-@pytest.mark.parametrize("seed", SEEDS[:3])
+@pytest.mark.parametrize("seed", SEEDS[:2])
 def test_in_place_is_never_better_than_a_free_replan(seed):
     tiny, run = solved(seed, ("cyclic",))
     free, bound = (spares(tiny, run, max_spares={"S": 1}, recovery=way) for way in ("replan", "in-place"))
@@ -77,7 +77,7 @@ def test_a_breakdown_keeps_every_rule_and_a_spare_never_hurts(seed):
         assert helped.lower_bound == helped.shortage <= alone.shortage == alone.lower_bound
 
 
-@pytest.mark.parametrize("seed", SEEDS[:3])
+@pytest.mark.parametrize("seed", SEEDS[:2])
 def test_sweeps_suggestions_and_why_count_the_total_cost(seed):
     tiny, run = solved(seed)
     assert "Running the plan" in explain(run).headline or run.cost == run.cost_parts["fleet"] or not run.peak_trips

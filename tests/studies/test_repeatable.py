@@ -20,7 +20,7 @@ def without_times(shown):
     ids=["in-place", "availability"],
 )
 def test_a_study_that_is_cut_short_repeats_whatever_the_workers(study):
-    run, options = solve(TIMETABLE, "pplb"), {"time_limit": 0.4, "repeatable": True}
+    run, options = solve(TIMETABLE, "pplb"), {"time_limit": 0.1, "repeatable": True}
     one, two = study(run, workers=1, **options), study(run, workers=2, on_progress=lambda _: None, **options)
     assert one.ending == "time"
     assert without_times(one.as_json()) == without_times(two.as_json())

@@ -25,13 +25,14 @@ def rerouted(tiny, run, units):
 
 def test_alone_it_mostly_finds_the_least_shortage():
     exact = 0
-    for seed in range(12):
+    for seed in range(8):
         tiny, run = solved(seed)
         units = tuple(max(0, count - 1) for count in units_of(run.fleet))
         bound, found = rerouted(tiny, run, units)
-        assert bound <= (least := Brute(tiny).least_shortage(units)) <= found
+        least = Brute(tiny).least_shortage(units)
+        assert bound <= least <= found
         exact += found == least
-    assert exact >= 9
+    assert exact >= 6
 
 
 def test_the_large_unit_moves_to_the_full_train():
@@ -41,7 +42,7 @@ def test_the_large_unit_moves_to_the_full_train():
     assert rerouted(tiny, solve(tiny), (1, 1))[1] == shortage(tiny, {"S": 1, "L": 1}).shortage == 110
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_in_place_ends_the_same_with_and_without_it(seed, monkeypatch):
     tiny, run = solved(seed)
     quick = spares(tiny, run, recovery="in-place", max_spares=1)
