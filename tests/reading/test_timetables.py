@@ -213,6 +213,7 @@ def test_one_trip_as_planners_write_it(read, text):
         ("from,dep,to,arr\nA,2027-03-01T07:00+01:00,B,2027-03-01T08:00+02:00", "time zone"),
         ("Train,Odkud,Odjezd,Kam,Příjezd\n1,Aston,7:00,Colne,8:00", "'from' is missing"),
         ("Train,Stop,Time\n,Aston,7:00\n1,Brill,7:30\n1,Colne,8:10", "row 2, column Train: The cell is empty"),
+        ("Kurs;Wo;Wann;Leute\n1;A;7:00;100\n1;Van;7:30;120", "row 1: .*The headers are 'Kurs'"),
         ('{"trips": [{"from": "A"}]}', "a JSON file, not a table. Export a CSV"),
         ('[\n {"trip": 1}]', "a JSON file"),
         ('<?xml version="1.0"?><PublicationDelivery xmlns="http://www.netex.org.uk/netex">', "NeTEx.*GTFS"),

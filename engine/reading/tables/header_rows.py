@@ -11,6 +11,7 @@ from engine.reading.tables.headers import count_recognised
 from engine.reading.tables.schema import Schema
 from engine.reading.values.cells import tidy
 
+_TIME = re.compile(r"\s*\d\d?[:.]\d\d")
 _NUMBER_OR_TIME = re.compile(r"\d[\d.,: ]*")
 
 
@@ -40,6 +41,10 @@ def _names(cells: Sequence[str]) -> list[str]:
 
 def _likeliest_row(start: Sequence[Row], schema: Schema, choices: Mapping[str, str]) -> int:
     scores = [count_recognised(cells, schema, choices) for _, cells in start]
+    # A row with times is a record, though a station such as A or Van may read like a header.
+    scores = [
+        score * (score > 2 or not any(map(_TIME.match, row[1]))) for score, row in zip(scores, start, strict=True)
+    ]
     if max(scores) > 1:
         return scores.index(max(scores))
     # With little to recognise, the header is the first row that is as full as most.

@@ -15,7 +15,7 @@ from engine.reading.values.cells import ErrorCell, tidy_cells
 
 _CLOCK = re.compile(r"[(\[]?[a-z]? ?\d{1,3} ?[:.hu] ?\d|\d{4}-\d\d-\d\d \d", re.IGNORECASE)
 _DIGITS = re.compile(r"\d{3,4}[a-z]?|\d\d \d\d")
-_NO_CALL = re.compile(r"\W*(pass(es)?|non-?stop|no stop|via|door|durch)?\W*", re.IGNORECASE)
+NO_CALL = re.compile(r"\W*(pass(es)?|non-?stop|no stop|via|door|durch)?\W*", re.IGNORECASE)
 _MARKERS = {
     **dict.fromkeys(["a", "arr", "arrive", "arrives", "arrival", "an", "aank", "aankomst", "arrivee"], "arrival"),
     **dict.fromkeys(["d", "dep", "depart", "departs", "departure", "ab", "v", "vertrek", "p", "part"], "departure"),
@@ -191,7 +191,7 @@ def _kind(line: Line, choices: Mapping[str, str], with_marks: bool) -> str:
         return "station" if is_clock(label) else "trip"
     if not with_marks and any(map(_DIGITS.fullmatch, rest)) and not is_harmless(label):
         return "station"
-    if all(marker(cell) or _NO_CALL.fullmatch(cell) for cell in rest):
+    if all(marker(cell) or NO_CALL.fullmatch(cell) for cell in rest):
         # No train of this block calls here.
         return "station"
     return "unread" if rest else "title"

@@ -15,6 +15,7 @@ from engine.reading.tables.schema import TRIPS, simplify
 from engine.reading.tables.table import Table
 from engine.reading.tables.vocabulary import bears_on_fleet, is_harmless
 from engine.reading.timetables.blocks import (
+    NO_CALL,
     Block,
     blocks_in,
     is_clock,
@@ -46,7 +47,7 @@ def looks_printed(start: Sequence[Row], *, across: bool) -> bool:
     ends = {end for text in labels + names if len(text) > 2 for end in _ENDS if is_named(text, TRIPS[end])}
     if len(ends) > 1:
         return False
-    cells = [line[position] for line in block.stations for position in trains]
+    cells = [line[position] for line in block.stations for position in trains if not NO_CALL.fullmatch(line[position])]
     if not cells or sum(len(station_in(cell)) > 2 for cell in cells) > len(cells) / 4:
         return False
     # Two rows of times beside unknown ones may be departures and arrivals, under names in another language.
