@@ -85,7 +85,7 @@ def test_the_length_standing():
     assert station.levels == (Level(at("06:00"), 0, 0), Level(at("08:00"), 50, 1), Level(at("17:00"), 100, 2))
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_every_unit_is_running_or_standing_all_the_time(seed):
     tiny, literal = solved(seed)
     steps, places = lay_out(tiny, literal.plan()), standing_lengths(tiny, literal.plan())

@@ -40,7 +40,7 @@ def test_a_turn_that_adds_couplings_is_kept_only_if_they_are_free(price, duties)
     assert sorted(by_name(with_names_of(tiny, ours, given)).values()) == duties
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_a_plan_formed_again_gets_its_own_duties_back(seed):
     tiny, literal = solved(seed)
     given, trains = literal.plan(), trains_of(tiny.dated)

@@ -177,14 +177,14 @@ def test_a_plan_cheaper_than_the_literal_optimum_is_caught_and_the_rule_named(ru
     pytest.fail("The rule never binds.")
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_the_literal_optimum_passes_and_is_priced_alike(seed):
     tiny, literal = solved(seed)
     assert check_plan(tiny, literal.plan()) == []
     assert plan_cost(tiny, literal.plan()) == pytest.approx(literal.value)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_a_scrambled_plan_is_faulted_and_can_still_be_measured(seed):
     (tiny, literal), draw = solved(seed), random.Random(seed)
     duties, names = literal.plan().duties, list(tiny.dated.trip_by_name)

@@ -93,7 +93,7 @@ class Literal:
         self.problem.setObjective(self._cost(size) if fleet is None else missing + 0 * self._variable(1))
         self.problem.solve(pulp.HiGHS(msg=False, gapRel=0, gapAbs=0, threads=None))
         assert self.problem.status in (pulp.LpStatusOptimal, pulp.LpStatusInfeasible)
-        self.value = round(self.problem.objective.value(), 3) if self.problem.status == pulp.LpStatusOptimal else None
+        self.value = round(self.problem.objective.value(), 7) if self.problem.status == pulp.LpStatusOptimal else None
 
     def _variable(self, most):
         return self.problem.add_variable(f"x{next(self._numbers)}", 0, most, pulp.LpInteger)
