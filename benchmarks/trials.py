@@ -4,33 +4,45 @@ import asyncio
 import json
 import sys
 import time
-from pathlib import Path
 from typing import Any
 
 import engine
-
-SHARED = Path(__file__).resolve().parents[2] / "shared"
-
-
-def instance_named(name: str) -> engine.Instance:
-    """A shared instance, `generated-N`, or `NAME+cyclic` for a cyclic one with derived empty runs."""
-    if name.startswith("generated-"):
-        return engine.generate(int(name.removeprefix("generated-")), seed=1)
-    instance = engine.load_instance(SHARED / "instances" / name.removesuffix("+cyclic"))
-    if name.endswith("+cyclic"):
-        return engine.apply_changes(instance, {"cyclic": "true", "empty_runs": "derive"})
-    return instance
+from benchmarks.instances import SHARED, instance_named
 
 
-def solve(name: str, method: Any, time_limit: float, iterations: int = 20) -> dict[str, Any]:
-    run = engine.solve(instance_named(name), method, time_limit=time_limit, iterations=iterations)
-    return {"history": run.as_json()["history"], "seconds": run.seconds}
+def solve(name: str, method: Any, time_limit: float, options: dict[str, Any] | None = None) -> dict[str, Any]:
+    return _report(engine.solve(instance_named(name), method, time_limit=time_limit, **options or {}))
 
 
-def plain(name: str, time_limit: float) -> dict[str, Any]:
-    from benchmarks.plain import solve_plain
+def _report(run: engine.Run) -> dict[str, Any]:
+    shown = run.as_json()
+    return {"history": shown["history"], "seconds": run.seconds, "certified": shown.get("certified_bound")}
 
-    return solve_plain(instance_named(name), time_limit)
+
+def peer(name: str, model: str, time_limit: float) -> dict[str, Any]:
+    from benchmarks import peers
+
+    solve = peers.on_highs if model in peers.MODELS else peers.on_another_solver
+    return solve(instance_named(name).dated, model, time_limit)
+
+
+def one_lp(name: str) -> dict[str, Any]:
+    from benchmarks import peers
+
+    return peers.one_lp(instance_named(name).dated)
+
+
+def savings(name: str, limits: list[int]) -> dict[str, Any]:
+    """The cheapest plan within each limit on the changes from the instance's table of duties."""
+    instance = instance_named(name)
+    given = engine.given_plan(instance, SHARED / "operations" / f"{name}-duties.csv")
+    study = engine.savings_by_changes(instance, given, limits)
+    return {"seconds": study.seconds, "points": [(p.limit, p.cost, p.lower_bound) for p in study.points]}
+
+
+def near_thesis(name: str, changes: int, seed: int) -> dict[str, Any]:
+    instance = instance_named(name)
+    return _report(engine.solve(instance, near=engine.solve(instance, "cost").plan, max_changes=changes, seed=seed))
 
 
 def spares(name: str, fleet: dict[str, int], recovery: Any, time_limit: float) -> dict[str, Any]:
