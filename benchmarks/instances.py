@@ -48,15 +48,17 @@ def _metro(trips: int) -> Instance:
     draw, rows = random.Random(1), []
     for n in range(trips):
         line, hour = n % 3, 5 + 19 * n / trips
-        ends = ("Centre", f"End {line}")[:: 1 if n % 2 else -1]
+        origin, destination = ("Centre", f"End {line}")[:: 1 if n % 2 else -1]
         leaves = round(hour * 3600)
-        rows.append(Trip(str(n), *ends, leaves, leaves + 1500 + 420 * line, _load(draw, hour, 300, 1150), 250))
+        arrives = leaves + 1500 + 420 * line
+        rows.append(Trip(str(n), origin, destination, leaves, arrives, _load(draw, hour, 300, 1150), 250))
     return Instance(f"metro-{trips}", tuple(rows), label="synthetic")
 
 
 def _intercity(trips: int) -> Instance:
     """Long trips at irregular times, there and back between cities of unequal size."""
-    draw, rows = random.Random(1), []
+    draw = random.Random(1)
+    rows: list[Trip] = []
     cities = [(draw.random(), draw.random()) for _ in range(max(4, trips // 40))]
     while len(rows) < trips:
         a, b = draw.choices(range(len(cities)), [1 / (n + 1) for n in range(len(cities))], k=2)

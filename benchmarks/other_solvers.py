@@ -15,7 +15,7 @@ def scip(path: str, seconds: float) -> tuple[float, float | None, float]:
     model.optimize()
     cost = model.getObjVal() if model.getNSols() else None
     proven = cost is not None and model.getStatus() in ("optimal", "gaplimit")
-    return time.monotonic() - started, cost, cost if proven else model.getDualbound()
+    return time.monotonic() - started, cost, model.getObjVal() if proven else model.getDualbound()
 
 
 def cp_sat(path: str, seconds: float) -> tuple[float, float | None, float]:

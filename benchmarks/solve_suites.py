@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from importlib.util import find_spec
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from benchmarks.measuring import Bench
 from benchmarks.tables import against, duration, memory, state, table, typical
@@ -55,7 +55,7 @@ def _in_lps(bench: Bench, goals: list[Goal]) -> Iterator[str]:
         def in_lps(seconds: float) -> str:
             return "never" if seconds == math.inf else f"{seconds / lp.seconds:.1f}"
 
-        options = {"gap": goal.gap * 100, "tidy": False}
+        options: dict[str, Any] = {"gap": goal.gap * 100, "tidy": False}
         ours = typical(bench.optimal(goal.name, goal.limit, **options), goal.gap)
         cells: dict[str, object] = {"Instance": goal.name, "One LP": duration(lp.seconds)}
         cells |= {"`optimal`": state(ours, goal.gap), "In LPs": in_lps(ours.seconds_to(goal.gap))}

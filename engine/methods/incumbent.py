@@ -11,6 +11,7 @@ from engine.plan.certificate_prices import Prices
 from engine.plan.checker import check_plan, require_valid
 from engine.plan.costs import plan_cost
 from engine.plan.duties import form_plan
+from engine.plan.measures import measure
 from engine.plan.plan import Plan
 from engine.problem.costs import CostScale
 from engine.problem.instance import Instance
@@ -56,6 +57,8 @@ class Incumbent:
         self.failure: SolverError | None = None
         self.check_seconds = 0.0
         self.needs_service = any(map(needs_service, instance.unit_types))
+        self.may_recompose = method == "optimal" and not settings.restricted
+        """Whether servicing may change a train's composition."""
         self._unserviced: NoPlanFoundError | None = None
         self._on_progress = on_progress
         self._reported: tuple[float, object] = (0.0, None)
@@ -83,7 +86,13 @@ class Incumbent:
             if may_exceed and any(count > available for count, available in limits):
                 return None
             if self.needs_service:
-                plan = add_services(self.instance, plan, self.budget.extended(), effort=effort)
+                plan = add_services(
+                    self.instance, plan, self.budget.extended(), effort=effort, recompose=self.may_recompose
+                )
+            if self.needs_service and (most := self.settings.max_couplings) is not None:
+                measures = measure(self.instance, plan)
+                if measures.couplings + measures.uncouplings > most:
+                    raise NoPlanFoundError(f"No way was found to service the units with at most {most:,} couplings.")
             require_valid(check_plan(self.instance, plan))
             return Checked(assignment, plan, plan_cost(self.instance, plan))
 

@@ -98,6 +98,7 @@ def _solve(
     tidy: bool = True,
 ) -> Run:
     incumbent = Incumbent(instance, checked_trains(instance, budget), method, settings, budget, on_progress)
+    incumbent.may_recompose &= near is None
     if method != "optimal" and method != "given":
         return run_heuristic(incumbent, method)
     task = Task(instance, tuple(incumbent.trains), "fleet", max_couplings=settings.max_couplings, scale=incumbent.scale)

@@ -21,7 +21,7 @@ class Reduction:
     shift: Floats
 
     def expand(self, values: Floats) -> Floats:
-        return self.shift + np.append(values, 0.0)[self.source]
+        return np.asarray(self.shift + np.append(values, 0.0)[self.source])
 
     def cost(self, cost: Floats) -> tuple[Floats, float]:
         """A cost for the whole matrix as one for `small`, and a constant."""

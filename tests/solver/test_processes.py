@@ -15,7 +15,8 @@ from engine.solver.workers import Worker
 
 BUSY_APP = """
 import engine
-engine.solve(engine.generate(1500), workers=2, on_progress=lambda p: p.phase.startswith("Improving") and print("busy", flush=True))
+say = lambda p: p.phase.startswith("Improving") and print("busy", flush=True)
+engine.solve(engine.generate(1500), workers=2, on_progress=say)
 """
 
 

@@ -155,6 +155,8 @@ Kind = Literal[
     "form",
     "price",
     "swap",
+    "relink",
+    "cut",
     "busiest day",
     "by days",
     "all types",

@@ -163,7 +163,7 @@ def _possible_vertices(points: list[Vector], size: int) -> list[Vector]:
 def _spread(sizes: NDArray[Any]) -> NDArray[Any]:
     """A few of the distinct sizes, from the smallest to the largest."""
     sizes = np.unique(sizes)
-    return sizes[np.linspace(0, len(sizes) - 1, min(len(sizes), _ROUNDED_ROWS)).round().astype(int)]
+    return np.take(sizes, np.linspace(0, len(sizes) - 1, min(len(sizes), _ROUNDED_ROWS)).round().astype(np.int64))
 
 
 def _terms(types: list[int], coefficients: list[float]) -> tuple[tuple[int, float], ...]:

@@ -18,7 +18,7 @@ from engine.problem.compositions import Catalogue, Ints
 from engine.problem.times import DAY
 
 Solve = Callable[[Task, Limits, Sequence[Kind]], tuple[Standing, Prices | None]]
-_PLANNING: tuple[Kind, ...] = ("bound", "fleet", "fresh", "fresh", "near")
+_PLANNING: tuple[Kind, ...] = ("bound", "fleet", "fresh", "fresh", "relink")
 
 
 @dataclass(frozen=True, eq=False)

@@ -107,15 +107,11 @@ class Pump:
         """Whole fleets within the budget that lack little of the LP's and leave little unspent: the likeliest to do."""
         fleet, matrix, budget = self._model.fleet, self._matrix, self._budget
         now, weights = values[fleet], matrix.cost[fleet]
-        running = matrix.objective(values) - float(weights @ now)
-        budget -= running
         steps = self._space.random.uniform(-1, 1, (_FLEETS_DRAWN, len(fleet)))
         steps *= self._space.random.uniform(0.5, 3, (_FLEETS_DRAWN, 1))
         fleets = np.unique(np.clip((now + steps).round(), 0, matrix.upper[fleet]), axis=0)
         fleets = fleets[fleets @ weights <= budget]
-        # With running costs, what the fleet leaves unspent is of use to the trains.
-        waste = np.maximum(fleets - now, 0) @ weights if running > 1 else _UNSPENT_WEIGHT * (budget - fleets @ weights)
-        lacking = np.maximum(now - fleets, 0) @ weights + waste
+        lacking = np.maximum(now - fleets, 0) @ weights + _UNSPENT_WEIGHT * (budget - fleets @ weights)
         return list(fleets[np.argsort(lacking, kind="stable")[:_FLEETS_TRIED]])
 
     def _distance(self, wanted: Ints, counts: Floats) -> Floats:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.methods.model.solutions import Point, complete
-from engine.methods.optimiser.pump import SIMPLEX_ROWS, Pump
+from engine.methods.optimiser.pump import SIMPLEX_ROWS, Pump, Trail
 from engine.methods.optimiser.repair import repair
 from engine.methods.optimiser.reporter import Reporter
 from engine.methods.optimiser.root import Root
@@ -20,14 +20,10 @@ _EXACT_COUNTS = 6000
 """Up to so many trains times types, a fresh start aims at the target fleet itself."""
 _MOST_SLACK = 0.0015
 """Otherwise it allows itself up to this share above the bound, which makes the pump settle far sooner."""
-_RUNNING_SLACK = 0.004
-"""Whole trains cost more to run than fractional ones, by up to about this share of the total."""
 _FIRST_ATTEMPTS = 4
 _SEATS_OF_SLACK = 20
 _SHORTAGE_PULL = 0.3
 """In the pump, a missing seat weighs this much against a unit's distance from a whole composition."""
-_RUNNING_PULL = 3
-"""And so does a unit's yearly cost, where running costs count."""
 
 
 class Rounding:
@@ -35,7 +31,6 @@ class Rounding:
         self._reporter, self._attempt, self._root = reporter, attempt, root
         self._space, self._model = reporter.space, reporter.space.model
         self._buying = self._model.task.goal == "fleet"
-        self._by_distance = self._buying and self._model.task.scale.by_distance
 
     def run(self, matrix: Matrix, incumbent: Point | None, *, whole_problem: bool) -> None:
         """Pumps and repairs, starting near `incumbent` if there is one."""
@@ -52,16 +47,29 @@ class Rounding:
         space.note_links(values)
         matrix = space.sparse(matrix)
         reporter.aim = aim
-        pull = (
-            _RUNNING_PULL * self._by_distance / min(self._model.task.scale.weights) if self._buying else _SHORTAGE_PULL
-        )
-        trail = pump.run(matrix, values, aim, pull)
+        trail = pump.run(matrix, values, aim, pull=0 if self._buying else _SHORTAGE_PULL)
         reporter.aim = math.inf
         based_on = None if whole_problem else incumbent
         if self._buying and self.by_swaps(matrix, trail.values, based_on) <= aim:
             return
         for found in repair(space, matrix, trail, aim if self._buying else reporter.bound):
             reporter.offer(found, based_on)
+
+    def by_repairs(self, matrix: Matrix) -> None:
+        """With running costs every step of the pump costs money, so the LP's optimum goes straight to small MIPs."""
+        if (values := self.guide()) is not None:
+            trail = Trail(values, self._space.fractional(values))
+            for found in repair(self._space, self._space.sparse(matrix), trail, self._reporter.bound):
+                self._reporter.offer(found)
+
+    def guide(self) -> Floats | None:
+        """The LP's optimum, for the target fleet if one is known."""
+        root, target = self._root(), self._reporter.standing.target
+        self._reporter.raise_bound(root.bound)
+        if target is None or (values := root.with_fleet(np.array(target.fleet, dtype=float), afresh=False)) is None:
+            return root.values
+        self._space.note_links(values)
+        return values
 
     def by_swaps(self, matrix: Matrix, values: Floats, based_on: Point | None = None, patience: int = 1) -> float:
         """Rounds each train to its nearest composition, and swaps away the units that this adds. Returns the cost."""
@@ -93,12 +101,11 @@ class Rounding:
         target, values = reporter.standing.target, root.values
         if target and target.value < reporter.best_value and self._model.counts.size <= _EXACT_COUNTS:
             values = root.with_fleet(np.array(target.fleet, dtype=float), afresh=self._attempt > _FIRST_ATTEMPTS)
-            if not self._by_distance:
-                return values, target.value
+            return values, target.value
         least = max(reporter.bound, whole_bound(matrix.objective(values))) if values is not None else math.inf
         if least >= reporter.best_value:
             return None, math.inf
-        return values, self._aim(least, reporter.best_value, self._slack(least))
+        return values, self._aim(least, reporter.best_value, _MOST_SLACK * least)
 
     def _start_near(
         self, matrix: Matrix, cost: Floats, incumbent: Point, whole_problem: bool
@@ -108,7 +115,7 @@ class Rounding:
         if whole_problem and reporter.bound:
             if (least := reporter.bound) >= reporter.best_value:
                 return None, math.inf
-            aim = self._aim(least, reporter.best_value, self._slack(least))
+            aim = self._aim(least, reporter.best_value, _MOST_SLACK * least)
             return self._optimum(matrix.with_row(matrix.cost, aim), cost), aim
         # The fleet's cost outweighs all else here, so this is next to the LP's optimum, though no bound.
         values = self._optimum(matrix, cost + matrix.cost / self._space.lean_scale)
@@ -116,9 +123,6 @@ class Rounding:
         if values is None or (least := max(whole_bound(matrix.objective(values)), reporter.bound)) >= to_beat:
             return None, math.inf
         return values, self._aim(least, to_beat, max(matrix.cost[self._model.fleet].min(), (to_beat - least) / 20))
-
-    def _slack(self, least: float) -> float:
-        return least * (_RUNNING_SLACK if self._by_distance else _MOST_SLACK)
 
     def _aim(self, least: float, to_beat: float, slack: float) -> float:
         return least + round(min(to_beat - 1 - least, slack) * self._space.random.uniform(0.3, 1))

@@ -62,24 +62,28 @@ def _buying(task: Task) -> tuple[list[Kind], list[Kind]]:
     """The first steps, and those that then go round."""
     instance, trains = task.instance, len(task.trains)
     size = size_of(instance, trains)
-    # Running costs leave much to gain from many small changes.
-    polish: list[Kind] = ["swap", *_times("local", 2 + trains // 100)] if task.scale.by_distance else []
     if len(instance.unit_types) >= _MANY_TYPES and size > SMALL_SIZE / 4:
-        return ["few types", "few types", "all types"], ["swap", *_times("few types", 5), "local", "prove"]
+        return ["few types", "few types", "all types"], [*_times("few types", 5), "swap", "local", "prove"]
     if trains <= TINY_TRAINS:
         return [], ["prove", "fresh"]
-    if size <= SMALL_SIZE and polish:
-        return ["bound", "fleet", "fresh"], ["prove", "fresh", "near", *polish]
-    if size <= _MEDIUM_SIZE:
-        return ["bound", "fleet"], ["fresh", "fresh", *polish, "near", "fresh", "near", "fresh", "prove"]
-    pieces: list[Kind] = [*_times("region", 1 + trains // 1000), *polish]
-    if instance.week:
+    # Running costs leave little to the pump, and much to gain from many small changes.
+    priced = task.scale.by_distance
+    pieces = _times("local", 8) if priced else _times("region", 1 + trains // 1000)
+    if instance.week and size > _MEDIUM_SIZE:
         days: list[Kind] = ["by days", *pieces, "swap"]
         return ["busiest day", "by days"], [*days * 3, "bound", *days * 3, "prove"]
     if trains > _HUGE_TRAINS:
-        return ["bound"], [*_times("tile", 1 + trains // TILE_TRAINS), "swap"]
+        return ["bound"], [*(pieces * 10 if priced else _times("tile", 1 + trains // TILE_TRAINS)), "swap"]
+    if priced:
+        turn: list[Kind] = [*pieces * (1 + trains // 300), "swap"]
+        if size <= SMALL_SIZE:
+            return ["bound", "fleet", "fresh"], ["prove", "relink", *turn]
+        opening: list[Kind] = ["bound", "fleet", "cut", "fresh" if size <= _MEDIUM_SIZE else "relink"]
+        return opening, ["relink", *turn * 3, "relink", *turn * 3, "prove"]
+    if size <= _MEDIUM_SIZE:
+        return ["fleet", "bound"], ["fresh", "fresh", "near", "relink", "fresh", "near", "fresh", "prove"]
     # At this size the LP's bound is close already, and plans are what is lacking.
-    turn: list[Kind] = [*pieces, "near"]
+    turn = [*pieces, "relink", "near"]
     return ["bound", "fresh", "fresh"], [*turn, "fleet", "fresh", *turn, "prove", *turn]
 
 

@@ -147,7 +147,7 @@ class Search:
     def _start(self, worker: Worker, part: Part, kind: Kind, budget: Budget, *, alone: bool) -> None:
         key = self._keys.setdefault(part.task, len(self._keys))
         seconds = budget.remaining
-        if kind == "fleet":
+        if kind in ("fleet", "cut"):
             seconds = max(10.0, min(60.0, budget.time_limit / 4))
         elif kind in ("prove", "form") and (not alone or budget.counting or len(self._pool.workers) == 1):
             seconds = min(seconds, _SOLO_SECONDS + 2 * part.seconds)

@@ -40,7 +40,7 @@ def plan_few_types(channel: Channel, order: Order) -> None:
     count = _FEW_TYPES[order.attempt % len(_FEW_TYPES)]
     fleet = aside.screen(_ROUNDS_TO_CHOOSE).fleet if order.attempt else None
     task = with_few_types(aside.kept.task, fleet, count, random)
-    aside.solve(task, Limits(), ("bound", "fleet", "fresh"), share=True)
+    aside.solve(task, Limits(), ("bound", "fleet", "fresh", "relink"), share=True)
 
 
 class _Aside:

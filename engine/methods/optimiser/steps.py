@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.methods.model.flow import Model
-from engine.methods.model.solutions import complete, point_of
+from engine.methods.model.solutions import ZERO, Point, complete, point_of
 from engine.methods.model.task import Bound, Order, Priced, Task
 from engine.methods.optimiser.neighbourhoods import Neighbourhoods
 from engine.methods.optimiser.pump import Trail
@@ -27,6 +27,8 @@ from engine.solver.matrix import Floats, Mask
 _REGION_TRAINS = 700
 TILE_TRAINS = 1000
 _LOCAL_TRAINS = 150
+_RELINK_TRAINS = 280
+_LOCAL_TOLERANCE = 2e-6
 _BRANCH_TRAINS = 400
 _SKETCH_SECONDS = 2.0
 _SWAP_PATIENCE = 4
@@ -115,7 +117,10 @@ class Step:
             self._reporter.offer(found, point)
 
     def fresh(self) -> None:
-        self._round(self._matrix, None, whole_problem=True)
+        if self._model.task.goal == "fleet" and self._model.task.scale.by_distance:
+            self._rounding.by_repairs(self._matrix)
+        else:
+            self._round(self._matrix, None, whole_problem=True)
 
     def near(self) -> None:
         self._round(self._matrix, self._reporter.incumbent(), whole_problem=True)
@@ -148,21 +153,37 @@ class Step:
         self._reporter.offer(found)
 
     def local(self) -> None:
-        """Solves again around some of the trains that run short, and some others."""
+        """Solves a few neighbouring trains again. Where trains run short, it starts from some of those."""
         if (incumbent := self._reporter.incumbent()) is None:
             return self.fresh()
-        counts = incumbent.solution.assignment.counts
+        counts, geography, random = incumbent.solution.assignment.counts, self._space.geography, self._random
         short = [
             j
             for j, choice in enumerate(self._model.choices)
             if choice.missing is not None and choice.missing[(choice.compositions == counts[j]).all(axis=1)].any()
         ]
         centres = np.zeros(len(counts), dtype=bool)
-        centres[self._random.permutation(short)[:8].astype(int)] = True
-        centres[self._random.integers(len(counts), size=2)] = True
-        free = self._space.geography.around(centres, _LOCAL_TRAINS, self._random)
-        found = self._space.resolve(self._space.sparse(self._matrix), incumbent.values, free, start=incumbent.values)
-        return self._reporter.offer(found, incumbent if self._model.task.goal == "fleet" else None)
+        centres[random.permutation(short)[:8].astype(int)] = True
+        centres[random.integers(len(counts), size=2 if short else random.integers(1, 7))] = True
+        if short or random.random() < 0.7:
+            return self._solve_again(incumbent, geography.around(centres, _LOCAL_TRAINS, random))
+        return self._solve_again(incumbent, geography.region(_LOCAL_TRAINS, random))
+
+    def relink(self) -> None:
+        """Solves again the trains on which the plan and the LP disagree (Danna, Rothberg and Le Pape, 2005)."""
+        guide, geography = self._rounding.guide(), self._space.geography
+        if guide is None or (incumbent := self._reporter.incumbent()) is None:
+            return self.fresh()
+        differ = np.asarray((abs(incumbent.values - guide)[self._model.counts] > ZERO).any(axis=1))
+        centres = geography.nearest_among(differ, _RELINK_TRAINS, self._random)
+        return self._solve_again(incumbent, geography.around(centres, _RELINK_TRAINS, self._random))
+
+    def cut(self) -> None:
+        """The MIP's cuts without its search. With running costs they close much of the gap."""
+        watcher = Watcher(on_bound=self._reporter.raise_bound, should_stop=self._reporter.should_stop)
+        outcome = solve_mip(self._matrix, seconds=self._order.seconds, nodes=1, style="branch", watcher=watcher)
+        self._reporter.offer(outcome.values)
+        self._reporter.conclude(outcome)
 
     def prove(self) -> None:
         """The whole problem, from the best plan so far."""
@@ -212,6 +233,13 @@ class Step:
             if prices := roots[owned].prices:
                 self._channel.send(Priced(roots[owned].bound, prices))
         return roots[owned]
+
+    def _solve_again(self, incumbent: Point, trains: Mask) -> None:
+        buying = self._model.task.goal == "fleet"
+        tolerance = max(0.99, _LOCAL_TOLERANCE * incumbent.solution.value * buying)
+        matrix, values = self._space.sparse(self._matrix), incumbent.values
+        found = self._space.resolve(matrix, values, trains, start=values, tolerance=tolerance)
+        self._reporter.offer(found, incumbent if buying else None)
 
     def _round_within(self, trains: Mask) -> None:
         if (incumbent := self._reporter.incumbent()) is None:
