@@ -13,15 +13,24 @@ from engine.problem.instance import Instance
 _Turn = tuple[int, int]
 
 
-def with_names_of(instance: Instance, plan: Plan, given: Plan) -> Plan:
-    """The valid `plan`, with the same trains and no dearer. `given` may have faults, and trips that are gone."""
+def with_names_of(instance: Instance, plan: Plan, given: Plan, *, max_couplings: int | None = None) -> Plan:
+    """The valid `plan`, with the same trains and no dearer. `given` may have faults, and trips that are gone.
+
+    Where couplings are free it may gain some, up to as many as `given` has, or `max_couplings`.
+    """
     circulation = Circulation(instance, plan)
     duties = [[circulation.number[t] for t in duty.trips if t in circulation.number] for duty in given.duties]
     turns = {turn for trips in duties for turn in pairwise([OUTSIDE, *trips, OUTSIDE])}
-    for rotation in given.rotations():
+    rotations = given.rotations()
+    for rotation in rotations:
         working = [duties[index] for index in rotation if duties[index]]
         turns.update((today[-1], tomorrow[0]) for today, tomorrow in pairwise(working + working[:1]))
-    _keep_turns(circulation, turns)
+    # Each train's first part on arrival, and on departure, is no coupling.
+    parts = sum(2 - turn.count(OUTSIDE) for turn in turns if not (rotations and OUTSIDE in turn))
+    most = 0 if instance.rules.coupling_cost else parts - 2 * len({j for trips in duties for j in trips})
+    _keep_turns(
+        circulation, turns, max(circulation.couplings, most if max_couplings is None else min(most, max_couplings))
+    )
     types = {unit.name: k for k, unit in enumerate(instance.unit_types)}
     _keep_duties(circulation, [(types.get(d.unit_type), trips) for d, trips in zip(given.duties, duties, strict=True)])
     alike = circulation.plan()
@@ -29,7 +38,7 @@ def with_names_of(instance: Instance, plan: Plan, given: Plan) -> Plan:
     return _named(alike if len(check_plan(instance, alike)) <= len(check_plan(instance, plan)) else plan, given)
 
 
-def _keep_turns(circulation: Circulation, turns: set[_Turn]) -> None:
+def _keep_turns(circulation: Circulation, turns: set[_Turn], most_couplings: int) -> None:
     onward: dict[int, list[int]] = defaultdict(list)
     for before, after in sorted(turns):
         onward[before] += [after] * (after != OUTSIDE != before)
@@ -40,7 +49,7 @@ def _keep_turns(circulation: Circulation, turns: set[_Turn]) -> None:
             if not link.ordered and (link.before, link.after) not in turns:
                 others = [other for trip in onward[link.before] for other in circulation.entering(trip)]
                 trials = (changes for other in others for changes in _exchanges(circulation, link, other))
-                improved |= any(_is_kept(circulation, changes, turns) for changes in trials)
+                improved |= any(_is_kept(circulation, changes, turns, most_couplings) for changes in trials)
 
 
 def _exchanges(circulation: Circulation, link: Link, other: Link) -> Iterator[list[Change]]:
@@ -60,13 +69,13 @@ def _exchanges(circulation: Circulation, link: Link, other: Link) -> Iterator[li
             ]
 
 
-def _is_kept(circulation: Circulation, changes: list[Change], turns: set[_Turn]) -> bool:
+def _is_kept(circulation: Circulation, changes: list[Change], turns: set[_Turn], most_couplings: int) -> bool:
     gain = sum(((c.link.before, c.next.before) in turns) - ((c.link.before, c.link.after) in turns) for c in changes)
     if gain <= 0:
         return False
-    faults, couplings = circulation.faults, circulation.couplings
+    faults = circulation.faults
     undo = circulation.rewire(changes)
-    if circulation.faults > faults or (circulation.couplings > couplings and circulation.instance.rules.coupling_cost):
+    if circulation.faults > faults or circulation.couplings > most_couplings:
         circulation.rewire(undo)
         return False
     return True
