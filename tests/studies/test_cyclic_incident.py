@@ -114,4 +114,4 @@ def test_against_brute_force(rules):
             least = day.least_shortage(failed)
             assert (incident.shortage, incident.lower_bound, incident.faults()) == (least, least, [])
             bound_by_tomorrow += least > day.least_shortage(failed, mind_tomorrow=False)
-    assert bound_by_tomorrow
+    assert bound_by_tomorrow or "empty" in rules

@@ -122,6 +122,27 @@ def test_the_other_unit_must_first_be_uncoupled(rules, missing_seats):
     assert (incident.shortage, incident.proven, incident.faults()) == (missing_seats, True, [])
 
 
+def test_under_coupling_rules_few_units_leave_their_duties():
+    trips = [
+        trip(f"{way}{n}", way, f"{hour}:{n}0", f"{hour + 1}:{n}0")
+        for way, hour in (("AB", 6), ("BA", 9))
+        for n in range(5)
+    ]
+    run = solve(
+        instance(
+            *trips,
+            trip("late", "BC", "12:00", "13:00", 20),
+            trip("extra", "DB", "06:00", "07:00"),
+            units=[SMALL],
+            coupling_minutes=5,
+        )
+    )
+    failing = run.plan.unit_names[run.plan.duties_of_trip["BA0"][0]]
+    alone, helped = (breakdown(run, failing, at("08:30"), spares=spares) for spares in ({}, {"S": 1}))
+    assert (alone.shortage, len(alone.unit_changes)) == (20, 2)
+    assert (helped.shortage, [change.unit for change in helped.unit_changes]) == (0, [failing, "spare-S-1"])
+
+
 def test_in_a_week_the_time_counts_from_monday():
     week = instance(*(replace(t, days=("Mo", "Tu", "We")) for t in SHUTTLE.trips[:2]))
     incident = breakdown(solve(week), "S-1", parse_moment(week, "Tu 07:30"))

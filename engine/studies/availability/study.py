@@ -119,7 +119,12 @@ class _Study:
         runner.phase = "Planning the simulated days"
         worst = tuple(self._days.units((0,) * len(self._fleet)).min(axis=0).tolist())
         runner.seed_cases(known, [worst], runner.budget)
-        self._repeat(self._sketch, runner.share(0.15))
+        if known.rerouting_pays:
+            # Few days get a sketch here, and the LP's prices bound only the days that are much like its own.
+            by_size = sorted(map(tuple, self._days.units((0,) * len(self._fleet)).tolist()), key=sum)
+            spread = dict.fromkeys(by_size[int(share * len(by_size))] for share in (0.05, 0.2, 0.4, 0.7))
+            runner.sketch_cases(known, list(spread), runner.share(0.15))
+        self._repeat(self._sketch, runner.share(0.1 if known.rerouting_pays else 0.15))
         self._repeat(self._seed, runner.share(0.5 if known.rerouting_pays else 0.1))
         runner.phase = "Looking for a cheaper stock"
         self._repeat(lambda budget: self._work_on(self._stocks.undecided(), budget), runner.share(0.55))

@@ -34,6 +34,37 @@ def plan_of(rest: RestOfDay, ways: Ways) -> Plan:
     return Plan(tuple(duties))
 
 
+def with_planned_units(rest: RestOfDay, ways: Ways, j: int) -> Ways | None:
+    """Gives train `j` to waiting units that suit it better: its own, or else those needed last. None if none does."""
+    train, ways, swapped = rest.trains[j], list(ways), False
+
+    def leaves(way: Way) -> float:
+        return math.inf if way.after is None else rest.trains[way.after].departure
+
+    def suitability(index: int) -> tuple[bool, float]:
+        ahead = [way for way in rest.planned[index] if leaves(way) >= train.departure]
+        return any(way.after == j for way in ahead), min(map(leaves, ahead), default=math.inf)
+
+    def wait(index: int) -> tuple[list[Way], Way, list[Way]] | None:
+        own = ways[index] or [Way(None, None)]
+        n = sum(leaves(way) < train.departure for way in own)
+        if n == len(own) or own[n].legs or index == rest.failed:
+            return None
+        before = None if (came := own[n].before) is None else rest.trains[came]
+        there = (before.destination if before else rest.courses[index].place) == train.origin
+        return (own[:n], own[n], own[n + 1 :]) if there and (not before or before.ready <= train.departure) else None
+
+    aboard = [n for n, own in enumerate(ways) if any(way.after == j for way in own)]
+    for stranger in (n for n in aboard if not suitability(n)[0]):
+        alike = (n for n, course in enumerate(rest.courses) if course.unit_type == rest.courses[stranger].unit_type)
+        unit = max((n for n in alike if (w := wait(n)) and w[1].after != j), key=suitability, default=stranger)
+        if suitability(unit) > suitability(stranger) and (one := wait(unit)) and (two := wait(stranger)):
+            for index, (past, now, _), (_, taken, later) in ((unit, one, two), (stranger, two, one)):
+                ways[index] = [way for way in (*past, Way(now.before, taken.after), *later) if way != Way(None, None)]
+            swapped = True
+    return ways if swapped else None
+
+
 def _numbers(rest: RestOfDay, ways: Ways) -> dict[Leg, int]:
     """A new empty train must not pass for one that ran at the same time of an earlier period."""
     period = rest.instance.period

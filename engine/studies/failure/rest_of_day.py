@@ -38,7 +38,7 @@ class RestOfDay:
     def __init__(
         self, instance: Instance, trains: Sequence[Train], courses: Sequence[Course], failed: int, time: int
     ) -> None:
-        self.instance, self.courses, self._failed, self._time = instance, courses, failed, time
+        self.instance, self.courses, self.failed, self._time = instance, courses, failed, time
         self.trains = [self._on_the_clock(train) for train in trains if train.departure >= time]
         self.shifts = {train.trips[-1].name: train.arrival - train.trips[-1].arrival for train in trains}
         """From the clock of a train's last trip to today's."""
@@ -87,6 +87,18 @@ class RestOfDay:
         ways = list(self.planned)
         for index in stopped:
             ways[index] = [Way(self._entry_of[index], None)] if index in self._entry_of else []
+        return ways
+
+    def taking_over(self, spare: int) -> list[list[Way]] | None:
+        """The base plan with `spare` on the failed unit's duty, if it is of that type and stands in its way."""
+        ways, own = self.carrying_on([self.failed]), self.planned[self.failed]
+        course, first = self.courses[spare], own[0].after if own else None
+        if first is None or (course.unit_type, course.place) != (
+            self.courses[self.failed].unit_type,
+            self.trains[first].origin,
+        ):
+            return None
+        ways[spare] = [Way(self._entry_of.get(spare), first), *own[1:]]
         return ways
 
     def assignment(self, ways: Sequence[Sequence[Way]]) -> Assignment:
@@ -149,7 +161,7 @@ class RestOfDay:
                 # Only under formation rules does it matter that units of different types are together.
                 groups[course.last, place, 0 if self.has_formations else course.unit_type].append(index)
         for (_, place, _), aboard in groups.items():
-            j, units = len(self.trains), [index for index in aboard if index != self._failed]
+            j, units = len(self.trains), [index for index in aboard if index != self.failed]
             self.entries[j], self._given[j] = units, np.array([self._counts(units)])
             self.trains.append(self._entry(aboard[0], place, j))
             if len(units) < self.courses[aboard[0]].coupled:

@@ -17,11 +17,12 @@ from engine.studies.cases.fleets import require_plan_for
 from engine.studies.cases.runner import HONOURED, StudyRunner
 from engine.studies.failure.alterations import changes_between
 from engine.studies.failure.courses import cut_at
-from engine.studies.failure.handing_out import Ways, plan_of, ways_of
+from engine.studies.failure.handing_out import Ways, plan_of, ways_of, with_planned_units
 from engine.studies.failure.reserve import where_needed, with_spares
 from engine.studies.failure.rest_of_day import RestOfDay
 from engine.studies.failure.result import Incident, Spare
 
+_KEEPING_SECONDS = 5
 _NAMES_SHOWN = 20
 _EXACT_TRAINS = 300
 """With more trains than this still to run, the very last seat is not worth the changes it takes."""
@@ -48,7 +49,7 @@ def breakdown(
     """
     runner = StudyRunner(run.instance, time_limit, stop, on_progress, seed, workers, repeatable)
     instance = runner.instance
-    advice = "A replan ends with its day or week, so it cannot keep an interval. Lift the rule and solve again."
+    advice = "A replan ends with its day or week, so it cannot keep an interval. Set the rule to none and solve again."
     require_honoured(instance, HONOURED - {"service_hours", "service_km"}, "replan after a breakdown", advice)
     if unit not in run.plan.unit_names:
         raise InputError(f"The plan has no unit '{unit}'. Its units are {_unit_names(run)}.")
@@ -72,14 +73,17 @@ class _Replan:
         courses = cut_at(instance, runner.trains, self._base, time, placed)
         self._rest = rest = RestOfDay(instance, runner.trains, courses, failed, time)
         self._best: Incident | None = None
-        # Under coupling rules, the units that must be parted from the failed one may miss their next train too.
-        for stopped in ([failed], [failed, *rest.partners]):
-            if self._admit(ways := rest.carrying_on(stopped)):
-                break
+        self._ways: Ways = []
+        taking_over = filter(None, map(rest.taking_over, range(len(base.duties), len(courses))))
+        stopped = [failed]
+        if not any(map(self._admit, taking_over)) and not self._admit(rest.carrying_on(stopped)):
+            # Under coupling rules, the units that must be parted from the failed one may miss their next train too.
+            stopped += rest.partners
+            self._admit(rest.carrying_on(stopped))
         lost = 1 if COUPLING_RULES.isdisjoint(rules_in_use(instance)) else len(stopped)
         self._part = Part(*rest.task(lost))
         if self._best:
-            self._part.offer(Solution(self._best.shortage, rest.assignment(ways)))
+            self._part.offer(Solution(self._best.shortage, rest.assignment(self._ways)))
         self._first = self._seen = self._part.standing.best
         self._exact = len(rest.trains) <= _EXACT_TRAINS
 
@@ -97,6 +101,7 @@ class _Replan:
 
     def result(self) -> Incident:
         self._take_latest()
+        self._keep_duties()
         runner, bound = self._runner, self._part.standing.bound
         if self._best is None:
             what = f"With {self._unit} out of service from {runner.instance.clock(self._time)}"
@@ -108,6 +113,15 @@ class _Replan:
         incident = replace(self._best, lower_bound=int(bound), **runner.common(finished=finished))
         require_valid(incident.faults())
         return incident
+
+    def _keep_duties(self) -> None:
+        """The search with formations minds the trains, not which unit of a type runs them."""
+        rest, budget = self._rest, self._runner.budget.portion(_KEEPING_SECONDS, overrun=0.5)
+        for j in sorted(range(len(rest.trains)), key=lambda j: rest.trains[j].departure):
+            if budget.spent or not (rest.has_formations and self._best):
+                return
+            if ways := with_planned_units(rest, self._ways, j):
+                self._admit(ways)
 
     def _follow(self, steps: Iterable[object]) -> None:
         for _ in steps:
@@ -145,7 +159,7 @@ class _Replan:
             if self._best and not self._rest.has_formations:
                 require_valid(faults)
             return False
-        self._best = incident
+        self._best, self._ways = incident, ways
         return True
 
 
