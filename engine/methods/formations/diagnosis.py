@@ -71,7 +71,7 @@ def _diagnose(channel: Channel, task: Task) -> None:
 def _bending_model(task: Task) -> tuple[Formations, Slack, bool]:
     task = replace(task, goal="diagnosis")
     whole = whole_scope(task)
-    scopes = [whole, *narrower_scopes(task, whole, [()] * len(task.trains))]
+    scopes = [whole, *narrower_scopes(task, whole)]
     for scope in scopes[:-1]:
         with contextlib.suppress(TooLargeError):
             return *build_diagnosis(task, replace(scope, most_moves=MOST_MOVES // 2)), scope is whole

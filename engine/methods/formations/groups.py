@@ -24,19 +24,18 @@ def without(group: Group, part: Group) -> Group:
     return tuple(map(sub, group, part))
 
 
-def partitions(group: Group, most: int, largest: Group | None = None) -> Iterator[tuple[Group, ...]]:
-    """Each way to divide `group` into at most `most` parts, once."""
+def partitions(
+    group: Group, allowed: frozenset[Group] | None = None, largest: Group | None = None
+) -> Iterator[tuple[Group, ...]]:
+    """Each way to divide `group` into parts that are `allowed`, once."""
     if not any(group):
         yield ()
-    elif most == 1:
-        if largest is None or group <= largest:
-            yield (group,)
-    else:
-        lead = next(k for k, n in enumerate(group) if n)
-        # Parts come largest first, so the first one holds a unit of the first type.
-        for part in subgroups(group):
-            if part[lead] and (largest is None or part <= largest):
-                yield from ((part, *rest) for rest in partitions(without(group, part), most - 1, part))
+        return
+    lead = next(k for k, n in enumerate(group) if n)
+    # Parts come largest first, so the first one holds a unit of the first type.
+    for part in reversed(subgroups(group)):
+        if part[lead] and (largest is None or part <= largest) and (allowed is None or part in allowed):
+            yield from ((part, *rest) for rest in partitions(without(group, part), allowed, part))
 
 
 def shares(group: Group, at_least_one: tuple[bool, ...]) -> Iterator[tuple[tuple[Group, ...], Group]]:

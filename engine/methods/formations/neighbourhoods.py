@@ -84,11 +84,13 @@ class Neighbourhoods:
         np.maximum.at(shares, self.owner, values[self.choices])
         return shares
 
-    def columns_near(self, trains: Mask, reach: int = _CELLS_AROUND) -> Mask:
+    def columns_near(self, trains: Mask) -> Mask:
         """Of the moves: the trains' own, and those at their stations and at depots at about the same time."""
         called = np.zeros((len(self._numbers), self._cell_count), dtype=bool)
         called.flat[self._leaves[trains]] = called.flat[self._arrives[trains]] = True
         called[self._depots] = called.any(axis=0)
+        # In a cyclic plan a change must be undone later, which may take an empty run at night.
+        reach = _CELLS_AROUND * (6 if self.model.places.cyclic and self.model.runs_in_groups else 1)
         hot = np.logical_or.reduce([np.roll(called, step, axis=1) for step in range(-reach, reach + 1)]).ravel()
         near = np.zeros(len(self.model.moves), dtype=bool)
         near[self._others] = hot[self._from] | hot[self._to]

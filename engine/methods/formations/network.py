@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import product
+from itertools import islice, product
 from typing import NamedTuple
 
 from engine.methods.formations.groups import Group, partitions, shares, singles, subgroups
@@ -33,7 +33,8 @@ class Scope:
     counts_parts: bool
     """Whether couplings are counted, rather than only timed and placed."""
     counts_empty_trains: bool
-    most_parts: int = 10**6
+    parts: frozenset[Group] | None = None
+    """The groups that a train may fall into or be made of; None for all."""
     convoys: bool = True
     most_moves: int = 10**9
     loose_runs: bool = False
@@ -82,6 +83,7 @@ class _Network:
         self._runs = {place: [run for run in runs if run in scope.runs] for place, runs in places.runs.items()}
         self._groups: dict[str, list[Group]] = {}
         self._queued: dict[str, dict[Group, int]] = defaultdict(dict)
+        self._divisions = cache(self._divisions_of)
         self._carried = cache(self._groups_from_depot)
         self._number = {train.trips[0].name: j for j, train in enumerate(task.trains) if train.trips}
         self._onward = [self._links_of(j) for j in range(len(self._trains))]
@@ -216,9 +218,15 @@ class _Network:
     def _partitions(self, place: str, group: Group, *, as_groups: bool = False) -> Iterator[tuple[Group, ...]]:
         """Where units wait one by one, only the parts that run empty together need telling apart."""
         if self._places[place].keeps_parts or as_groups:
-            yield from partitions(group, self._scope.most_parts)
+            yield from self._divisions(group)
         else:
             yield singles(group)
+
+    def _divisions_of(self, group: Group) -> list[tuple[Group, ...]]:
+        found = list(islice(partitions(group, self._scope.parts), self._scope.most_moves + 1))
+        if len(found) > self._scope.most_moves:
+            raise TooLargeError
+        return found
 
     def _part(self, arrival: _Arrival, group: Group) -> tuple[Port, ...]:
         if len(arrival.ways) == 1 and arrival.train is None:
@@ -380,7 +388,8 @@ class _Network:
         anything |= self._places[self._instance.place(run.origin)].limit is not None
         trains = {self._allowed[j] for j, train in enumerate(self._trains) if anything or train.origin == station}
         divide = subgroups if self._runs_in_groups else singles
-        return frozenset(part for group in frozenset().union(*trains) for part in divide(group))
+        groups = frozenset(part for group in frozenset().union(*trains) for part in divide(group))
+        return groups if self._scope.parts is None else groups & self._scope.parts
 
     def _add_runs_from_depots(self) -> None:
         for line, departures in list(self._places.departures.items()):

@@ -1,7 +1,7 @@
 """One task as a solver process holds it from step to step: its models, built when they are first needed."""
 
 import contextlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 
@@ -13,15 +13,22 @@ from engine.methods.formations.moves import Move
 from engine.methods.formations.neighbourhoods import Neighbourhoods
 from engine.methods.formations.network import Scope, TooLargeError
 from engine.methods.formations.relaxing import looser_tasks
-from engine.methods.formations.scopes import MOST_MOVES, is_exact, narrowed, narrower_scopes, nearest_runs, whole_scope
+from engine.methods.formations.scopes import (
+    MOST_MOVES,
+    is_exact,
+    narrowed,
+    narrower_scopes,
+    nearest_runs,
+    ranked_groups,
+    whole_scope,
+)
 from engine.methods.model.geography import Geography
 from engine.methods.model.task import Task
 from engine.plan.assignment import Assignment
-from engine.problem.compositions import Ints
 from engine.problem.records import EmptyRun
 from engine.solver.matrix import Floats, Mask
 
-_REGION_COMPOSITIONS = 14
+_REGION_GROUPS = 10
 
 
 class Problem:
@@ -61,9 +68,8 @@ class Problem:
     @cached_property
     def main(self) -> Neighbourhoods | None:
         """The widest model that can be solved in good time."""
-        first = [()] * len(self.task.trains) if self.task.first is None else _one_each(self.task.first)
-        scopes = narrower_scopes(self.task, self.scope, first)
-        return self.whole or next(filter(None, (self.fitting(scope, MOST_MOVES // 2) for scope in scopes)), None)
+        scopes = narrower_scopes(self.task, self.scope)
+        return self.whole or next(filter(None, (self.fitting(scope, MOST_MOVES // 3) for scope in scopes)), None)
 
     def fitting(self, scope: Scope, most: int, extra: Iterable[Move] = ()) -> Neighbourhoods | None:
         with contextlib.suppress(TooLargeError):
@@ -71,34 +77,42 @@ class Problem:
                 return Neighbourhoods(build(self.task, replace(scope, most_moves=most), extra), self.geography)
         return None
 
-    def around(self, assignment: Assignment, free: Mask, moves: Iterable[Move] = ()) -> Neighbourhoods:
+    def around(
+        self, assignment: Assignment, free: Mask, moves: Iterable[Move] = (), random: np.random.Generator | None = None
+    ) -> Neighbourhoods:
         """A model in which only the `free` trains may have another composition."""
         task, place = self.task, self.task.instance.place
         places = {end for j in np.flatnonzero(free) for end in (task.trains[j].origin, task.trains[j].destination)}
         places |= {place(station.name) for station in task.instance.stations if station.depot and places}
-        runs = {run for run in nearest_runs(task, 8) if {place(run.origin), place(run.destination)} <= places}
-        most = (free * _REGION_COMPOSITIONS).tolist()
-        scope = narrowed(self.scope, most, _one_each(assignment.counts), runs | runs_of(assignment))
-        return Neighbourhoods(build(task, replace(scope, most_parts=3 if free.any() else 6), moves), self.geography)
+        runs = {run for run in nearest_runs(task, 6) if {place(run.origin), place(run.destination)} <= places}
+        kept: list[Group] = list(map(tuple, assignment.counts.tolist()))
+        groups = {handover.counts for handover in assignment.handovers or ()}
+        if free.any():
+            groups = {kept[j] for j in np.flatnonzero(free)}
+            unused = [group for group in self._ranked if group not in groups][:_REGION_GROUPS]
+            order = random.permutation(len(unused)) if random else range(len(unused))
+            groups |= {unused[n] for n in order[: max(2, _REGION_GROUPS - len(groups))]}
+        scope = narrowed(self.scope, groups, free.tolist(), kept, runs | runs_of(assignment))
+        return Neighbourhoods(build(task, scope, moves), self.geography)
 
-    def opening_scopes(self) -> Iterable[Scope]:
-        """Ever wider ones for a first plan, which the narrowest nearly always gives in an open day."""
-        task, scope = self.task, self.scope
-        count, kept = len(task.trains), [list[Group]() for _ in task.trains]
+    @cached_property
+    def _ranked(self) -> list[Group]:
+        return ranked_groups(self.task)
+
+    def opening_scopes(self) -> Iterator[Scope]:
+        """For a first plan. One composition a train nearly always gives one, unless units must get back."""
+        task, instance, count = self.task, self.task.instance, len(self.task.trains)
+        kept: list[Group | None] = []
         for j, train in enumerate(task.trains):
             given = (task.near or {}).get(train.trips[0].name) if train.trips else None
             first = None if task.first is None else tuple(task.first[j].tolist())
-            usable = [group for group in (given, first) if group in scope.compositions[j]]
-            kept[j] = [group for group in usable[:1] if group] or list(scope.compositions[j][:1])
-        instance = task.instance
+            kept.append(next((group for group in (given, first) if group in self.scope.compositions[j]), None))
         must_move = instance.rules.cyclic or any(station.stabling_length is not None for station in instance.stations)
-        yield replace(narrowed(scope, [0] * count, kept, nearest_runs(task, 2) if must_move else ()), most_parts=6)
-        if instance.empty_runs:
-            yield narrowed(scope, [0] * count, kept, instance.empty_runs)
-
-
-def _one_each(counts: Ints) -> list[list[Group]]:
-    return [[tuple(row)] for row in counts.tolist()]
+        runs = nearest_runs(task, 2) if must_move else set()
+        strict = instance.rules.cyclic and not all(instance.at(train.origin).coupling for train in task.trains)
+        if not strict:
+            yield narrowed(self.scope, (), [False] * count, kept, runs)
+        yield narrowed(self.scope, self._ranked[:3], [True] * count, [None] * count, runs)
 
 
 def runs_of(assignment: Assignment) -> set[EmptyRun]:

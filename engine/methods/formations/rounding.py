@@ -22,6 +22,7 @@ _WASTEFUL = 0.25 * UNIT
 _LEAN = 0.02
 _PUMP_ROUNDS = 15
 _PUMP_SLACK = 0.002
+_DIVE_STEPS = 12
 _CLUSTER, _AROUND_CLUSTER = 20, 80
 _REPAIR_SECONDS = 3.0
 
@@ -69,11 +70,11 @@ class Rounder:
         weights, fewest = random.uniform(1, 2, len(space.model.of_train)), values
         for number in range(_PUMP_ROUNDS):
             fractional = self.fractional(values)
-            if fractional.sum() <= _CLUSTER or not timer.left or self.should_stop():
+            if fractional.sum() <= 2 * _CLUSTER or not timer.left or self.should_stop():
                 break
             if number % 3 == 0:
                 window = space.geography.around(fractional, max(200, 3 * int(fractional.sum())), random)
-                relaxation = Relaxation(space.holding(within, values, space.columns_near(window)))
+                relaxation = Relaxation(space.holding(within, values, space.columns_near(window)), merge=True)
             weights = np.where(fractional, 2 * weights, np.maximum(1, 0.9 * weights))
             shares = values[space.choices]
             shares = shares + 0.3 * random.random(len(shares)) * (shares > ZERO)
@@ -87,6 +88,29 @@ class Rounder:
             values = found
             fewest = min(fewest, values, key=lambda point: self.fractional(point).sum())
         return fewest
+
+    def dive(self, matrix: Matrix) -> Floats | None:
+        """Fixes the likeliest compositions, a few at a time, for as long as the LP has a solution.
+
+        Where trains run empty in groups, a small MIP is slow and a wrong choice costs only an empty run.
+        """
+        space, relaxation = self.space, Relaxation(matrix)
+        values = relaxation.solve().values
+        while values is not None and (count := int(self.fractional(values).sum())) and not self.should_stop():
+            shares = values[space.choices]
+            shares = np.where(shares < 1 - ZERO, shares + 0.01 * self._random.random(len(shares)) * (shares > ZERO), 0)
+            order = np.argsort(-shares)[: max(1, count // _DIVE_STEPS)]
+            columns = space.choices[order[np.sort(np.unique(space.owner[order], return_index=True)[1])]]
+            # Each try is less bold than the last: all of them, the likeliest alone, and not that one.
+            for chosen, value in ((columns, 1.0), (columns[:1], 1.0), (columns[:1], 0.0)):
+                relaxation.set_bounds(chosen, *[np.full(len(chosen), value)] * 2)
+                if (found := relaxation.solve().values) is not None:
+                    break
+                relaxation.set_bounds(chosen, np.zeros(len(chosen)), np.ones(len(chosen)))
+            else:
+                break
+            values = found
+        return values
 
     def repair(self, matrix: Matrix, values: Floats) -> Floats | None:
         """A whole solution, unless some cluster cannot be made whole or the work is no longer needed."""

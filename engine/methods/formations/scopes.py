@@ -1,11 +1,13 @@
 """Which choices a model offers: all of them, or fewer where that would be too large or too slow."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from operator import mul
 
-from engine.methods.formations.groups import Group
+import numpy as np
+
+from engine.methods.formations.groups import Group, singles
 from engine.methods.formations.network import Scope
 from engine.methods.model.task import Task
 from engine.problem.compositions import Catalogue
@@ -13,10 +15,11 @@ from engine.problem.records import EmptyRun
 
 MOST_MOVES = 130_000
 """Beyond this, one LP takes much of the default time limit."""
+_RANKED_A_TRAIN, _MOST_RANKED = 12, 24
 
 
 def whole_scope(task: Task) -> Scope:
-    """Each train's compositions come cheapest first; in a shortage, those that seat everyone come first."""
+    """Each train's compositions come cheapest first; in a shortage, none and then those that seat everyone."""
     catalogue, rules, buying = Catalogue(task.instance), task.instance.rules, task.goal != "shortage"
     known: dict[int, list[Group]] = {}
     compositions = []
@@ -29,8 +32,8 @@ def whole_scope(task: Task) -> Scope:
         if key not in known:
             groups = sorted(map(tuple, rows.tolist()), key=lambda group: sum(map(mul, group, task.scale.weights)))
             if not buying:
-                short = sorted(set(map(tuple, catalogue.fitting(train.trips).tolist())) - set(groups), reverse=True)
-                groups = [(0,) * len(task.scale.weights), *groups[:1], *short, *groups[1:]]
+                fitting = map(tuple, catalogue.fitting(train.trips).tolist())
+                groups = list(dict.fromkeys([(0,) * len(task.scale.weights), *groups, *fitting]))
             known[key] = groups
         compositions.append(known[key])
     priced = task.goal == "fleet"
@@ -47,18 +50,51 @@ def is_exact(task: Task, scope: Scope) -> bool:
     return not fed and not (full and not instance.rules.cyclic and (scope.counts_parts or scope.counts_empty_trains))
 
 
-def narrower_scopes(task: Task, whole: Scope, kept: Sequence[Iterable[Group]]) -> Iterator[Scope]:
-    """Ever smaller ones, each with the compositions `kept`."""
-    for compositions, runs in ((12, 6), (8, 4), (5, 3), (3, 2), (2, 2), (1, 2)):
-        yield narrowed(whole, [compositions] * len(kept), kept, nearest_runs(task, runs))
+def ranked_groups(task: Task) -> list[Group]:
+    """Each is the one that, with those before it, lets the trains have the cheapest compositions."""
+    catalogue = Catalogue(task.instance)
+    options = [catalogue.serving(train.trips) for j, train in enumerate(task.trains) if j not in task.given]
+    trains = Counter(id(rows) for rows in options if len(rows))
+    kinds = [rows for rows in {id(rows): rows for rows in options}.values() if len(rows)]
+    cheap = (rows[np.argsort(rows @ task.scale.weights, kind="stable")[:_RANKED_A_TRAIN]] for rows in kinds)
+    groups: list[Group] = list(dict.fromkeys(tuple(row) for rows in cheap for row in rows.tolist()))
+    if not groups:
+        return []
+    costs = np.array(groups, dtype=float) @ task.scale.weights
+    allowed = (set(map(tuple, rows.tolist())) for rows in kinds)
+    cost = np.where([[group in own for group in groups] for own in allowed], costs, 3 * costs.max())
+    weights, least = np.array([trains[id(rows)] for rows in kinds]), cost.max(axis=1) + costs.max()
+    ranked: dict[int, None] = {}
+    for _ in range(min(len(groups), _MOST_RANKED)):
+        totals = weights @ np.minimum(cost, least[:, None]) + 1e-6 * costs
+        totals[list(ranked)] = np.inf
+        ranked[best := int(totals.argmin())] = None
+        least = np.minimum(least, cost[:, best])
+    return [groups[n] for n in ranked]
 
 
-def narrowed(whole: Scope, most: Sequence[int], kept: Sequence[Iterable[Group]], runs: Iterable[EmptyRun]) -> Scope:
-    compositions = [
-        list(dict.fromkeys([*(group for group in own if group in groups), *groups[:count]]))
-        for groups, count, own in zip(whole.compositions, most, kept, strict=True)
-    ]
-    return replace(whole, compositions=compositions, runs=frozenset(runs), most_parts=2, convoys=False)
+def narrower_scopes(task: Task, whole: Scope) -> Iterator[Scope]:
+    """Ever smaller ones. Few kinds of group serve better than few choices a train, since units must also get back."""
+    ranked, everywhere = ranked_groups(task), [True] * len(task.trains)
+    for groups, runs in ((12, 6), (8, 4), (6, 3), (4, 2), (3, 2)):
+        yield narrowed(whole, ranked[:groups], everywhere, [None] * len(everywhere), nearest_runs(task, runs))
+
+
+def narrowed(
+    whole: Scope, groups: Iterable[Group], free: Sequence[bool], kept: Sequence[Group | None], runs: Iterable[EmptyRun]
+) -> Scope:
+    """Each train may have the composition `kept`, and the `free` ones also any of `groups`, or be cancelled."""
+    offered = set(groups)
+    compositions = []
+    for allowed, is_free, own in zip(whole.compositions, free, kept, strict=True):
+        chosen = [own] if own is not None and own in allowed else []
+        chosen += [group for group in allowed if group in offered or not any(group)] if is_free else []
+        compositions.append(
+            list(dict.fromkeys(chosen if any(map(any, chosen)) or own in chosen else [*chosen, *allowed[:2]]))
+        )
+    used = {group for chosen in compositions for group in chosen}
+    parts = frozenset(used | offered | {unit for group in used for unit in singles(group)})
+    return replace(whole, compositions=compositions, runs=frozenset(runs), parts=parts, convoys=False)
 
 
 def nearest_runs(task: Task, count: int) -> set[EmptyRun]:

@@ -194,6 +194,9 @@ class _Step:
 
     def _quick_plan(self, space: Neighbourhoods) -> Floats | None:
         rounder, patience = self._rounder(space), Timer(1)
+        if len(space.choices) > len(self._task.trains) > _TINY_TRAINS:
+            values = rounder.dive(rounder.guided)
+            return None if values is None else rounder.repair(rounder.guided, values)
         found: list[Floats] = []
         watcher = Watcher(found.append, should_stop=lambda: bool(found) and not patience.left)
         return solve_mip(rounder.guided, seconds=_STEP_SECONDS, style="quick", tolerance=30, watcher=watcher).values
@@ -221,12 +224,13 @@ class _Step:
         """The best plan in the whole model, or else in one where the `free` trains may change."""
         if (best := self._adopted()) is None:
             return None
-        space = self._problem.whole or self._problem.around(best.assignment, free, best.moves)
+        space = self._problem.whole or self._problem.around(best.assignment, free, best.moves, self._random)
         return None if (values := self._values_of(space, best)) is None else (self._rounder(space), values)
 
     def _round_from(self, rounder: Rounder, matrix: Matrix, values: Floats, waste: Floats) -> None:
         core = rounder.core(matrix, values, waste)
-        values = rounder.pump(core, values, _STEP_SECONDS)
+        dived = rounder.dive(core) if rounder.space.model.runs_in_groups else None
+        values = rounder.pump(core, values, _STEP_SECONDS) if dived is None else dived
         if (found := rounder.repair(core, values)) is None and (found := rounder.repair(matrix, values)) is None:
             return
         self._findings.offer(rounder.space, found)
