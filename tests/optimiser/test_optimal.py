@@ -2,6 +2,7 @@ import itertools
 import threading
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from engine import (
@@ -17,6 +18,10 @@ from engine import (
     solve,
 )
 from engine.methods.optimiser import search
+from engine.plan.assignment import Assignment
+from engine.plan.duties import form_plan
+from engine.plan.measures import measure
+from engine.problem.trains import trains_of
 from tests.support.brute import Brute
 from tests.support.tiny import LARGE, SMALL, instance, random_instance, trip
 
@@ -53,15 +58,32 @@ def test_a_wide_gap_ends_the_search_early():
 
 
 @pytest.mark.parametrize("seed", range(15))
-def test_at_equal_cost_no_unit_is_hauled_for_nothing(seed):
+def test_at_equal_cost_a_unit_is_hauled_for_nothing_only_to_save_a_coupling(seed):
     tiny = random_instance(seed)
-    brute, run = Brute(tiny), solve(tiny)
-    fewest = min(
-        sum(sum(counts) * (t.arrival - t.departure) / 60 for t, counts in zip(tiny.trips, chosen, strict=True))
+    brute, run, trains = Brute(tiny), solve(tiny), trains_of(tiny)
+    cheapest = [
+        measure(
+            tiny, form_plan(tiny, trains, Assignment(np.array([chosen[tiny.trips.index(t.trips[0])] for t in trains])))
+        )
         for chosen in brute.assignments()
         if sum(u.cost * n for u, n in zip(tiny.unit_types, brute.need(chosen), strict=True)) == run.cost
-    )
-    assert run.measures.unit_minutes == fewest
+    ]
+    fewest = min(other.unit_minutes for other in cheapest)
+    couplings = max(other.couplings + other.uncouplings for other in cheapest if other.unit_minutes == fewest)
+    assert run.measures.unit_minutes == fewest or run.measures.couplings + run.measures.uncouplings < couplings
+
+
+def test_a_unit_rides_along_rather_than_being_taken_off_and_put_on_again():
+    day = [("AB", "06", 200), ("BA", "08", 50), ("AB", "10", 50), ("BA", "12", 200)]
+    trips = [trip(hour, route, f"{hour}:00", f"{hour}:50", demand) for route, hour, demand in day]
+    run = solve(instance(*trips, units=[SMALL]))
+    assert (run.cost, run.measures.couplings, run.measures.uncouplings) == (20, 0, 0)
+
+
+def test_caltrain_needs_far_fewer_couplings_than_its_leanest_plan_has(shared):
+    run = solve(load_instance(shared / "instances" / "caltrain"))
+    assert run.cost == 8_905_000
+    assert run.measures.couplings + run.measures.uncouplings <= 35
 
 
 def test_an_empty_run_is_made_only_where_it_helps():

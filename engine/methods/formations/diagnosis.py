@@ -113,7 +113,7 @@ def _causes(model: Formations, slack: Slack, values: Floats, *, least: bool) -> 
             yield (
                 f"{place} lacks {about}{round(values[column], 2):,g} of siding: {round(values[level], 2):,g} "
                 f"stands there {when}, and its stabling_length is {model.places[place].limit:,g}. "
-                "Raise that, or give it a depot."
+                f"Raise that{'' if model.places[place].is_depot else ', or give it a depot'}."
             )
     for k, column in slack.units.items():
         if (more := round(values[column])) > 0:

@@ -105,26 +105,32 @@ class Formations:
                 builder.require(node, "==")
 
     def _add_convoys(self) -> None:
-        """A convoy's first part in and first part out take no coupling. Units that begin the day are one part."""
-        builder, counts = self.builder, self.scope.counts_parts
-        convoys: dict[Convoy, list[int]] = defaultdict(list)
+        """A convoy's first part in and first part out take no coupling."""
+        convoys: dict[Convoy, list[tuple[int, Move]]] = defaultdict(list)
         for column, move in enumerate(self.moves):
             if move.convoy:
-                convoys[move.convoy].append(column)
+                convoys[move.convoy].append((column, move))
         most = sum(max(map(sum, groups), default=0) for groups in self.scope.compositions) if convoys else 0
-        for convoy, columns in convoys.items():
-            depot = self.places[self.task.instance.place(convoy.run.origin)]
-            runs = builder.column(upper=1, whole=True)
-            parts = [(c, 1.0) for c in columns if self.moves[c].run and self.moves[c].takes]
-            if fresh := [(c, 1.0) for c in columns if not self.moves[c].takes]:
-                parts.append((begins := builder.column(upper=1, whole=True), 1))
-                builder.require([*fresh, (begins, -most)], "<=")
-                self.couplings += [(begins, 1)] * counts
-            builder.require([*parts, (runs, -(most if depot.couples else 1))], "<=")
-            builder.require([*parts, (runs, -1)], ">=")
-            builder.require([*((c, 1) for c in columns if not self.moves[c].run), (runs, -1)], ">=")
+        for convoy, moves in convoys.items():
+            runs = self.builder.column(upper=1, whole=True)
+            loads = [(column, not move.takes) for column, move in moves if move.run]
+            unloads = [(column, move.ends) for column, move in moves if not move.run]
+            for side, station in ((loads, convoy.run.origin), (unloads, convoy.run.destination)):
+                parts = self._parts_of_convoy(side, most)
+                couples = self.places[self.task.instance.place(station)].couples
+                self.builder.require([*parts, (runs, -most if couples else -1)], "<=")
+                self.builder.require([*parts, (runs, -1)], ">=")
             self.empty_trains.append((runs, 1))
-            self.couplings += [(runs, -2)] * counts
+            self.couplings += [(runs, -2)] * self.scope.counts_parts
+
+    def _parts_of_convoy(self, moves: list[tuple[int, bool]], most: int) -> list[tuple[int, float]]:
+        """Each move is a part, but the units that begin, or end, an open day are one part together."""
+        parts = [(column, 1.0) for column, together in moves if not together]
+        if units := [(column, 1.0) for column, together in moves if together]:
+            parts.append((part := self.builder.column(upper=1, whole=True), 1))
+            self.builder.require([*units, (part, -most)], "<=")
+            self.couplings += [(part, 1)] * self.scope.counts_parts
+        return parts
 
     def _add_fleet(self) -> Indices:
         builder, types = self.builder, len(self.task.instance.unit_types)

@@ -406,12 +406,18 @@ class _Network:
                     move = self._run(takes, group, run, arrival, time)
                     self._add(move._replace(calls=(away, *move.calls), leaves=time))
                 priced = self._scope.counts_parts or self._scope.counts_empty_trains
-                if priced and self._runs_in_groups and self._scope.convoys and self._places[arrival.place].couples:
+                if priced and self._runs_in_groups and self._scope.convoys:
                     self._add_convoy(Convoy(run, time), line, arrival)
+
+    def _may_end_full(self, depot: str) -> bool:
+        return not self._places.cyclic and self._places[depot].limit is not None
 
     def _add_convoy(self, convoy: Convoy, depot: Line, arrival: _Arrival) -> None:
         run, time = convoy
         aboard, counts = Line("convoy", depot.place, convoy), self._scope.counts_parts
+        couples, may_end = self._places[arrival.place].couples, self._may_end_full(depot.place)
+        if not (couples or may_end):
+            return
         calls = (Call(depot.place, time, False), Call(arrival.place, time + run.seconds, True))
         for group in sorted(self._carried(run)):
             units = tuple(Port(aboard, 0, unit) for unit in singles(group))
@@ -420,5 +426,8 @@ class _Network:
                 self._add(load._replace(takes=(Port(depot, time, group),), couplings=counts))
             if len(units) == 1 and not self._places.cyclic:
                 self._add(load)
-            if len(units) == 1 or counts:
+            if len(units) == 1 and may_end:
+                ending = self._waiting(Line("trips", arrival.place), NEVER, group)
+                self._add(Move(units, ending, group, time, convoy=convoy, ends=True))
+            if couples and (len(units) == 1 or counts):
                 self._add(Move(units, self._part(arrival, group), group, time, couplings=counts, convoy=convoy))

@@ -90,6 +90,13 @@ class Places:
         for departure in self.departures.get(Line("trips", station), ()):
             yield from (departure.time - ahead - extra for extra in (0, self[station].extra))
         if self[depot].limit is not None:
+            turns = {
+                instance.turn_seconds(other.destination)
+                for other in instance.empty_runs
+                if instance.at(other.origin).depot
+            }
+            for departure in self.departures.get(Line("trips", depot), ()):
+                yield from (departure.time - turn - extra for turn in turns for extra in (0, self[depot].extra))
             for train in self._trains:
                 if train.destination == depot:
                     yield train.arrival

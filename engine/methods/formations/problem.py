@@ -57,7 +57,7 @@ class Problem:
     @property
     def exact(self) -> Neighbourhoods | None:
         """The model whose bounds hold for every plan."""
-        return self.whole if is_exact(self.task, self.scope) else None
+        return self.whole if is_exact(self.task) else None
 
     @cached_property
     def bounding(self) -> Neighbourhoods | None:

@@ -22,7 +22,7 @@ _WASTEFUL = 0.25 * UNIT
 _LEAN = 0.02
 _PUMP_ROUNDS = 15
 _PUMP_SLACK = 0.002
-_DIVE_STEPS = 12
+_DIVE_STEPS = 3
 _CLUSTER, _AROUND_CLUSTER = 20, 80
 _REPAIR_SECONDS = 3.0
 
@@ -89,27 +89,27 @@ class Rounder:
             fewest = min(fewest, values, key=lambda point: self.fractional(point).sum())
         return fewest
 
-    def dive(self, matrix: Matrix) -> Floats | None:
-        """Fixes the likeliest compositions, a few at a time, for as long as the LP has a solution.
+    def dive(self, matrix: Matrix, values: Floats) -> Floats:
+        """Fixes the likeliest compositions, some at a time, for as long as the LP has a solution.
 
         Where trains run empty in groups, a small MIP is slow and a wrong choice costs only an empty run.
         """
-        space, relaxation = self.space, Relaxation(matrix)
-        values = relaxation.solve().values
-        while values is not None and (count := int(self.fractional(values).sum())) and not self.should_stop():
+        space, random = self.space, self._random
+        while (count := int((fractional := self.fractional(values)).sum())) and not self.should_stop():
             shares = values[space.choices]
-            shares = np.where(shares < 1 - ZERO, shares + 0.01 * self._random.random(len(shares)) * (shares > ZERO), 0)
+            shares = np.where(shares < 1 - ZERO, shares + 0.01 * random.random(len(shares)) * (shares > ZERO), 0)
             order = np.argsort(-shares)[: max(1, count // _DIVE_STEPS)]
             columns = space.choices[order[np.sort(np.unique(space.owner[order], return_index=True)[1])]]
+            held = ~space.geography.around(fractional, max(_AROUND_CLUSTER, int(1.3 * count)), random)[space.owner]
             # Each try is less bold than the last: all of them, the likeliest alone, and not that one.
             for chosen, value in ((columns, 1.0), (columns[:1], 1.0), (columns[:1], 0.0)):
-                relaxation.set_bounds(chosen, *[np.full(len(chosen), value)] * 2)
-                if (found := relaxation.solve().values) is not None:
+                fixed = matrix.fixing(chosen, value)
+                window = fixed.fixing(space.choices[held], values[space.choices[held]].round())
+                if (found := Relaxation(window, merge=True).solve().values) is not None:
                     break
-                relaxation.set_bounds(chosen, np.zeros(len(chosen)), np.ones(len(chosen)))
             else:
                 break
-            values = found
+            matrix, values = fixed, found
         return values
 
     def repair(self, matrix: Matrix, values: Floats) -> Floats | None:

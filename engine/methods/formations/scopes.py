@@ -41,13 +41,10 @@ def whole_scope(task: Task) -> Scope:
     return Scope(compositions, frozenset(task.instance.empty_runs), counts_parts, priced and rules.empty_run_cost > 0)
 
 
-def is_exact(task: Task, scope: Scope) -> bool:
-    """Whether the whole scope has a move for all that a plan may do. Only rare uses of a full depot lack one."""
-    instance = task.instance
-    full = {place for s in instance.stations if s.stabling_length is not None if (place := instance.place(s.name))}
-    full = {place for place in full if instance.at(place).depot}
-    fed = any(instance.at(run.origin).depot and instance.place(run.destination) in full for run in instance.empty_runs)
-    return not fed and not (full and not instance.rules.cyclic and (scope.counts_parts or scope.counts_empty_trains))
+def is_exact(task: Task) -> bool:
+    """Whether the whole scope has all the moves that matter. Runs between two full depots may need other times."""
+    ends = ((task.instance.at(run.origin), task.instance.at(run.destination)) for run in task.instance.empty_runs)
+    return not any(all(end.depot and end.stabling_length is not None for end in pair) for pair in ends)
 
 
 def ranked_groups(task: Task) -> list[Group]:

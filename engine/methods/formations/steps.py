@@ -195,8 +195,8 @@ class _Step:
     def _quick_plan(self, space: Neighbourhoods) -> Floats | None:
         rounder, patience = self._rounder(space), Timer(1)
         if len(space.choices) > len(self._task.trains) > _TINY_TRAINS:
-            values = rounder.dive(rounder.guided)
-            return None if values is None else rounder.repair(rounder.guided, values)
+            values, _ = rounder.least(rounder.guided)
+            return None if values is None else rounder.repair(rounder.guided, rounder.dive(rounder.guided, values))
         found: list[Floats] = []
         watcher = Watcher(found.append, should_stop=lambda: bool(found) and not patience.left)
         return solve_mip(rounder.guided, seconds=_STEP_SECONDS, style="quick", tolerance=30, watcher=watcher).values
@@ -229,8 +229,8 @@ class _Step:
 
     def _round_from(self, rounder: Rounder, matrix: Matrix, values: Floats, waste: Floats) -> None:
         core = rounder.core(matrix, values, waste)
-        dived = rounder.dive(core) if rounder.space.model.runs_in_groups else None
-        values = rounder.pump(core, values, _STEP_SECONDS) if dived is None else dived
+        diving = rounder.space.model.runs_in_groups
+        values = rounder.dive(core, values) if diving else rounder.pump(core, values, _STEP_SECONDS)
         if (found := rounder.repair(core, values)) is None and (found := rounder.repair(matrix, values)) is None:
             return
         self._findings.offer(rounder.space, found)
