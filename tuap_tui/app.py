@@ -1,6 +1,5 @@
 """The app. It only wires the controller to the main screen."""
 
-import contextlib
 import gc
 import io
 from collections.abc import Iterable, Mapping
@@ -78,17 +77,27 @@ class TuapApp(App[None]):
     async def action_quit(self) -> None:
         self.controller.start(leave)
 
-    async def run_async(self, **options: Any) -> None:
+    async def run_async(self, **options: Any) -> Any:
         """Textual prints a traceback on its error console, which helps no planner. It goes to a file instead."""
         terminal, report = self.error_console, io.StringIO()
         self.error_console = Console(file=report, width=self.console.width)
-        await super().run_async(**options)
-        if report.getvalue():
-            path, where = data_folder() / "crash.txt", ""
-            with contextlib.suppress(StorageError):
-                write_atomically(path, report.getvalue().encode(errors="replace"))
-                where = f" Please report it, with {path}."
-            terminal.print(Text(f"tuap-tui met a bug and had to close. Saved runs are safe.{where}"))
+        try:
+            return await super().run_async(**options)
+        finally:
+            if report.getvalue():
+                terminal.print(
+                    Text(f"tuap-tui met a bug and had to close. Saved runs are safe.{_kept(report.getvalue())}")
+                )
+
+
+def _kept(traceback: str) -> str:
+    """Where it was written, as a sentence."""
+    path = data_folder() / "crash.txt"
+    try:
+        write_atomically(path, traceback.encode(errors="replace"))
+    except StorageError:
+        return ""
+    return f" Please report it, with {path}."
 
 
 def run_app(

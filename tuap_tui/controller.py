@@ -45,6 +45,10 @@ class DeclinedError(Exception):
 
 
 class Display(Protocol):
+    @property
+    def is_ready(self) -> bool:
+        """Whether the pane in front can take keys."""
+
     def redraw(self) -> None: ...
 
     def go(self, pane: str, view: str | None = None) -> None: ...

@@ -26,6 +26,7 @@ _FLAGS = {
     "Lower --max-spares": "Lower the most spares",
     "--max-spares ": "",
 }
+_COLUMN_ADVICE = re.compile(r"(?<=[.?]) [^.?\n]*--(?:column|layout)\b.*?(?:\.(?=\s|$)|$)", re.MULTILINE)
 _SETTING = re.compile(r"(?:(?:as )?with )?--set (?=\S+=)")
 _COST_PARTS = {"fleet": "Fleet", "running": "Running", "coupling": "Coupling", "empty_runs": "Empty runs"}
 NOTHING = "–"
@@ -44,6 +45,7 @@ def without_flags(message: str) -> str:
     """The engine's advice names command-line flags, which mean nothing here."""
     for flag, words in _FLAGS.items():
         message = message.replace(flag, words)
+    message = _COLUMN_ADVICE.sub("", message)
     return _SETTING.sub(
         lambda found: "in a what-if (w) with " if "with" in found[0] else "a what-if (w) with ", message
     )

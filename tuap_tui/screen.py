@@ -34,6 +34,7 @@ PANES: dict[str, type[Pane]] = {
     "why": WhyPane,
     "what_if": WhatIfPane,
 }
+_OF_THE_PANE = ("run", "save", "export", "view")
 
 
 class MainScreen(Screen[None]):
@@ -66,12 +67,12 @@ class MainScreen(Screen[None]):
         self._tabs = PaneBar([kind.TITLE for kind in PANES.values()])
         self._status = StatusLine(controller)
         self._was_busy = False
+        self._entered: Pane | None = None
+        self._view: str | None = None
 
     def compose(self) -> ComposeResult:
         yield self._tabs
-        for pane in self.panes.values():
-            pane.display = pane is self.pane
-            yield pane
+        yield self.pane
         yield self._status
         yield KeyBar()
 
@@ -81,28 +82,48 @@ class MainScreen(Screen[None]):
         self.controller.start(opening.begin, self._source)
         self.controller.start(saving.scan)
 
+    @property
+    def is_ready(self) -> bool:
+        return self._entered is self.pane
+
     def redraw(self) -> None:
         if not self.app.is_running:
             return
-        self.pane.redraw()
+        if self.is_ready:
+            self.pane.redraw()
         self._status.refresh()
         if self._was_busy != bool(self.controller.job):
             self._was_busy = bool(self.controller.job)
             self.refresh_bindings()
 
     def go(self, pane: str, view: str | None = None) -> None:
+        """A pane is built when it is first asked for, which keeps the first screen quick."""
         self.pane.display = False
-        self.pane = self.panes[pane]
+        self.pane, self._view, self._entered = self.panes[pane], view, None
         self.pane.display = True
         self._tabs.active = list(PANES).index(pane)
         self._tabs.refresh()
-        if view and self.pane.views:
-            self.pane.views.select(view)
+        if self.pane.is_built:
+            self._enter()
+        elif not self.pane.is_attached:
+            self.set_focus(None)
+            self.mount(self.pane, before=self._status)
+
+    def on_pane_built(self) -> None:
+        if self.pane.is_built and not self.is_ready:
+            self._enter()
+
+    def _enter(self) -> None:
+        self._entered = self.pane
+        if self._view and self.pane.views:
+            self.pane.views.select(self._view)
         self.pane.take_focus()
         self.pane.entered()
         self.redraw()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action in _OF_THE_PANE:
+            return self.is_ready
         return action != "stop" or self.controller.job is not None
 
     def described_keys(self, *owners: type) -> Iterator[Binding]:

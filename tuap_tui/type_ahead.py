@@ -32,7 +32,8 @@ class TypeAhead:
         self.holding = False
 
     async def take(self, key: events.Key) -> None:
-        if not (self.holding or self._asks(key) or isinstance(self._app.screen, Form)):
+        moves_focus = self._asks(key) or self._action(key).startswith("go(") or not self._controller.display.is_ready
+        if not (self.holding or moves_focus or isinstance(self._app.screen, Form)):
             await self._deliver(key)
             return
         self._held.append(key)
@@ -41,9 +42,12 @@ class TypeAhead:
             release: Any = self._release  # Textual's annotation refuses every coroutine function.
             self._app.run_worker(release, name="keys", description="keys")
 
-    def _asks(self, key: events.Key) -> bool:
+    def _action(self, key: events.Key) -> str:
         active = self._app.screen.active_bindings.get(key.key)
-        return active is not None and active.binding.action.removeprefix("screen.") in _ASKING_ACTIONS
+        return active.binding.action.removeprefix("screen.") if active else ""
+
+    def _asks(self, key: events.Key) -> bool:
+        return self._action(key) in _ASKING_ACTIONS
 
     async def _release(self) -> None:
         try:
@@ -53,6 +57,8 @@ class TypeAhead:
             self.holding = False
 
     async def _pass_on(self, key: events.Key) -> None:
+        if not self._controller.display.is_ready:
+            await self._wait_until(lambda: self._controller.display.is_ready)
         app, asks, told = self._app, self._asks(key), self._controller.times_told
 
         def is_answered() -> bool:

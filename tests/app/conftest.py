@@ -68,7 +68,12 @@ class Planner:
     def _busy(self):
         # A flow that waits for a dialog's answer is at rest.
         working = (w for w in self.app.workers if w.state in (WorkerState.PENDING, WorkerState.RUNNING))
-        at_work = self.controller.job or self.controller.activities or self.app.type_ahead.holding
+        at_work = (
+            self.controller.job
+            or self.controller.activities
+            or self.app.type_ahead.holding
+            or not self.app.main.is_ready
+        )
         return at_work or any(not self.dialog or w.node is not self.app for w in working)
 
     async def settle(self):

@@ -13,7 +13,6 @@ from tuap_tui.screen import PANES, MainScreen
 from tuap_tui.theme import Ink
 from tuap_tui.widgets.axes import ticks
 from tuap_tui.widgets.chart import Plot, Series
-from tuap_tui.widgets.diagram import Diagram
 from tuap_tui.widgets.table import Table
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -154,6 +153,6 @@ def test_axis_labels_are_round_and_distinct(low, high, scale, labels):
 async def test_the_manual_names_every_key(use_app):
     manual = (ROOT / "docs" / "app.md").read_text(encoding="utf-8").casefold()
     async with use_app() as planner:
-        bindings = planner.app.main.described_keys(MainScreen, Table, Diagram, *PANES.values())
+        bindings = planner.app.main.described_keys(MainScreen, Table, *PANES.values(), *PANES["plan"].KEYS_OF)
         keys = {key for binding in bindings for key in planner.app.get_key_display(binding).casefold().split()}
     assert [key for key in keys if f"`{key}`" not in manual] == []

@@ -78,7 +78,7 @@ async def test_a_feed_is_previewed_and_imported(use_app, tmp_path):
         await planner.press("g")
         await planner.pick(tmp_path / "feeds" / "feed")
         await planner.sees("2 trips on 1 route on Monday 2025-03-03")
-        await planner.press("down", "ctrl+o")
+        await planner.press("down", "down", "ctrl+o")
         await planner.sees("Loads table", "feed")
         assert planner.dialog._folder == tmp_path / "feeds"
         await planner.press("escape", "up")
@@ -162,3 +162,18 @@ async def test_notes_and_problems_name_no_flags(use_app, tmp_path):
         await planner.pick(tmp_path / "bad.csv")
         assert "neither max_length" in planner.dialog.text
         assert "--" not in planner.dialog.text
+
+
+async def test_a_layout_is_picked_in_the_preview_and_remembered(use_app, tmp_path):
+    (tmp_path / "stops.csv").write_text("Kurs;Wo;Wann;Leute\n1;X;7:00;100\n1;Y;7:30;120\n1;Z;8:00;\n")
+    async with use_app(tmp_path / "stops.csv") as planner:
+        await planner.submit(layout="stops", **{"stops.trip": "Kurs"})
+        assert "Choose the header for station" in planner.dialog.problem
+        await planner.submit(**{"stops.station": "Wo", "stops.departure": "Wann", "stops.demand": "Leute"})
+        await planner.submit(max_length=300)
+    async with use_app() as planner:
+        assert [(trip.origin, trip.destination, trip.demand) for trip in planner.case.instance.trips] == [
+            ("X", "Z", 120)
+        ]
+        await planner.press("l")
+        assert (planner.dialog.values["layout"], planner.dialog.values["stops.station"]) == ("stops", "Wo")

@@ -2,6 +2,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import engine
+from engine.problem import clock
 from engine.storage.store import Store
 from engine.studies import AvailabilityStudy, StockOutlook
 from tests.support.tiny import instance, trip
@@ -81,7 +82,11 @@ async def test_the_selected_unit_breaks_down(use_app, saved_run, solved):
         assert incident.unit == solved.plan.unit_names[1]
         assert planner.pane.headline.startswith(f"If {incident.unit} fails at")
         assert planner.pane.unit_changes.rows == list(incident.unit_changes) != []
-    assert [entry.summary.kind for entry in Store().entries()] == ["breakdown"]
+        await planner.press("r")
+        await planner.submit(unit=incident.unit, time=clock(incident.time), spares="T3=1")
+        assert planner.case.incident.shortage < incident.shortage
+        assert "Spares at work: " in planner.pane.headline
+    assert [entry.summary.kind for entry in Store().entries()] == ["breakdown"] * 2
 
 
 async def test_a_trip_too_full_for_any_train_can_be_opened_for_my_fleet(use_app, tmp_path):

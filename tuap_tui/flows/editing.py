@@ -19,6 +19,8 @@ from tuap_tui.state.case import Case
 if TYPE_CHECKING:
     from engine.studies import TripEdit
 
+MOST_CHANGES = Field("most", "Most changes", "", "A change is a trip that gets another train.", "as the cheapest needs")
+
 
 async def edit_trip(controller: Controller, name: str, unit: str) -> None:
     case, run = await plan_in_view(controller)
@@ -26,15 +28,15 @@ async def edit_trip(controller: Controller, name: str, unit: str) -> None:
         raise NotNowError(f"The files have changed, and have no trip {name} any more.")
     fields = _fields(case, run, trip)
 
-    def read(values: Values) -> "tuple[TripEdit, Case]":
+    def read(values: Values) -> "tuple[TripEdit, Case, int | None]":
         edit = _edit(run.instance, trip, {f.key: values[f.key] for f in fields if values[f.key] != f.value})
         changes = (*case.changes, edit.describe(run.instance))
-        return edit, Case.of(edit.applied_to(case.instance), changes, "", case.origin)
+        return edit, Case.of(edit.applied_to(case.instance), changes, "", case.origin), read_most_changes(values)
 
-    async def solve(answer: "tuple[TripEdit, Case]") -> None:
-        (edit, variant), effort = answer, controller.preferences.effort()
+    async def solve(answer: "tuple[TripEdit, Case, int | None]") -> None:
+        (edit, variant, most), effort = answer, controller.preferences.effort()
         edited = await controller.engine(
-            "edit", lambda stop, report: studies.solve_edited(run, edit, stop, report, **effort)
+            "edit", lambda stop, report: studies.solve_edited(run, edit, stop, report, max_changes=most, **effort)
         )
         if edited is None:
             return
@@ -42,20 +44,24 @@ async def edit_trip(controller: Controller, name: str, unit: str) -> None:
         edited = variant.labelled(edited)
         variant.add(edited)
         controller.keep_run(variant, edited)
-        variant.shown, variant.outcome = edited, (edited, f"{await outcome_of(controller, run, edited)} z undoes it.")
+        variant.shown, variant.outcome = edited, (edited, f"{outcome_of(run, edited)} z undoes it.")
         stays = trip.name in edited.instance.trip_by_name
         controller.opened.wanted_trip, controller.opened.wanted_unit = trip.name if stays else None, unit
 
     way = f"{trip.origin} → {trip.destination}, now {describe_units(run.plan.composition(name))}."
     intro = f"{way}\nThe change becomes a variant, solved near this plan. Your files stay as they are."
-    await controller.ask_until_accepted(Form(f"Trip {name}", intro, fields, read, "Solve"), solve)
+    await controller.ask_until_accepted(Form(f"Trip {name}", intro, [*fields, MOST_CHANGES], read, "Solve"), solve)
 
 
-async def outcome_of(controller: Controller, before: Run, after: Run) -> str:
-    saving = await controller.in_background("Comparing", lambda: studies.saving_between(before, after))
+def read_most_changes(values: Values) -> int | None:
+    return read_count(values["most"], "The most changes") if values["most"] else None
+
+
+def outcome_of(before: Run, after: Run) -> str:
+    """Of the two plans, which is a fact. What an edit alone costs is under What-if, as far as that is proven."""
     changed = len(after.changed_trips or ())
     trains = f"{count(changed, 'trip')} {'get' if changed > 1 else 'gets'} another" if changed else "no trip changes"
-    return f"That {saving.phrase}; {trains} train."
+    return f"Against the plan before, this one {studies.Saving.between_plans(before, after).phrase}; {trains} train."
 
 
 def _midnight(instance: Instance, trip: Trip) -> int:

@@ -137,7 +137,10 @@ async def _mend(controller: Controller, source: Source, error: InputError) -> So
     """Asks for what the command line would take as a flag. Any other problem is only shown."""
     name = Path(source.location).name
     if isinstance(error, UnmatchedColumnsError) and error.table == "trips":
-        return await _ask_for_layout(controller, source, problem_of(error))
+        unknown = f"No header was recognised for {', '.join(error.missing)}. Pick the layout, and then each column."
+        return await _ask_for_layout(
+            controller, source, problem_of(error) if source.is_picked or not error.missing else unknown
+        )
     if isinstance(error, UnmatchedColumnsError) and error.missing and error.headers:
         if (answer := await controller.ask(column_matcher(error))) is None:
             return None

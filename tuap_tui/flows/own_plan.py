@@ -1,6 +1,7 @@
 """The operator's own plan: checking and pricing it, and finding cheaper plans near it."""
 
 import threading
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -12,11 +13,11 @@ from engine.reading import UnmatchedColumnsError, bundled_folders
 from engine.results import OnProgress, Result, Run
 from engine.storage import load
 from tuap_tui.controller import Controller, NotNowError
-from tuap_tui.dialogs.fields import Field, read_count, read_path
+from tuap_tui.dialogs.fields import Field, read_path
 from tuap_tui.dialogs.form import Form, Values
 from tuap_tui.dialogs.picker import openable_kind
 from tuap_tui.dialogs.reading import column_matcher
-from tuap_tui.flows.editing import outcome_of
+from tuap_tui.flows.editing import MOST_CHANGES, outcome_of, read_most_changes
 from tuap_tui.flows.rereading import fresh_case
 from tuap_tui.flows.saving import is_of
 from tuap_tui.flows.solving import read_time_limit, time_limit_field
@@ -79,6 +80,8 @@ async def _read_plan(controller: Controller, case: Case, path: Path, notes: list
     try:
         return await controller.in_background("Reading", partial(read, {}))
     except UnmatchedColumnsError as error:
+        if (original := controller.opened.original) and str(path) == original.location:
+            raise InputError("It has no duties table, and its trips have no unit column. Give another file.") from None
         if not (error.missing and error.headers):
             raise
         columns = await controller.ask(column_matcher(error))
@@ -91,7 +94,7 @@ async def solve_near(controller: Controller, wants_chart: bool = False) -> None:
 
     def read(values: Values) -> tuple[Run, bool, int | None, float]:
         is_chart = values["find"] == "chart"
-        most = read_count(values["most"], "The most changes") if values["most"] and not is_chart else None
+        most = None if is_chart else read_most_changes(values)
         return plans[values["near"]], is_chart, most, read_time_limit(values)
 
     async def solve(answer: tuple[Run, bool, int | None, float]) -> None:
@@ -109,14 +112,13 @@ async def solve_near(controller: Controller, wants_chart: bool = False) -> None:
         elif run := await controller.engine("near the plan", one):
             case.add(run := case.labelled(run))
             controller.keep_run(case, run)
-            case.shown, case.outcome = run, (run, await outcome_of(controller, near, run))
+            case.shown, case.outcome = run, (run, outcome_of(near, run))
             controller.display.go("plan", "duties")
 
     labels = {key: f"{run_label(run)}, {run.instance.money(run.cost)}" for key, run in plans.items()}
     finds = {"plan": "one plan", "chart": "a chart of saving against changes"}
-    hint = "A change is a trip that gets another train."
     fields = [
-        Field("most", "Most changes", "", hint, "as few as the cheapest needs", when=lambda v: v["find"] == "plan"),
+        replace(MOST_CHANGES, when=lambda values: values["find"] == "plan"),
         Field("find", "Find", "chart" if wants_chart else "plan", options=finds),
         Field("near", "Near", options=labels),
         time_limit_field(controller),

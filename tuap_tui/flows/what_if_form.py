@@ -10,7 +10,7 @@ from tuap_tui.formatting import editable
 from tuap_tui.state.case import Case
 
 _USUAL, _MORE, _UNITS, _STATION = "Usual", "More rules", "Unit types", "A station"
-_USUAL_RULES = ("turn_minutes", "demand_factor", "cyclic", "empty_runs", "max_units", "max_length")
+_USUAL_RULES = ("turn_minutes", "demand_factor", "cyclic", "empty_runs", "max_units", "max_length", "coupling_minutes")
 _NONE = "none"
 
 

@@ -8,7 +8,7 @@ from engine.results import Run
 if TYPE_CHECKING:
     from engine.studies import NextStep
 
-_KEYS = {"time": "Press , to change the limit.", "demand": "Press g to import the feed with a table of loads."}
+_KEYS = {"time": "Press , to change the limit.", "demand": "Press g to import them with the feed."}
 
 
 def advice_on(run: Run) -> "tuple[NextStep | None, str]":

@@ -8,6 +8,7 @@ from rich.text import Text
 from textual import events, on
 from textual.app import ComposeResult
 from textual.containers import Vertical
+from textual.message import Message
 from textual.widget import Widget
 from textual.widgets import Input, Static
 
@@ -79,6 +80,10 @@ class Pane(Section):
     KEYS_OF: ClassVar[tuple[type, ...]] = ()
     """The widgets whose keys its help lists too."""
     views: Views | None = None
+    is_built = False
+
+    class Built(Message):
+        pass
 
     def __init__(self, controller: Controller, name: str) -> None:
         super().__init__(controller, name)
@@ -111,6 +116,10 @@ class Pane(Section):
         yield self._headline
         yield from self.body()
 
+    def on_mount(self) -> None:
+        self.is_built = True
+        self.post_message(self.Built())
+
     @property
     def view(self) -> str:
         return self.views.current if self.views else ""
@@ -122,7 +131,7 @@ class Pane(Section):
     @on(Input.Changed)
     @on(events.Resize)
     def _follow(self) -> None:
-        if self.display:
+        if self.display and self.is_built:
             self.redraw()
 
     def take_focus(self) -> None:

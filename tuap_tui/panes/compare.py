@@ -35,6 +35,7 @@ class ComparePane(Pane):
     TITLE = "Compare"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("escape", "drop_picked", "Drop picked", tooltip="Drop the picked runs, and compare this instance's"),
+        Binding("s", "screen.save", show=False),  # Leaves room in the footer for Export.
         Binding("a", "screen.run(True)", "Run all", tooltip="Run all four methods in turn"),
         Binding("b", "baseline", "Baseline", tooltip="Measure the other runs against this one"),
         Binding("m", "screen.own_plan", "My plan"),

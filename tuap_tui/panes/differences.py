@@ -78,7 +78,7 @@ def contrast_columns(base: Contrast, rows: Sequence[Contrast]) -> Columns:
 def account(row: Contrast) -> Iterator[str | Text]:
     run, change = row.run, row.change
     yield Text(f"{run.instance.title}: {run.headline}", "bold")
-    yield from filter(None, [run.comment, *remarks(run)])
+    yield from filter(None, [run.comment])
     if row.label.startswith(_EARLIER):
         yield f"! It was made on {moment(run.created)}, from the files as they were before they were edited."
     if not change.same_timetable:
@@ -90,3 +90,4 @@ def account(row: Contrast) -> Iterator[str | Text]:
     for setting in change.settings:
         before, after = (value_text(setting.name, value) for value in (setting.baseline, setting.other))
         yield f"{value_title(setting.name)}: {before} → {after}"
+    yield from remarks(run)

@@ -1,13 +1,13 @@
 """Spares: what breakdowns cost, and what a given fleet can carry."""
 
-from collections.abc import Iterable, Iterator
-from typing import Any, ClassVar
+from collections.abc import Iterable
+from typing import ClassVar
 
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.widget import Widget
 
-from engine.plan import TripLoad, describe_units
+from engine.plan import TripLoad
 from engine.results import Result, Run
 from engine.studies import (
     AvailabilityStudy,
@@ -20,12 +20,12 @@ from engine.studies import (
     UnitChange,
 )
 from tuap_tui.flows import studies
-from tuap_tui.formatting import NOTHING, at_most, percent, remarks, run_name, whole
-from tuap_tui.panes import base_run
+from tuap_tui.formatting import NOTHING, remarks, run_name
+from tuap_tui.panes import base_run, spares_tables
 from tuap_tui.panes.base import WIDE, Pane
 from tuap_tui.panes.columns import Columns, load_columns, named_trip_columns, units_column
 from tuap_tui.panes.spares_charts import expected_plot, service_plot, weighted_plot, worst_plot
-from tuap_tui.shortening import cut_middle, type_labels
+from tuap_tui.shortening import cut_middle
 from tuap_tui.state.case import Case
 from tuap_tui.widgets.chart import Chart
 from tuap_tui.widgets.table import Column, Table, figure
@@ -87,7 +87,7 @@ class SparesPane(Pane):
         if result:
             self.lead(
                 f"{'So far: ' * running}{self.headline_of(result)}",
-                _about_spares(result) if isinstance(result, Incident) else "",
+                spares_tables.about_spares(result) if isinstance(result, Incident) else "",
                 *(result.notes if running else remarks(result)),
                 caution,
             )
@@ -101,29 +101,43 @@ class SparesPane(Pane):
             self._show_shortage(case.shortage if case else None)
         else:
             self._show_incident(case.incident if case else None)
-            self.about_unit.show([self.briefly(_about_unit(change))] if (change := self.unit_changes.current) else ())
+            self.about_unit.show(
+                [self.briefly(spares_tables.about_unit(change))] if (change := self.unit_changes.current) else ()
+            )
 
     def _show_spares(self, study: SparesStudy | None, *, running: bool) -> None:
         if self.changed("spares", study, running):
-            self.stocks.show(*((_stock_columns(study), sorted(study.options, key=_cost)) if study else ((), ())))
+            self.stocks.show(
+                *(
+                    (spares_tables.stock_columns(study), sorted(study.options, key=lambda option: option.cost))
+                    if study
+                    else ((), ())
+                )
+            )
             if study and study.recommended and not running:
                 self.stocks.select(study.recommended.label)
         self.stocks.empty = "" if running else _GUIDE
         chosen, palette = self.stocks.current, self.controller.palette
         self.charts["weighted"].show(weighted_plot(study, chosen, palette) if study else None)
         self.charts["worst"].show(worst_plot(study, chosen, palette) if study else None)
-        self.about_stock.show([self.briefly(" ".join(_about_stock(study, chosen)))] if study and chosen else ())
+        self.about_stock.show(
+            [self.briefly(" ".join(spares_tables.about_stock(study, chosen)))] if study and chosen else ()
+        )
 
     def _show_availability(self, study: AvailabilityStudy | None, *, running: bool) -> None:
         wide = self.app.size.width >= WIDE
         if self.changed("availability", study, running, wide):
-            self.outlooks.show(*((_outlook_columns(study, wide=wide), study.options) if study else ((), ())))
+            self.outlooks.show(
+                *((spares_tables.outlook_columns(study, wide=wide), study.options) if study else ((), ()))
+            )
             if study and study.recommended and not running:
                 self.outlooks.select(study.recommended.label)
         chosen, palette = self.outlooks.current, self.controller.palette
         self.charts["service"].show(service_plot(study, chosen, palette) if study else None)
         self.charts["expected"].show(expected_plot(study, chosen, palette) if study else None)
-        self.about_outlook.show([self.briefly(" ".join(_about_outlook(study, chosen)))] if study and chosen else ())
+        self.about_outlook.show(
+            [self.briefly(" ".join(spares_tables.about_outlook(study, chosen)))] if study and chosen else ()
+        )
 
     def _show_shortage(self, result: Shortage | None) -> None:
         if self.changed("shortage", result):
@@ -179,97 +193,3 @@ def _legend(result: Result | None) -> str:
         return "enter Plan" if result else ""
     marks = "≤" if isinstance(result, SparesStudy) else "≤ ≥"
     return "★ recommended" + ("" if all(option.proven for option in result.options) else f" · {marks} not proven")
-
-
-def _cost(option: Option) -> float:
-    return option.cost
-
-
-def _stock_column(study: SparesStudy | AvailabilityStudy) -> Column[Any]:
-    recommended = study.recommended
-    return Column(
-        "  Stock",
-        lambda option: tuple(option.spares.values()),
-        lambda option: f"{'★' if option is recommended else ' '} {option.label}",
-        whole=True,
-    )
-
-
-def _stock_columns(study: SparesStudy) -> Columns:
-    labels = type_labels(study.instance.type_by_name)
-
-    def seats(title: str, field: str, form: str) -> Column[Any]:
-        def text(option: Option) -> str:
-            return at_most(format(getattr(option, field), form), proven=option.proven)
-
-        return Column(title, lambda option: getattr(option, field), text, right=True)
-
-    return [
-        _stock_column(study),
-        figure("Cost a year", _cost, whole),
-        seats("Weighted", "weighted", ",.1f"),
-        seats("Worst", "worst", ","),
-        Column("If this fails", lambda option: labels[option.worst_type] if option.worst else None),
-        Column("Frontier", lambda option: not option.efficient, lambda option: "◆" * option.efficient),
-    ]
-
-
-def _about_stock(study: SparesStudy, option: Option) -> Iterator[str]:
-    def loss(name: str) -> str:
-        most, least = option.shortage[name], option.lower_bound[name]
-        return f"{name} {most:,}" if most == least else f"{name} {least:,} to {most:,}"
-
-    if option.placement:
-        yield f"Stand {'; '.join(f'{describe_units(units)} at {place}' for place, units in option.placement.items())}."
-    yield f"Seats lost if one fails: {', '.join(map(loss, option.shortage))}."
-    yield f"Stock is ({', '.join(option.spares)}) on top of {describe_units(study.fleet)}; {study.recovery} recovery."
-
-
-def _about_spares(incident: Incident) -> str:
-    used = [f"{spare.unit} from {spare.station}" for spare in incident.spares if spare.used]
-    return f"Spares at work: {', '.join(used)}." if used else "No spare is used." if incident.spares else ""
-
-
-def _about_unit(change: UnitChange) -> str:
-    dropped, added = (", ".join(trips) or "nothing" for trips in (change.dropped, change.added))
-    return f"{change.unit} drops {dropped}, and takes over {added}."
-
-
-def _outlook_columns(study: AvailabilityStudy, *, wide: bool) -> Columns:
-    """Where there is no room for both, the bounds go before the intervals, which the footnote then has."""
-
-    def service(option: StockOutlook) -> str:
-        return f"{'' if option.proven else '≥ '}{percent(option.full_service, 1)}"
-
-    def lost(option: StockOutlook) -> str:
-        return at_most(f"{option.expected_shortage:,.1f}", proven=option.proven)
-
-    days: Columns = [Column("Full days", lambda option: option.full_service, service, right=True)]
-    seats: Columns = [Column("Seats lost", lambda option: option.expected_shortage, lost, right=True)]
-    unproven = not all(option.proven for option in study.options)
-    # Sorting goes by title, so a title that comes twice gets a space.
-    if unproven:
-        days.append(figure("At best", lambda o: None if o.proven else o.full_service_bound, "{:.1%}".format))
-        seats.append(figure(" At best", lambda o: None if o.proven else o.shortage_bound, "{:,.1f}".format))
-    if wide or not unproven:
-        days.append(Column("Interval", lambda option: option.full_service_low, _days_interval, right=True))
-        seats.append(Column(" Interval", lambda option: option.shortage_low, _seats_interval, right=True))
-    return [_stock_column(study), figure("Cost a year", lambda option: option.cost, whole), *days, *seats]
-
-
-def _days_interval(option: StockOutlook) -> str:
-    return f"{option.full_service_low:.0%}–{option.full_service_high:.0%}"
-
-
-def _seats_interval(option: StockOutlook) -> str:
-    return f"{option.shortage_low:,.0f}–{option.shortage_high:,.0f}"
-
-
-def _about_outlook(study: AvailabilityStudy, option: StockOutlook) -> Iterator[str]:
-    if study.cost_bound is not None:
-        yield f"Nothing under {whole(study.cost_bound)} meets the target."
-    yield f"95% intervals: {_days_interval(option)} of days, {_seats_interval(option)} seats."
-    yield f"Stock is ({', '.join(study.fleet)}) on top of {describe_units(study.fleet)}."
-    rates = {name: f"{rate * 100:g}%" for name, rate in study.availability.items()}
-    by_type = ", ".join(f"{name} {rate}" for name, rate in rates.items())
-    yield f"Available: {by_type if len(alike := set(rates.values())) != 1 else alike.pop()}."

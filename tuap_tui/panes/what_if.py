@@ -53,7 +53,7 @@ class WhatIfPane(Pane):
     def subject(self) -> Result | None:
         if curve := self.curves.get(self.view):
             return curve.run
-        return self.variants.current.best if self.variants.current else None
+        return self.variants.current.listed_run if self.variants.current else None
 
     def exportable(self) -> "Result | Sweep | None":
         case, curve = self.controller.opened.case, self.curves.get(self.view)
@@ -68,7 +68,7 @@ class WhatIfPane(Pane):
             self.lead(*curve.show(case))
             return
         family = self.controller.opened.family
-        savings = self.derived(_savings, *(known.best for known in family)) or {}
+        savings = self.derived(_savings, *(known.listed_run for known in family)) or {}
         self.variants.show(self._variant_columns(family, savings), family)
         if self.changed("family", *family) and family:
             self.variants.select(id(family[-1]))
@@ -78,8 +78,10 @@ class WhatIfPane(Pane):
             self.lead("What if?", "Press w to change turn time, demand, a unit type or a rule, or p to sweep a value.")
         else:
             base = None if chosen is family[0] else family[0].best
-            empty = self.derived(_empty_running, chosen.best, base) if chosen.best and not chosen.live else ""
-            self.lead(*_verdict(chosen, family[0], savings.get(id(chosen.best))), empty or "")
+            empty = (
+                self.derived(_empty_running, chosen.listed_run, base) if chosen.listed_run and not chosen.live else ""
+            )
+            self.lead(*_verdict(chosen, family[0], savings.get(id(chosen.listed_run))), empty or "")
 
     def _variant_columns(self, family: list[Case], savings: "dict[int, Saving]") -> Columns:
         def label(case: Case) -> str:
@@ -88,27 +90,27 @@ class WhatIfPane(Pane):
         def cost(case: Case) -> str:
             if case.live:
                 return f"▶ {whole(case.live.best)}"
-            if run := case.best:
+            if run := case.listed_run:
                 return cost_cell(run)
             return "✗ no plan" if case.refusals else "not run"
 
         def change(case: Case) -> str | None:
-            return found.cell if (found := savings.get(id(case.best))) else None
+            return found.cell if (found := savings.get(id(case.listed_run))) else None
 
         return [
             Column("  Variant", lambda case: case.variant, label, narrowest=24),
-            Column("Cost a year", lambda case: case.best and case.best.cost, cost, right=True),
-            Column("Change", lambda case: case.best and case.best.cost, change, right=True),
+            Column("Cost a year", lambda case: case.listed_run and case.listed_run.cost, cost, right=True),
+            Column("Change", lambda case: case.listed_run and case.listed_run.cost, change, right=True),
             units_column(
                 "Fleet",
                 (name for case in family for name in case.instance.type_by_name),
-                lambda case: case.best.fleet if case.best else None,
+                lambda case: case.listed_run.fleet if case.listed_run else None,
             ),
         ]
 
     def _about(self, case: Case) -> Iterator[str | Text]:
         yield f"Changes: {changes_in_words(case.changes)}." if case.changes else f"{case.instance.title}, {_ORIGINAL}."
-        if run := case.best:
+        if run := case.listed_run:
             yield from filter(None, (run.headline, *remarks(run), case.news))
         elif case.refusals:
             yield Text(list(case.refusals.values())[-1].reason, self.controller.palette.bad)
@@ -142,7 +144,7 @@ def _savings(*runs: Run | None) -> "dict[int, Saving]":
 
 
 def _verdict(case: Case, original: Case, found: "Saving | None") -> tuple[str, str]:
-    run, base = case.best, original.best
+    run, base = case.listed_run, original.best
     if case.live:
         return f"Solving '{case.variant}'…", ""
     if run is None:

@@ -132,6 +132,11 @@ class Case:
         return best_run(self.runs.values())
 
     @property
+    def listed_run(self) -> Run | None:
+        """What a list of variants shows: the cheapest, or with no other the last that kept within a limit."""
+        return self.best or next(reversed(self.near_runs), None)
+
+    @property
     def comparison(self) -> Comparison:
         runs = tuple(run for run in self.ordered_runs if run.method != "given")
         return Comparison(instance=self.instance, runs=runs, seconds=0)

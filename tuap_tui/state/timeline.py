@@ -1,5 +1,6 @@
 """A plan laid out on one clock, for the Plan pane."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,6 +13,8 @@ from engine.problem import WEEKDAYS, Instance, Trip
 from tuap_tui.shortening import ShortNames, type_labels
 
 _EARLY_SHARE = 0.05
+_NEAR_SECONDS = 3600
+"""An empty run this close to a day's trips is shown with that day."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,6 +96,8 @@ class Timeline:
                 zip(plan.unit_names, plan.duties, working_steps(instance, plan), strict=True)
             )
         ]
+        types = list(instance.type_by_name)
+        self._listed = sorted(self.units, key=lambda unit: (types.index(unit.unit_type), _in_counting_order(unit.name)))
         self.kinds = {step.kind for unit in self.units for step in unit.steps}
         self.step_of = {step.trip: step for unit in self.units for step in unit.trips}
         self._changes: dict[str, Counter[int]] = {name: Counter() for name in instance.type_by_name}
@@ -102,9 +107,14 @@ class Timeline:
             self._changes[unit.unit_type][step.end] -= 1
         self.windows = {"": Window.of([step for _, step in moves])}
         """By day of the week, and under the empty name for the whole plan."""
+        empty = [step for _, step in moves if step.trip is None]
         for day in WEEKDAYS if instance.week else ():
             if steps := [step for name, step in self.step_of.items() if day_of(name or "") == day]:
-                self.windows[day] = Window.of(steps)
+                trips = Window.of(steps)
+                near = (
+                    s for s in empty if trips.start - _NEAR_SECONDS <= s.end and s.start <= trips.end + _NEAR_SECONDS
+                )
+                self.windows[day] = Window.of([*steps, *near])
         self.usual_seconds = median(trip.arrival - trip.departure for trip in instance.trips)
         self.usual_cells = median(map(len, self.names.numbers.values()))
         """The length of a usual train number."""
@@ -114,7 +124,7 @@ class Timeline:
 
     def kept(self, only: TripFilter) -> list[UnitRow]:
         """The units that the filter lets through."""
-        units = [u for u in self.units if only.unit_type in ("", u.unit_type) and u.name in (only.units or [u.name])]
+        units = [u for u in self._listed if only.unit_type in ("", u.unit_type) and u.name in (only.units or [u.name])]
         if not (only.line or only.station):
             return units
         return [unit for unit in units if any(only.passes(self.trip(step)) for step in unit.trips)]
@@ -132,6 +142,10 @@ class Timeline:
         steps = (sum(self._changes[name][time] for name in unit_types) for time in times)
         window = self.windows[day]
         return [level for level in zip(times, accumulate(steps), strict=True) if window.start <= level[0] <= window.end]
+
+
+def _in_counting_order(name: str) -> str:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name.casefold())
 
 
 def seats_under_way(instance: Instance) -> list[tuple[int, int]]:

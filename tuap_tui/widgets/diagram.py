@@ -25,6 +25,8 @@ _WIDEST_NAME = 17
 _CELLS_BESIDE_NUMBER = 6
 """For a bar's ends and the station after it."""
 _MARGIN_CELLS = 5
+"""For the first and the last station."""
+_MARGIN_PARTS = 30
 
 
 class Diagram(RowView):
@@ -59,8 +61,9 @@ class Diagram(RowView):
         held, is_new = self.unit, timeline is not self.timeline
         if timeline and (is_new or only.day != self.only.day):
             window = timeline.windows[only.day]
-            self.scale.start, self.scale.end = window.start, window.end
             self.scale.readable = timeline.usual_seconds / (timeline.usual_cells + _CELLS_BESIDE_NUMBER)
+            margin = max(_MARGIN_CELLS * self.scale.readable, (window.end - window.start) / _MARGIN_PARTS)
+            self.scale.start, self.scale.end = window.start - margin, window.end + margin
             self._time = self._first_in_view = window.busy
             self._chosen = None
         self.timeline, self.only, self._at_fault = timeline, only, at_fault
@@ -117,7 +120,7 @@ class Diagram(RowView):
         line, scale = f" Unit {self.only.day}".ljust(self._names), self.scale
         kind: Scale = "week" if self.timeline and self.timeline.instance.week else "clock"
         for time, label in ticks(scale.left, scale.right, scale.cells // 7, kind).items():
-            if len(line) <= (x := self._names + scale.column(time)) < self.size.width - len(label):
+            if time >= 0 and len(line) <= (x := self._names + scale.column(time)) < self.size.width - len(label):
                 line = f"{line.ljust(x)}▏{label}"
         return Text(line)
 

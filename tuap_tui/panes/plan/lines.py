@@ -72,10 +72,9 @@ class LinesView(PlanView):
         if self.changed("chart", scene, corridor, self.by_load, scale.left, scale.right):
             self.chart.show(self._plot(scene, corridor))
         length = f"{number(round(max(corridor.positions.values())))} {corridor.measure}"
-        return (
-            f"{corridor.name}: {count(len(corridor.trips), 'trip')} over {length}, "
-            f"by {'load' if self.by_load else 'composition'}.",
-        )
+        trips = count(len(corridor.trips), "trip") + " a week" * timeline.instance.week
+        colour = "load" if self.by_load else "composition"
+        return f"{corridor.name}: {trips}, {length} from end to end.", f"Colour is by {colour}."
 
     def _plot(self, scene: Scene, corridor: "Corridor") -> Plot:
         timeline, palette, scale = scene.timeline, self.controller.palette, self.scale

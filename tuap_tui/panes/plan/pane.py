@@ -99,8 +99,9 @@ class PlanPane(Pane):
         only = f"Only {self.filter}; Esc shows all." if str(self.filter) and self.view != "in_use" else ""
         self.lead(*(answer or self._answer(shown, timeline, with_figures=not only)), only)
         if self.views and case:
+            day = (self.filter.day or "All week") * timeline.instance.week
             back = "esc Back to the base run" if case.run and shown is not case.run and not only else ""
-            self.views.hint(" · ".join(filter(None, [self.in_view.hint, back])))
+            self.views.hint(" · ".join(filter(None, [day, self.in_view.hint, back])))
 
     def _clear(self, *, is_coming: bool) -> None:
         if self.scene:

@@ -35,7 +35,8 @@ def tell_trip(timeline: Timeline, step: Step, selected: UnitRow, palette: Palett
         name.stylize("bold" if unit is selected else "")
         at = next(n for n, own in enumerate(unit.steps) if own.trip == trip.name)
         ways = (f"  {_comes(timeline, unit, at, place)}; {_goes(timeline, unit, at, place)}" for place in places)
-        yield _fitting(width, *(name + Text(way) for way in ways))
+        briefest = f"  {_comes(timeline, unit, at, None)}; {_goes(timeline, unit, at, None)}"
+        yield _fitting(width, *(name + Text(way) for way in (*ways, briefest)))
 
 
 def _fitting(width: int, *lines: Text) -> Text:
@@ -50,8 +51,8 @@ def _train(timeline: Timeline, step: Step, palette: Palette) -> Iterator[Text]:
     missing = Text(f", {load.missing:,} missing" * bool(load.missing), palette.bad)
     fixed = ", as fixed" * bool(timeline.trip(step).composition)
     changes = "".join(["; coupled before" * step.coupled, "; uncoupled after" * step.uncoupled])
-    for words in (seats, with_type_labels(seats, timeline.instance.type_by_name)):
-        yield Text.assemble(words, missing, fixed, (changes, "dim"))
+    yield Text.assemble(seats, missing, fixed, (changes, "dim"))
+    yield Text.assemble(with_type_labels(seats, timeline.instance.type_by_name), missing, fixed)
 
 
 def _number(timeline: Timeline, step: Step) -> str:
@@ -64,24 +65,29 @@ def _time(timeline: Timeline, time: int, beside: int) -> str:
     return text.removeprefix(f"{day} ") if timeline.instance.week else clock(time)
 
 
-def _comes(timeline: Timeline, unit: UnitRow, at: int, place: _Place) -> str:
+def _named(word: str, station: str, place: _Place | None) -> str:
+    return f" {word} {place(station)}" if place else ""
+
+
+def _comes(timeline: Timeline, unit: UnitRow, at: int, place: _Place | None) -> str:
     before = next((step for step in reversed(unit.steps[:at]) if step.kind in ("trip", "empty")), None)
     if before is None:
         return f"starts its {'week' if timeline.instance.week else 'day'} here"
     what = f"off {_number(timeline, before)}" if before.trip else "comes empty"
-    return f"{what} from {place(before.origin)}, arr {_time(timeline, before.end, unit.steps[at].start)}"
+    return f"{what}{_named('from', before.origin, place)}, arr {_time(timeline, before.end, unit.steps[at].start)}"
 
 
-def _goes(timeline: Timeline, unit: UnitRow, at: int, place: _Place) -> str:
+def _goes(timeline: Timeline, unit: UnitRow, at: int, place: _Place | None) -> str:
     between = list(takewhile(lambda step: step.trip is None, unit.steps[at + 1 :]))
     parts = [
-        f"empty to {place(step.destination)}" if step.kind == "empty" else "service"
+        f"empty{_named('to', step.destination, place)}" if step.kind == "empty" else "service"
         for step in between
         if step.kind != "stand"
     ]
     if later := next(iter(unit.steps[at + 1 + len(between) :]), None):
         leaves = _time(timeline, later.start, unit.steps[at].start)
-        return f"then {', '.join([*parts, _number(timeline, later)])} to {place(later.destination)}, dep {leaves}"
+        parts.append(f"{_number(timeline, later)}{_named('to', later.destination, place)}")
+        return f"then {', '.join(parts)}, dep {leaves}"
     period, following = ("week", "next week") if timeline.instance.week else ("day", "tomorrow")
     duty = timeline.plan.duties[unit.duty].next_duty
     parts.append(f"ends its {period}" if duty is None else f"{following} {timeline.units[duty].label}")
