@@ -63,7 +63,9 @@ def run_with_formations(
     if incumbent.best is None and (part := next((p for p in solve.parts if p.standing.bound == math.inf), None)):
         raise explain(incumbent.instance, part.task, incumbent.budget)
     if near and incumbent.best:
-        plan = with_names_of(incumbent.instance, incumbent.best.plan, near)
+        plan = with_names_of(
+            incumbent.instance, incumbent.best.plan, near, max_couplings=incumbent.settings.max_couplings
+        )
         incumbent.best = replace(incumbent.best, plan=plan, cost=plan_cost(incumbent.instance, plan))
     run = incumbent.finish(ending)
     if near is None:

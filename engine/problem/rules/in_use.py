@@ -30,6 +30,9 @@ PRICE_RULES = frozenset(["cost_per_km", "coupling_cost", "empty_run_cost"])
 COUPLING_RULES = frozenset(["coupling", "coupling_minutes", "recouple", SPLITS])
 DEPOT_RULES = frozenset(["stabling_length", "depot"])
 SERVICE_RULES = frozenset(["service", "service_minutes", "service_hours", "service_km"])
+PLANNED_RULES = COMPOSITION_RULES | TURN_RULES | PRICE_RULES | COUPLING_RULES | DEPOT_RULES | SERVICE_RULES
+PLANNED_RULES |= {"available", "cyclic", "empty_runs", "days"}
+"""Those that `optimal` honours."""
 
 
 def rules_in_use(instance: Instance) -> list[str]:
