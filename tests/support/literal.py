@@ -12,7 +12,7 @@ from functools import cache
 
 import pulp
 
-from engine.plan.plan import Duty, EmptyLeg, Plan
+from tests.support.literal_duties import plan_of
 from tests.support.operating import operating_instance, operating_rules
 
 
@@ -245,13 +245,13 @@ class Literal:
         """In a cyclic plan, the units that are running or standing at any one moment, such as midnight."""
         size = {}
         for unit in self.instance.unit_types:
-            size[unit] = pulp.lpSum(self._crossings(pair) * pair.units[unit] for pair in self.pairs)
+            size[unit] = pulp.lpSum(self.crossings(pair) * pair.units[unit] for pair in self.pairs)
             for most in (unit.available, None if self.fleet is None else self.fleet.get(unit.name, 0)):
                 if most is not None:
                     self.problem += size[unit] <= most
         return size
 
-    def _crossings(self, pair):
+    def crossings(self, pair):
         if not self.cyclic:
             return int(pair.before is None)
         return (pair.before.arrival + pair.wait) // self.period - pair.before.departure // self.period
@@ -266,47 +266,7 @@ class Literal:
         return pulp.lpSum(unit.cost * size[unit] for unit in units) + times * each_time
 
     def plan(self):
-        """The solution as duties. Each empty train has a number of its own."""
-        duties = []
-        for unit in self.instance.unit_types:
-            onward = defaultdict(list)
-            for pair in self.pairs:
-                onward[pair.before] += [pair] * round(pair.units[unit].value())
-            for first in self.trips if self.cyclic else [None]:
-                while onward[first]:
-                    way = [onward[first].pop()]
-                    while way[-1].after is not first:
-                        way.append(onward[way[-1].after].pop())
-                    duties += self._duties(unit, way, len(duties))
-        return Plan(tuple(duties))
-
-    def _duties(self, unit, way, offset):
-        """Cuts a unit's way into periods. Only an unchanged through train stays in one duty over the cut."""
-        start = min(run.departure for run in self.trips)
-        count = sum(map(self._crossings, way))
-        if self.cyclic:
-            n = next(n for n, pair in enumerate(way) if pair.before.trip and not self._runs_through(way[n - 1]))
-            way = way[n:] + way[:n]
-        trips, legs = [[] for _ in range(count)], [[] for _ in range(count)]
-        time, duty, place, last, shift = way[0].before.departure if self.cyclic else None, 0, 0, None, 0
-        for before, pair in zip([way[-1], *way], way, strict=False):
-            if run := pair.before:
-                time = time if self.cyclic else run.departure
-                if run.trip:
-                    if self.cyclic and not self._runs_through(before):
-                        duty, place = divmod((time - start) % (count * self.period), self.period)
-                    last, shift = run.trip.name, time - run.departure
-                    trips[duty].append((place, len(trips[duty]), last))
-                else:
-                    ends, number = (run.origin, run.destination), self.runs.index(run)
-                    legs[duty].append(EmptyLeg(last, *ends, time - shift, run.empty.minutes, run.empty.km, number))
-                time += run.arrival - run.departure + pair.wait
-        following = [offset + (n + 1) % count if self.cyclic else None for n in range(count)]
-        names = [tuple(name for *_, name in sorted(found)) for found in trips]
-        return [Duty(unit.name, names[n], tuple(legs[n]), following[n]) for n in range(count)]
-
-    def _runs_through(self, pair):
-        return pair.ordered and self.instance.through(pair.before.trip)
+        return plan_of(self)
 
 
 @cache
