@@ -11,9 +11,9 @@ from engine.errors import NoPlanExistsError, SolverError
 from engine.methods.diagnosis import explain_no_plan
 from engine.methods.formations.goals import Slack, build_diagnosis, changes
 from engine.methods.formations.model import Formations
-from engine.methods.formations.network import TooLargeError
+from engine.methods.formations.narrowing import MOST_MOVES, narrower_scopes, whole_scope
 from engine.methods.formations.problem import Problem
-from engine.methods.formations.scopes import MOST_MOVES, narrower_scopes, whole_scope
+from engine.methods.formations.scope import TooLargeError
 from engine.methods.model.flow import Model
 from engine.methods.model.task import Task
 from engine.problem.instance import Instance

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.methods.formations.model import Formations
 from engine.methods.formations.moves import Move
-from engine.methods.formations.network import Scope
+from engine.methods.formations.scope import Scope
 from engine.methods.model.task import Task
 from engine.problem.compositions import Catalogue
 from engine.problem.rules.running_costs import yearly

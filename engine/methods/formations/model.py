@@ -10,8 +10,9 @@ import numpy as np
 
 from engine.methods.formations.groups import Group
 from engine.methods.formations.moves import Convoy, Line, Move
-from engine.methods.formations.network import Scope, all_moves, runs_in_groups
+from engine.methods.formations.network import all_moves
 from engine.methods.formations.places import Places
+from engine.methods.formations.scope import Scope, runs_in_groups
 from engine.methods.model.task import Limits, Task
 from engine.solver.builder import Builder
 from engine.solver.matrix import Indices, Matrix

@@ -10,10 +10,7 @@ import numpy as np
 from engine.methods.formations.goals import build
 from engine.methods.formations.groups import Group
 from engine.methods.formations.moves import Move
-from engine.methods.formations.neighbourhoods import Neighbourhoods
-from engine.methods.formations.network import Scope, TooLargeError
-from engine.methods.formations.relaxing import looser_tasks
-from engine.methods.formations.scopes import (
+from engine.methods.formations.narrowing import (
     MOST_MOVES,
     is_exact,
     narrowed,
@@ -22,6 +19,9 @@ from engine.methods.formations.scopes import (
     ranked_groups,
     whole_scope,
 )
+from engine.methods.formations.neighbourhoods import Neighbourhoods
+from engine.methods.formations.relaxing import looser_tasks
+from engine.methods.formations.scope import Scope, TooLargeError
 from engine.methods.model.geography import Geography
 from engine.methods.model.task import Task
 from engine.plan.assignment import Assignment

@@ -8,7 +8,7 @@ from operator import mul
 import numpy as np
 
 from engine.methods.formations.groups import Group, singles
-from engine.methods.formations.network import Scope
+from engine.methods.formations.scope import Scope
 from engine.methods.model.task import Task
 from engine.problem.compositions import Catalogue
 from engine.problem.records import EmptyRun
