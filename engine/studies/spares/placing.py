@@ -21,6 +21,9 @@ from engine.studies.cases.stands import Failures, Stands
 Placement = tuple[int, ...]
 """The slot, a place and a type, of each spare, in order."""
 _ALL_PLACEMENTS_UP_TO = 5000
+_MORE_TO_PROVE = 60
+"""So many times more are listed once the best that the bounds lead to is settled."""
+_FLOORS_AT_A_TIME = 5000
 _NEARLY = 1.08
 _PLACES_TRIED = 3
 _RIVALS_AT_A_TIME = 12
@@ -112,6 +115,8 @@ class Placer:
             verdicts, alive = self._contest(stock, alive)
             to_beat = min(verdict.at_most for verdict in verdicts)
             rivals = [verdict for verdict in verdicts if verdict.at_least < to_beat]
+            if not rivals and alive is None and (alive := self._every_placement(stock, _MORE_TO_PROVE)) is not None:
+                continue
             if not rivals and (alive is None or not len(alive)):
                 self.settled.add(stock)
                 if alive is not None:
@@ -170,7 +175,8 @@ class Placer:
         if alive is None:
             rivals = [self._descend(start) for start in dict.fromkeys([chosen, *self._extensions(stock, 1)])]
         else:
-            floors = self._floors(alive)
+            blocks = np.array_split(alive, len(alive) // _FLOORS_AT_A_TIME + 1)
+            floors = np.concatenate([self._floors(block) for block in blocks])
             alive = alive[np.argsort(floors, kind="stable")[: (floors < verdicts[chosen].at_most).sum()]]
             rivals = [tuple(sorted(row)) for row in alive[:_RIVALS_AT_A_TIME].tolist()]
         verdicts |= {placement: self.verdict(placement) for placement in rivals if placement != chosen}
@@ -211,9 +217,9 @@ class Placer:
             placement = tuple(sorted(moved[best - 1]))
         return placement
 
-    def _every_placement(self, stock: Units) -> Ints | None:
+    def _every_placement(self, stock: Units, times: int = 1) -> Ints | None:
         """A row of slots for each, or None where there are too many."""
-        if math.prod(math.comb(len(self._stands.places) + n - 1, n) for n in stock) > _ALL_PLACEMENTS_UP_TO:
+        if math.prod(math.comb(len(self._stands.places) + n - 1, n) for n in stock) > times * _ALL_PLACEMENTS_UP_TO:
             return None
         per_type = [itertools.combinations_with_replacement(self._slots_of_type(k), n) for k, n in enumerate(stock)]
         return np.array([list(itertools.chain(*slots)) for slots in itertools.product(*per_type)], dtype=np.int64)
