@@ -20,6 +20,7 @@ _EXACT_COUNTS = 6000
 """Up to so many trains times types, a fresh start aims at the target fleet itself."""
 _MOST_SLACK = 0.0015
 """Otherwise it allows itself up to this share above the bound, which makes the pump settle far sooner."""
+_SHARE_OF_A_WIDE_GAP = 0.8
 _FIRST_ATTEMPTS = 4
 _SEATS_OF_SLACK = 20
 _SHORTAGE_PULL = 0.3
@@ -105,7 +106,7 @@ class Rounding:
         least = max(reporter.bound, whole_bound(matrix.objective(values))) if values is not None else math.inf
         if least >= reporter.best_value:
             return None, math.inf
-        return values, self._aim(least, reporter.best_value, _MOST_SLACK * least)
+        return values, self._aim(least, reporter.best_value, self._slack(least))
 
     def _start_near(
         self, matrix: Matrix, cost: Floats, incumbent: Point, whole_problem: bool
@@ -115,7 +116,7 @@ class Rounding:
         if whole_problem and reporter.bound:
             if (least := reporter.bound) >= reporter.best_value:
                 return None, math.inf
-            aim = self._aim(least, reporter.best_value, _MOST_SLACK * least)
+            aim = self._aim(least, reporter.best_value, self._slack(least))
             return self._optimum(matrix.with_row(matrix.cost, aim), cost), aim
         # The fleet's cost outweighs all else here, so this is next to the LP's optimum, though no bound.
         values = self._optimum(matrix, cost + matrix.cost / self._space.lean_scale)
@@ -123,6 +124,12 @@ class Rounding:
         if values is None or (least := max(whole_bound(matrix.objective(values)), reporter.bound)) >= to_beat:
             return None, math.inf
         return values, self._aim(least, to_beat, max(matrix.cost[self._model.fleet].min(), (to_beat - least) / 20))
+
+    def _slack(self, least: float) -> float:
+        """Where the first attempts have left a wide gap, the bound is likely out of reach."""
+        gap = self._reporter.best_value - least
+        wide = self._attempt > _FIRST_ATTEMPTS and gap < math.inf
+        return max(_MOST_SLACK * least, _SHARE_OF_A_WIDE_GAP * gap if wide else 0)
 
     def _aim(self, least: float, to_beat: float, slack: float) -> float:
         return least + round(min(to_beat - 1 - least, slack) * self._space.random.uniform(0.3, 1))

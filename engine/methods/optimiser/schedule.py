@@ -84,7 +84,7 @@ def _buying(task: Task) -> tuple[list[Kind], list[Kind]]:
         return ["fleet", "bound"], ["fresh", "fresh", "near", "relink", "fresh", "near", "fresh", "prove"]
     # At this size the LP's bound is close already, and plans are what is lacking.
     turn = [*pieces, "relink", "near"]
-    return ["bound", "fresh", "fresh"], [*turn, "fleet", "fresh", *turn, "prove", *turn]
+    return ["bound", "fresh", "fresh"], [*turn, "cut", "fresh", "swap", *turn, "fleet", "fresh", "prove", *turn]
 
 
 def _times(kind: Kind, count: int) -> list[Kind]:
