@@ -31,6 +31,7 @@ from engine.solver.processes import Pool
 
 _TIDY_SHARE, _TIDY_SECONDS = 0.06, 15.0
 _FEWER_CHANGES_SHARE, _FEWER_CHANGES_SECONDS = 0.25, 60.0
+_SERVICE_SECONDS = 15.0
 _CERTIFY_SHARE = 0.3
 _LOCAL_TRAINS = 15
 """So few are solved sooner than a process starts."""
@@ -108,7 +109,8 @@ class _Solve:
         budget.unless_stopped(lambda: self._make_parts(first))
         for _ in search.each("first", self.parts, budget.extended()):
             incumbent.report("First plan", self._fraction)
-        self.publish()
+        # Servicing takes long enough that the workers should have their next steps first.
+        self.publish(not incumbent.needs_service or budget.spent)
         incumbent.report("A bound that anyone can check", self._fraction)
         certify(incumbent, pool, budget.portion(_CERTIFY_SHARE * budget.remaining))
         if prices := incumbent.prices:
@@ -120,6 +122,7 @@ class _Solve:
         incumbent = self._incumbent
         budget = incumbent.budget
         reserve = self._tidy_seconds * (1 if self._near else 0.5) + incumbent.check_seconds
+        reserve += min(_SERVICE_SECONDS, 0.1 * budget.time_limit) * incumbent.needs_service
         for _ in search.run(self.parts, budget.portion(budget.remaining - reserve), self._enough):
             # Checking a very large plan takes a while, so it gets at most a fifth of the time.
             self.publish(budget.elapsed - self._admitted_at >= 5 * incumbent.check_seconds)
