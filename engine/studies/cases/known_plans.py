@@ -28,6 +28,7 @@ _GRACE_SECONDS = 3
 _SEED_WORK_A_TRAIN = 1e-4
 _REROUTE_TRAINS = 150
 """Up to here a case is soon solved outright."""
+_NEAR_GAP = 0.06
 _SKETCH_TRAINS = 3000
 """Beyond this size, a handful of LPs would take a study's whole time."""
 
@@ -45,6 +46,7 @@ class KnownPlans:
         size = len(all_cancelled.need)
         self._admitted: dict[Units, Solution] = {}
         self._glanced: set[Units] = set()
+        self._branched: set[Units] = set()
         self._requests = 0
         self._for_service: dict[Units, Ints] = {}
         """The units beyond a case's own that its best compositions would need to keep the service intervals."""
@@ -174,6 +176,15 @@ class KnownPlans:
         grace = self._budget.portion(budget.remaining + _GRACE_SECONDS + self._budget.remaining / 5)
         steps = search.each("sketch", [self._part(units) for units in cases], budget, grace)
         yield from self._follow(steps, cases)
+
+    def prove(self, search: Search, cases: Sequence[Units], budget: Budget) -> Iterator[None]:
+        """The whole MIP, once, for each of `cases` whose plan is so near its bound that only a proof is lacking."""
+        near = [u for u in cases if u not in self._branched and 0 < self._gap(u) < _NEAR_GAP]
+        self._branched.update(near)
+        yield from self._follow(search.each("prove", list(map(self._part, near)), budget), near) if near else ()
+
+    def _gap(self, units: Units) -> float:
+        return float(1 - (1 + self.lower([units])[0]) / (1 + self.best(units).shortage))
 
     def rerouting(self, units: Units, rounds: int, seed: int, *, afresh: bool, with_lp: bool) -> Request | None:
         """For a case with a gap: from its best plan, or `afresh` from a good plan for nearly the same units."""

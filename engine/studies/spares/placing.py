@@ -131,6 +131,8 @@ class Placer:
                     self.settled.add(stock)
                     return
                 if not self._runner.sketch_cases(self._known, list(filter(self._known.is_new, cases)), budget):
+                    for _ in self._known.prove(self._runner.search, cases, self._runner.share(0.15)):
+                        self._runner.report(self._known)
                     self._runner.solve_cases(self._known, cases, budget.portion(max(2.0, budget.remaining / 3)))
 
     def verdict(self, placement: Placement) -> Verdict:
