@@ -93,7 +93,10 @@ def _usual_values(case: Case, key: ChangeableKey) -> str:
         most = now or bought or _SOME_LIMIT.get(key.field.measure, 10)
         steps = [most, most * 3 // 4, most // 2]
     else:
-        steps = [now, *(min(key.field.most, float(f"{now * n:.3g}")) for n in (1.1, 1.2))] if now else [0, 20, 40]
+        step = 1 if name == "cost_per_km" else 20
+        steps = (
+            [now, *(min(key.field.most, float(f"{now * n:.3g}")) for n in (1.1, 1.2))] if now else [0, step, 2 * step]
+        )
     return ", ".join(map(editable, dict.fromkeys(steps)))
 
 
