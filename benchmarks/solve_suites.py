@@ -25,7 +25,7 @@ def small(bench: Bench) -> Iterator[str]:
     def row(name: str) -> dict[str, object]:
         ours = typical(bench.optimal(name, 60))
         cells = {"Instance": name, "Cost": f"{ours.cost:,}", "`optimal`": state(ours)}
-        cells |= {"With the unit-km step": duration(ours.seconds), "Memory": memory(ours)}
+        cells |= {"With the last step": duration(ours.seconds), "Memory": memory(ours)}
         if bench.earlier:
             before = typical(bench.optimal(name, 60, earlier=True))
             cells["Earlier release"] = f"{state(before)}, {duration(before.seconds)} in all"

@@ -24,7 +24,7 @@ from engine.methods.optimiser.with_formations import run_with_formations
 from engine.plan.couplings import QUICK_MINUTES, quick_changes
 from engine.plan.plan import Plan
 from engine.problem.instance import Instance
-from engine.problem.rules.in_use import rules_in_use
+from engine.problem.rules.in_use import PLANNED_RULES, require_honoured, rules_in_use
 from engine.problem.trains import Train, trains_of
 from engine.problem.validation import validate
 from engine.results import METHODS, Comparison, Method, OnProgress, Progress, Refusal, Run, Settings
@@ -54,7 +54,7 @@ def solve(
     """Plan `instance` by `method`. Setting `stop`, from any thread, returns the best plan so far.
 
     `gap` is in percent. `optimal` starts from `start` if that plan is valid for `instance`, and ends by
-    cutting unit-km unless `tidy` is off. Of the cheapest plans it gives the one with the fewest changes from `near`,
+    cutting couplings and unit-km unless `tidy` is off. Of the cheapest plans it gives the one with the fewest changes from `near`,
     which may have faults, and it keeps within `max_changes` and `max_couplings`.
     `workers` is the number of solver processes, by default one a core. A `repeatable` solve takes one step at a
     time and holds the work done, not the seconds, to `time_limit`, so it always gives the same duties.
@@ -101,6 +101,7 @@ def _solve(
     incumbent.may_recompose &= near is None
     if method != "optimal" and method != "given":
         return run_heuristic(incumbent, method)
+    require_honoured(instance, PLANNED_RULES, "optimal method", "Lift the rule.")
     task = Task(instance, tuple(incumbent.trains), "fleet", max_couplings=settings.max_couplings, scale=incumbent.scale)
     if near is not None or task.has_formations:
         return replace(run_with_formations(incumbent, start, near, tidy=tidy, first_pass=first_pass), near=near)

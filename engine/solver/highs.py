@@ -14,6 +14,7 @@ from engine.solver.loaded import Loaded, Outcome as Outcome
 from engine.solver.matrix import Floats, Indices, Matrix
 
 _PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1
+_DEVEX = 1
 _SIMPLEX_ROWS = 1500
 """Above this, the interior point method is most often the quicker."""
 _WARM_ITERATIONS = 4000
@@ -135,7 +136,8 @@ def rough_optimum(matrix: Matrix, tolerance: float) -> tuple[Floats, Floats] | N
 
 def network_optimum(matrix: Matrix) -> Floats | None:
     """For an LP so easy that presolve would take longer than solving it."""
-    return Loaded(matrix, {"solver": "simplex", "presolve": "off"}, merge=True).run().values
+    options = {"solver": "simplex", "presolve": "off", "simplex_dual_edge_weight_strategy": _DEVEX}
+    return Loaded(matrix, options, merge=True).run().values
 
 
 def shadow_prices(matrix: Matrix) -> tuple[float, Floats]:

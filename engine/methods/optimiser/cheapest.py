@@ -132,7 +132,7 @@ class _Solve:
     def tidy(self, search: Search) -> None:
         incumbent = self._incumbent
         if self.parts:
-            incumbent.report("Cutting unit-km", self._fraction)
+            incumbent.report("Cutting couplings", self._fraction)
             seconds = min(_TIDY_SECONDS, max(1.0, _TIDY_SHARE * incumbent.budget.time_limit))
             before = [part.standing.best for part in self.parts]
             search.once(
