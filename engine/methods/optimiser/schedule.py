@@ -82,9 +82,9 @@ def _buying(task: Task) -> tuple[list[Kind], list[Kind]]:
         return opening, ["relink", *turn * 3, "relink", *turn * 3, "prove"]
     if size <= _MEDIUM_SIZE:
         return ["fleet", "bound"], ["fresh", "fresh", "near", "relink", "fresh", "near", "fresh", "prove"]
-    # At this size the LP's bound is close already, and plans are what is lacking.
+    # At this size the bound is close after the LP and its cuts, and plans are what is lacking.
     turn = [*pieces, "relink", "near"]
-    return ["bound", "fresh", "fresh"], [*turn, "cut", "fresh", "swap", *turn, "fleet", "fresh", "prove", *turn]
+    return ["bound", "fresh", "fresh", "cut"], [*turn, "fresh", "swap", *turn, "fleet", "fresh", *turn, "prove"]
 
 
 def _times(kind: Kind, count: int) -> list[Kind]:
