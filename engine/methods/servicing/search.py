@@ -15,6 +15,9 @@ _TRIED_EXACTLY = 6
 """How many of the best estimates are made and measured before one is bought."""
 _LINKS_PER_PURCHASE = 12
 _KICKS = 12
+_LINKS_TO_LENGTHEN = 40
+_MOST_WAITS_JOINED = 8
+_LEAST_GAIN = 0.25
 _FEW_LINKS = 60
 _LEFT_AFTER_A_PURCHASE = 0.7
 
@@ -102,19 +105,42 @@ class Search:
         links = list(dict.fromkeys(link for stretch in self._wear.overdue for link in stretch.links))
         links.sort(key=lambda link: (not self._options.could_be_service(link), -link.seconds * self._draw.random()))
         batches = [links[n : n + _LINKS_PER_PURCHASE] for n in range(0, len(links), _LINKS_PER_PURCHASE)]
-        rounds = [(batches[0], self._reach, most)]
-        if most == math.inf and self._reach is Reach.ANY:
-            rounds += [(batch, Reach.ANY, most) for batch in batches[1:]]
-        elif most == math.inf:
+
+        def any_bought(some: list[list[Link]], reach: Reach, limit: float) -> bool:
+            listings = ([o for link in batch for o in self._listed(link, reach)] for batch in some if not self._budget.spent)
+            return any(self._buy_best(options, limit) for options in listings)
+
+        if most < math.inf:
+            return any_bought(batches[:1], self._reach, most)
+        if self._reach is Reach.DETOURS:
             below_a_unit = self._state.extra_cost + 0.9 * self._state.prices.cheapest_unit
-            rounds = [(batch, Reach.DETOURS, below_a_unit) for batch in batches[:12]]
-            rounds += [(batch, Reach.ANY, below_a_unit) for batch in batches[:4]]
-            rounds += [(batch, Reach.ANY, most) for batch in batches]
-        for batch, reach, limit in rounds:
-            if self._budget.spent:
-                break
-            if self._buy_best([option for link in batch for option in self._listed(link, reach)], limit):
+            if (
+                any_bought(batches[:2], Reach.DETOURS, below_a_unit)
+                or any(map(self._make_time, filter(self._options.could_be_service, links[:_LINKS_TO_LENGTHEN])))
+                or any_bought(batches[2:8], Reach.DETOURS, below_a_unit)
+                or any_bought(batches[:3], Reach.ANY, below_a_unit)
+            ):
                 return True
+        return any_bought(batches, Reach.ANY, most)
+
+    def _make_time(self, link: Link) -> bool:
+        """Strings short waits together by free swaps until one is long enough for a detour. Kept if it then helps."""
+        state, wear = self._state, self._wear
+        excess, length = wear.excess, len(state.history)
+        limit = state.extra_cost + 0.9 * state.prices.cheapest_unit
+        for _ in range(_MOST_WAITS_JOINED):
+            longer = [(change, o) for o in self._listed(link, Reach.FREE) for change in o.changes if change.seconds > link.seconds]
+            longer.sort(key=lambda pair: -pair[0].seconds)
+            lengthened = next((c.link for c, o in longer[:3] if not c.hops and state.attempt(o.changes)), None)
+            if lengthened is None or self._budget.spent:
+                break
+            link = lengthened
+            if any(state.attempt(o.changes) for o in self._options.detours(link) if state.extra_cost + o.cost < limit):
+                self._settle()
+                if wear.excess < excess - min(_LEAST_GAIN, excess / 2):
+                    return True
+                break
+        state.go_back(length)
         return False
 
     def _buy_best(self, options: list[Option], most: float) -> bool:
