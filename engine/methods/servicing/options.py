@@ -74,7 +74,9 @@ class Options:
         """The routes that give the link, and those that go with it, a service in the time that they have."""
         wear, bundle = self._state.wear, self._circulation.bundle(link)
         for excess, cost, changes in self._halves(bundle, bundle, link.seconds, True):
-            if wear.use_of(Link(link.unit_type, link.before, link.seconds, changes[0].hops, after=link.after)).is_served:
+            if wear.use_of(
+                Link(link.unit_type, link.before, link.seconds, changes[0].hops, after=link.after)
+            ).is_served:
                 yield Option(wear.excess_around(bundle) - excess, cost - self._cost(bundle), changes)
 
     def between_trips(self, link: Link, reach: Reach) -> Iterator[Option]:

@@ -107,7 +107,9 @@ class Search:
         batches = [links[n : n + _LINKS_PER_PURCHASE] for n in range(0, len(links), _LINKS_PER_PURCHASE)]
 
         def any_bought(some: list[list[Link]], reach: Reach, limit: float) -> bool:
-            listings = ([o for link in batch for o in self._listed(link, reach)] for batch in some if not self._budget.spent)
+            listings = (
+                [o for link in batch for o in self._listed(link, reach)] for batch in some if not self._budget.spent
+            )
             return any(self._buy_best(options, limit) for options in listings)
 
         if most < math.inf:
@@ -129,7 +131,12 @@ class Search:
         excess, length = wear.excess, len(state.history)
         limit = state.extra_cost + 0.9 * state.prices.cheapest_unit
         for _ in range(_MOST_WAITS_JOINED):
-            longer = [(change, o) for o in self._listed(link, Reach.FREE) for change in o.changes if change.seconds > link.seconds]
+            longer = [
+                (change, o)
+                for o in self._listed(link, Reach.FREE)
+                for change in o.changes
+                if change.seconds > link.seconds
+            ]
             longer.sort(key=lambda pair: -pair[0].seconds)
             lengthened = next((c.link for c, o in longer[:3] if not c.hops and state.attempt(o.changes)), None)
             if lengthened is None or self._budget.spent:
