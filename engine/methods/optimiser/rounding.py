@@ -20,6 +20,7 @@ _EXACT_COUNTS = 6000
 """Up to so many trains times types, a fresh start aims at the target fleet itself."""
 _MOST_SLACK = 0.0015
 """Otherwise it allows itself up to this share above the bound, which makes the pump settle far sooner."""
+_MOST_SLACK_UNITS = 2
 _SHARE_OF_A_WIDE_GAP = 0.8
 _FIRST_ATTEMPTS = 4
 _SEATS_OF_SLACK = 20
@@ -129,7 +130,8 @@ class Rounding:
         """Where the first attempts have left a wide gap, the bound is likely out of reach."""
         gap = self._reporter.best_value - least
         wide = self._attempt > _FIRST_ATTEMPTS and gap < math.inf
-        return max(_MOST_SLACK * least, _SHARE_OF_A_WIDE_GAP * gap if wide else 0)
+        usual = min(_MOST_SLACK * least, _MOST_SLACK_UNITS * min(self._model.task.scale.weights))
+        return max(usual, _SHARE_OF_A_WIDE_GAP * gap if wide else 0)
 
     def _aim(self, least: float, to_beat: float, slack: float) -> float:
         return least + round(min(to_beat - 1 - least, slack) * self._space.random.uniform(0.3, 1))
