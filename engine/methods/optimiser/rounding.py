@@ -52,7 +52,9 @@ class Rounding:
         trail = pump.run(matrix, values, aim, pull=0 if self._buying else _SHORTAGE_PULL)
         reporter.aim = math.inf
         based_on = None if whole_problem else incumbent
-        if self._buying and self.by_swaps(matrix, trail.values, based_on) <= aim:
+        # Beside a long pump, a few more rounds of swaps cost little.
+        patience = 3 if whole_problem and self._model.counts.size > _EXACT_COUNTS else 1
+        if self._buying and self.by_swaps(matrix, trail.values, based_on, patience) <= aim:
             return
         for found in repair(space, matrix, trail, aim if self._buying else reporter.bound):
             reporter.offer(found, based_on)

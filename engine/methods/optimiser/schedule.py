@@ -83,8 +83,8 @@ def _buying(task: Task) -> tuple[list[Kind], list[Kind]]:
     if size <= _MEDIUM_SIZE:
         return ["fleet", "bound"], ["fresh", "fresh", "near", "relink", "fresh", "near", "fresh", "prove"]
     # At this size the bound is close after the LP and its cuts, and plans are what is lacking.
-    turn = [*pieces, "relink", "near"]
-    return ["bound", "fresh", "fresh", "cut"], [*turn, "fresh", "swap", *turn, "fleet", "fresh", *turn, "prove"]
+    turn = ["fresh", "near", *pieces, "relink"]
+    return ["bound", *_times("fresh", 4), "cut"], [*turn * 2, "swap", "fleet", *turn, "prove"]
 
 
 def _times(kind: Kind, count: int) -> list[Kind]:
