@@ -1,6 +1,5 @@
 from .charts.corridors import Corridor as Corridor, corridor_between as corridor_between, corridors as corridors
 from .gathering import gather as gather
-from .phrases.cautions import cautions as cautions, out_of_place_sentence as out_of_place_sentence
 from .phrases.provenance import (
     cut_short as cut_short,
     ending_sentence as ending_sentence,
@@ -9,7 +8,6 @@ from .phrases.provenance import (
 )
 from .phrases.short_names import station_codes as station_codes, train_numbers as train_numbers
 from .phrases.what_ifs import (
-    RULE_NAMES as RULE_NAMES,
     STATION_NAMES as STATION_NAMES,
     UNIT_NAMES as UNIT_NAMES,
     amount_of as amount_of,
@@ -21,12 +19,6 @@ from .phrases.what_ifs import (
 )
 from .phrases.words import counted as counted
 from .saved_results import related_results as related_results, saved_runs as saved_runs, saved_studies as saved_studies
-from .tables.alternatives import (
-    savings_table as savings_table,
-    suggestions_table as suggestions_table,
-    sweep_table as sweep_table,
-    trade_off_table as trade_off_table,
-)
 from .tables.cells import (
     Cell as Cell,
     Column as Column,
@@ -35,7 +27,6 @@ from .tables.cells import (
     amounts as amounts,
     numbers as numbers,
     texts as texts,
-    time_text as time_text,
     times as times,
     yes_no as yes_no,
 )
@@ -48,13 +39,13 @@ from .tables.changes import (
 from .tables.costs import costs_table as costs_table, fleet_table as fleet_table, has_running_costs as has_running_costs
 from .tables.duties import days_table as days_table, legs_of as legs_of
 from .tables.methods import comparison_table as comparison_table, margin_tables as margin_tables
+from .tables.selection import tables_on_request as tables_on_request
 from .tables.services import service_intervals_table as service_intervals_table, services_table as services_table
 from .tables.spares import availability_table as availability_table, spares_table as spares_table
 from .tables.station_work import station_work_table as station_work_table
 from .tables.stations import (
     coupling_stations_table as coupling_stations_table,
     couplings_table as couplings_table,
-    depot_runs_table as depot_runs_table,
     standing_table as standing_table,
 )
 from .tables.steps import working_steps as working_steps

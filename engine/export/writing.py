@@ -10,7 +10,7 @@ from engine.errors import InputError, Problem
 from engine.export.formats.csv_file import csv_bytes
 from engine.export.gathering import Contents, gather
 from engine.export.phrases.cautions import cautions
-from engine.export.tables.selection import all_tables, main_table_name
+from engine.export.tables.selection import all_tables, main_table_name, usual_tables
 from engine.files import write_atomically, write_together
 from engine.results import Result
 from engine.storage.saved import save
@@ -74,7 +74,7 @@ def export(
     elif suffix == ".xlsx":
         from engine.export.formats.workbook import workbook_bytes
 
-        files = {out: workbook_bytes(all_tables(contents), result.instance.title)}
+        files = {out: workbook_bytes(usual_tables(contents), result.instance.title)}
     elif sheets:
         from engine.export.pages.sheets import sheets_html
 
@@ -122,7 +122,7 @@ def _csv_files(contents: Contents, out: Path, only: str | None) -> dict[Path, by
     instance = contents.result.instance
     if only is None:
         main = main_table_name(contents)
-        tables = sorted(all_tables(contents), key=lambda table: table.name != main)
+        tables = sorted(usual_tables(contents), key=lambda table: table.name != main)
         paths = [out, *(out.with_stem(f"{out.stem}-{table.name}") for table in tables[1:])]
         return {path: csv_bytes(table, instance.label) for path, table in zip(paths, tables, strict=True)}
     wanted, names = only.strip().lower().replace("_", "-").replace(" ", "-"), []

@@ -31,7 +31,9 @@ def first_page(html):
 def assessment(awkward):
     """The present plan has a unit too many, and too few seats on 007."""
     duties = [Duty("<script>", ("=1+1",)), Duty("<script>", ("=1+1",)), Duty("<script>", ("<r>x</r>",))]
-    instance = replace(awkward, trips=tuple(replace(t, demand=150) if t.name == "007" else t for t in awkward.trips))
+    # With room for one unit only on the last trip, the cheapest plan cannot keep a pair together to save an uncoupling.
+    changes = {"007": {"demand": 150}, "<r>x</r>": {"max_length": 100}}
+    instance = replace(awkward, trips=tuple(replace(t, **changes.get(t.name, {})) for t in awkward.trips))
     return assess(instance, Plan((*duties, Duty("=A", ("007",), unit="<b>7"))))
 
 
@@ -151,7 +153,7 @@ def test_the_cost_against_couplings_is_charted_and_listed(week, workbook, report
     assert "0 couplings: 130,000 <b>€ a year" in Page(report(week, curve)).texts
 
 
-def test_the_first_page_has_no_jargon_and_no_rows_of_zeros(report, week):
+def test_the_first_page_has_no_jargon_and_no_rows_of_zeros(report, week, results):
     types = tuple(UnitType(f"K{n}", 100 + n, 10 * n, 10) for n in range(1, 25))
     trips = tuple(Trip(f"t{n}", "A", "B", 0, 60, 10 * n, 10) for n in range(1, 10))
     top = first_page(report(engine.solve(Instance("many", trips, types))))
@@ -159,6 +161,11 @@ def test_the_first_page_has_no_jargon_and_no_rows_of_zeros(report, week):
     assert "3 more types 3" in top
     assert "15 other types are on offer" in top
     assert "K24" not in top
-    for page in (top, first_page(report(week))):
-        assert not [word for word in ("bound", "gap", "PPLB", "heuristic", "solver", "optimal", "_") if word in page]
+    *_, best = runs = results["comparison"].runs
+    beaten = replace(results["comparison"], runs=(replace(runs[0], cost=best.cost + 500, ending="time"), best))
+    compared = first_page(report(beaten, results["spares"]))
+    assert "500 saved a year on the best simpler method; not all of those ran to their end" in compared
+    jargon = ("bound", "gap", "PPLB", "heuristic", "solver", "optimal", "recovery", "_")
+    for page in (top, first_page(report(week)), compared, first_page(report(results["spares"]))):
+        assert not [word for word in jargon if word in page]
     assert "none costs less than 85,200 <b>€. At most 31,200 <b>€ a year is left" in first_page(report(week))

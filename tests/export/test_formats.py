@@ -135,7 +135,7 @@ def test_an_export_says_which_studies_it_holds_and_why_they_differ(results, repo
     larger = replace(outlook.recommended, spares={"=A": 3, "<script>": 2})
     related = stopped, replace(outlook, options=(larger,))
     top, rest = report(results["run"], *related).split("<main>")
-    assert "against one breakdown, with replan recovery; stopped early" in top
+    assert "against one breakdown, with all duties replanned; stopped early" in top
     assert "<strong>5</strong>spares for full service on 95% of days" in top
     assert "answer different questions" in top
     assert "It was stopped" in rest

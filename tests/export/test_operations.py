@@ -9,7 +9,7 @@ import pytest
 from engine.errors import InputError
 from engine.export import STATION_NAMES, UNIT_NAMES, changes_in_words, export, value_title
 from engine.plan import Duty, EmptyLeg, Plan, plan_cost
-from engine.problem import DAY
+from engine.problem import DAY, Rules
 from engine.reading import apply_changes, changeable_keys
 from engine.studies import given_plan
 from tests.export.reading_back import Page, read_csv, records, table_rows
@@ -74,6 +74,21 @@ def test_a_plain_day_shows_nothing_of_the_rules_that_it_does_not_use(results, wo
     assert not {"Line name", "Portion", "Over", "Limit"} & {cell.value for sheet in book for cell in sheet[4]}
     assert records(book["Summary"])[0]["Item"] == "Answer"
     assert not [text for text in Page(report(results["run"]).split("<body>")[1]).texts if "depot" in text.lower()]
+
+
+def test_tables_of_unused_rules_come_only_when_named(results, week, report, tmp_path):
+    def written(run, **options):
+        return {path.stem for path in export(run, tmp_path / "p.csv", overwrite=True, **options)}
+
+    of_rules = {"p-coupling-stations", "p-standing", "p-station-work"}
+    assert of_rules <= written(week)
+    assert not of_rules & written(results["run"])
+    bare = replace(week, instance=replace(week.instance, rules=Rules(cyclic=True)))
+    assert written(bare) & {"p-couplings", "p-coupling-stations"} == {"p-couplings"}
+    assert "Length standing at stations" in report(week)
+    assert "Length standing at stations" not in report(results["run"])
+    written(results["run"], table="standing")
+    assert "Most length" in (tmp_path / "p.csv").read_text(encoding="utf-8")
 
 
 @pytest.fixture
@@ -156,3 +171,4 @@ def test_every_key_of_a_what_if_has_words(week):
         )
         assert not key.subject or key.key.partition(".")[0] in UNIT_NAMES | STATION_NAMES
     assert changes_in_words(["coupling.A = no", "coupling_minutes = 10"]) == "no coupling at A, coupling 10 min"
+    assert changes_in_words(["cyclic = true"]) == "timetable repeats"

@@ -20,14 +20,17 @@ from engine.export.tables.summary import purpose, why_stocks_differ
 from engine.plan.plan import describe_units
 from engine.problem.costs import fleet_cost
 from engine.results import Comparison, Run, best_bound
-from engine.studies import Assessment, Incident, Savings, Shortage, TradeOff
+from engine.studies import Assessment, Incident, Savings, Shortage, SparesStudy, TradeOff
 
 _MOST_TYPES = 6
 
 
 def answer(contents: Contents) -> str:
-    """The result's headline, with a fleet of many types only counted."""
-    fleet, headline = contents.fleet, contents.result.headline
+    """The result's headline, with a fleet of many types only counted, and methods left to the later pages."""
+    fleet, result = contents.fleet, contents.result
+    headline = contents.run.headline if contents.run and isinstance(result, Comparison) else result.headline
+    if isinstance(result, SparesStudy):
+        headline = headline.replace(result.assumption, f"This is {purpose(result)}.")
     if (types := sum(map(bool, fleet.values()))) <= _MOST_TYPES:
         return headline
     return headline.replace(describe_units(fleet), f"{sum(fleet.values()):,} units of {types} types")
@@ -97,7 +100,9 @@ def _tiles(contents: Contents) -> Iterator[tuple[Figure, str]]:
         caption = "saved a year on the present plan" if proposal is run else "can be saved a year"
         yield amount(instance, round(present.cost - proposal.cost)), caption
     elif run and run.method == "optimal" and not present and saving and saving > 0:
-        yield amount(instance, round(saving)), "saved a year on the best simpler method"
+        unfinished = any(other.ending != "finished" for other in contents.runs if other.method != "optimal")
+        caption = "saved a year on the best simpler method" + "; not all of those ran to their end" * unfinished
+        yield amount(instance, round(saving)), caption
     for study in (contents.spares, contents.availability):
         if study and study.fleet == contents.fleet and (choice := study.recommended):
             count = sum(choice.spares.values())

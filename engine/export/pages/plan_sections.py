@@ -29,7 +29,8 @@ _MOST_PLACES = 20
 def operating_sections(instance: Instance, plan: Plan, tables: dict[str, Table]) -> Iterator[str]:
     if "coupling-stations" in tables:
         yield section("Couplings", table_html(tables["coupling-stations"], _MOST_STATIONS))
-    if places := standing_lengths(instance, plan):
+    if "standing" in tables:
+        places = standing_lengths(instance, plan)
         places.sort(key=lambda place: place.limit is None)
         count = min(_MOST_CHARTED, max(_CHARTED, sum(place.limit is not None for place in places)))
         charts = chart_row(*(standing_chart(instance, place) for place in places[:count]))

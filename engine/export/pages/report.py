@@ -12,7 +12,7 @@ from engine.export.pages.frame import chart_row, closing_facts, page, paragraph,
 from engine.export.pages.plan_sections import diagram_sections, operating_sections
 from engine.export.tables.cells import Cell, Column, Table
 from engine.export.tables.costs import fleet_table
-from engine.export.tables.selection import all_tables
+from engine.export.tables.selection import usual_tables
 from engine.export.tables.summary import about, instance_facts, key_figures, notes, provenance
 from engine.plan.plan import describe_units
 from engine.studies import AvailabilityStudy, SparesStudy
@@ -44,7 +44,7 @@ def report_html(contents: Contents) -> str:
 def _body(contents: Contents) -> Iterator[str]:
     """The result's own subject comes first."""
     result, instance, plan = contents.result, contents.result.instance, contents.plan
-    tables = {table.name: table for table in all_tables(contents)}
+    tables = {table.name: table for table in usual_tables(contents)}
     sections = dict(_findings(contents, tables))
     yield sections.pop(result.kind, "")
     yield from sections.values()

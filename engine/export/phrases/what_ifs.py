@@ -45,8 +45,8 @@ STATION_NAMES = {
     "service": "service",
 }
 _SWITCHED_FORMS = {
-    ("cyclic", "true"): "repeats daily",
-    ("cyclic", "false"): "one day only",
+    ("cyclic", "true"): "timetable repeats",
+    ("cyclic", "false"): "timetable does not repeat",
     ("empty_runs", "derive"): "empty runs",
     ("empty_runs", "none"): "no empty runs",
     ("coupling", "true"): "coupling{at}",

@@ -9,6 +9,8 @@ from engine.export.tables.cells import Table
 from engine.export.tables.station_work import station_work_table
 from engine.export.tables.summary import summary_table
 from engine.plan.plan import Plan
+from engine.problem.instance import Instance
+from engine.problem.rules.in_use import COUPLING_RULES, DEPOT_RULES, SERVICE_RULES, rules_in_use
 from engine.studies import Incident, Shortage
 
 _NO_PLAN = "The study holds no plan for its own fleet. Export it together with its run (--with RUN) to fill this."
@@ -27,10 +29,28 @@ _OF_A_PLAN = (
     services.service_intervals_table,
     station_work_table,
 )
+_COUPLING = COUPLING_RULES | {"coupling_cost"}
+_CALLED_FOR_BY = {
+    "coupling-stations": _COUPLING,
+    "standing": DEPOT_RULES,
+    "station-work": _COUPLING | DEPOT_RULES | SERVICE_RULES,
+}
 
 
 def main_table_name(contents: Contents) -> str:
     return _MAIN.get(contents.result.kind, contents.result.kind)
+
+
+def tables_on_request(instance: Instance, *, couplings_limited: bool) -> set[str]:
+    """Any plan has rows for these, but without their rules they are given only to whoever names them."""
+    rules = {*rules_in_use(instance), *["coupling"] * couplings_limited}
+    return {name for name, calling in _CALLED_FOR_BY.items() if rules.isdisjoint(calling)}
+
+
+def usual_tables(contents: Contents) -> Iterator[Table]:
+    limited = bool(contents.trade_off) or any(run.settings.max_couplings is not None for run in contents.runs)
+    left_out = tables_on_request(contents.result.instance, couplings_limited=limited)
+    return (table for table in all_tables(contents) if table.name not in left_out)
 
 
 def all_tables(contents: Contents) -> Iterator[Table]:

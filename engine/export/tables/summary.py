@@ -20,6 +20,11 @@ from engine.studies import AvailabilityStudy, Incident, Shortage, SparesStudy
 
 Fact = tuple[str, Cell]
 _ALWAYS_STATED = ("turn_minutes", "cyclic", "demand_factor")
+_RECOVERIES = {
+    "replan": "with all duties replanned",
+    "thesis": "with duties replanned by a simple rule",
+    "in-place": "with units starting where they stand",
+}
 
 
 def summary_table(contents: Contents) -> Table:
@@ -43,7 +48,7 @@ def warning_facts(instance: Instance, plan: Plan | None) -> list[Fact]:
 def purpose(study: SparesStudy | AvailabilityStudy) -> str:
     """What a study's recommended spares are for."""
     if isinstance(study, SparesStudy):
-        return f"against one breakdown, with {study.recovery} recovery"
+        return f"against one breakdown, {_RECOVERIES[study.recovery]}"
     return f"for full service on {study.target * 100:g}% of days"
 
 
@@ -53,6 +58,7 @@ def provenance(study: SparesStudy | AvailabilityStudy, contents: Contents) -> st
     return sentences(
         [
             f"From the study{name} of {moment(study.created)}, on spares {purpose(study)}.",
+            isinstance(study, SparesStudy) and f"That is the {study.recovery} recovery.",
             study.fleet != contents.fleet
             and f"It is of another fleet than this export's: {describe_units(study.fleet)}.",
             study is not contents.result and ending_sentence(study),

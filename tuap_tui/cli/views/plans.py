@@ -19,7 +19,6 @@ _PLAN_TABLES = {
     "services": export.services_table,
     "station-work": export.station_work_table,
 }
-_COUPLING_RULES = {"coupling", "coupling_minutes", "coupling_cost", "recouple"}
 
 
 def show_answer(instance: Instance, headline: str, seconds: float | None = None) -> None:
@@ -43,15 +42,15 @@ def show_run(run: Run, asked: Collection[PlanTable] = ()) -> None:
 
 
 def _of_rules_in_use(instance: Instance, plan: Plan, couplings_limited: bool) -> Iterator[Table]:
-    rules = set(rules_in_use(instance))
+    left_out = export.tables_on_request(instance, couplings_limited=couplings_limited)
     if instance.week:
         yield export.days_table(instance, plan)
-    if rules & _COUPLING_RULES or couplings_limited:
+    if "coupling-stations" not in left_out:
         stations = export.coupling_stations_table(instance, plan)
         yield replace(stations, note=stations.note + " --show couplings lists each one." * bool(stations.rows))
-    if rules & {"stabling_length", "depot"}:
+    if "standing" not in left_out:
         yield export.standing_table(instance, plan)
-    if rules & {"service_hours", "service_km"}:
+    if {"service_hours", "service_km"} & set(rules_in_use(instance)):
         yield export.service_intervals_table(instance, plan).without("Duties")
 
 
