@@ -1,10 +1,12 @@
 """Numbers and results as the screens write them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 from engine.export import changes_in_words, has_running_costs
+from engine.problem import WEEKDAYS
 from engine.results import Result, Run
 
 if TYPE_CHECKING:
@@ -25,6 +27,7 @@ _FLAGS = {
     "If that is wrong, give --encoding": "If that is wrong, save it as UTF-8",
     "Lower --max-spares": "Lower the most spares",
     "--max-spares ": "",
+    "set coupling_minutes; where it cannot be done, set coupling = false": "press w to give a coupling time",
 }
 _COLUMN_ADVICE = re.compile(r"(?<=[.?]) [^.?\n]*--(?:column|layout)\b.*?(?:\.(?=\s|$)|$)", re.MULTILINE)
 _SETTING = re.compile(r"(?:(?:as )?with )?--set (?=\S+=)")
@@ -97,6 +100,12 @@ def saving_phrase(saving: "Saving", before: Run) -> str:
 
 def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'s' * (amount != 1)}"
+
+
+def days_in_short(days: Collection[str]) -> str:
+    """As `Mo-We Fr`."""
+    spans = [list(span) for runs, span in groupby(WEEKDAYS, days.__contains__) if runs]
+    return " ".join(f"{span[0]}-{span[-1]}" if len(span) > 2 else " ".join(span) for span in spans)
 
 
 def editable(value: float | None) -> str:

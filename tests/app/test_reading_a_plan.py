@@ -7,6 +7,7 @@ from rich.style import Style
 from engine import Duty, EmptyRun, Instance, Plan, Rules, Run, Station, Trip, UnitType, save
 from engine.plan import EmptyLeg, plan_cost, with_services_listed
 from engine.results import Settings
+from tuap_tui.formatting import days_in_short
 from tuap_tui.shortening import ShortNames
 from tuap_tui.state.timeline import Timeline
 from tuap_tui.widgets.duty_line import TRIP, DutyLine, Look
@@ -66,6 +67,15 @@ def test_a_duty_reads_by_its_trains_and_stations():
     timeline = Timeline(*week())
     assert line_of(timeline, 0).split() == ["SJ╳━305━━╳SF", "╺━━216━━SJ"]
     assert line_of(timeline, 1).strip() == "SJ╳305━╳SF┄┄┄┄Yard▒▒▒▒▒▒▒▒▒ service ▒▒▒▒▒▒▒▒▒▒Yard┄┄┄┄SJ"
+
+
+def test_a_number_that_fills_its_bar_stands_apart_from_the_station():
+    assert "╺216 SJ" in line_of(Timeline(*week()), 0, cells=32)
+
+
+def test_running_days_are_written_as_spans():
+    days = ("Mo Tu We Th Fr Sa Su", "Mo Tu We Fr", "Sa Su", "")
+    assert [days_in_short(text.split()) for text in days] == ["Mo-Su", "Mo-We Fr", "Sa Su", ""]
 
 
 @pytest.mark.parametrize("cells", [1, 7, 23, 200])

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from engine.results import METHODS
@@ -110,3 +112,16 @@ async def test_a_real_timetable_opens_and_runs(use_app, shared):
     async with use_app(shared / "instances" / "caltrain") as planner:
         await planner.press("a")
         assert "8,905,000 a year: proven cheapest" in planner.pane.headline
+
+
+async def test_advice_and_notes_leave_the_chart_its_height_on_a_short_screen(use_app, timetable):
+    async with use_app(timetable) as planner:
+        await planner.press("r")
+        pane = planner.pane
+        noted = replace(planner.case.best, notes=("A note of some length. " * 5,) * 3)
+        planner.case.runs["optimal"] = noted
+        pane.show(planner.case)
+        await planner.sees("A note of some length.")
+        assert pane.costs.region.height == pane.lower.region.height
+        await planner.pilot.resize_terminal(140, 40)
+        await planner.sees("Gap by iteration")

@@ -61,7 +61,8 @@ def outcome_of(before: Run, after: Run) -> str:
     """Of the two plans, which is a fact. What an edit alone costs is under What-if, as far as that is proven."""
     changed = len(after.changed_trips or ())
     trains = f"{count(changed, 'trip')} {'get' if changed > 1 else 'gets'} another" if changed else "no trip changes"
-    return f"Against the plan before, this one {studies.Saving.between_plans(before, after).phrase}; {trains} train."
+    earlier = "your plan" if before.method == "given" else "the plan before"
+    return f"Against {earlier}, this one {studies.Saving.between_plans(before, after).phrase}; {trains} train."
 
 
 def _midnight(instance: Instance, trip: Trip) -> int:

@@ -17,7 +17,7 @@ from engine.problem import Instance, Trip, clock
 from engine.reading import bundled_instances
 from tuap_tui.controller import Controller
 from tuap_tui.flows import opening, solving, what_ifs
-from tuap_tui.formatting import count, number, without_flags
+from tuap_tui.formatting import count, days_in_short, number, without_flags
 from tuap_tui.panes.base import Pane
 from tuap_tui.panes.columns import Columns, trip_columns
 from tuap_tui.panes.rules import rules_in_words
@@ -215,7 +215,7 @@ def _filled(columns: Columns, rows: Iterable[object]) -> Columns:
 def _trip_columns(instance: Instance) -> Columns:
     optional: Columns = [
         figure("First", lambda trip: instance.demand(trip)[1]),
-        Column("Days", lambda trip: " ".join(trip.days)),
+        Column("Days", lambda trip: days_in_short(trip.days)),
         Column("Line", line_of),
         figure("Length", instance.max_length),
         figure("Units", instance.max_units),

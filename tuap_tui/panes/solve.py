@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from rich.text import Text
 from textual.binding import Binding, BindingType
-from textual.containers import Horizontal
+from textual.containers import Grid, Horizontal
 from textual.widget import Widget
 
 from engine.plan import Measures, describe_units
@@ -83,10 +83,12 @@ class SolvePane(Pane):
         self.methods.border_subtitle = "enter Plan"
         self.details = Prose(title="Details")
         self.gaps = Chart(title="Gap by iteration")
+        self.gaps.add_class("gaps")
         self.costs = Chart("Press r to run the method selected.", title="Cost and bound")
         self.advice = Prose(id="advice")
         self._step: NextStep | None = None
-        return Horizontal(self.methods, self.details, classes="upper"), Horizontal(self.gaps, self.costs), self.advice
+        self.lower = Grid(self.gaps, self.costs, self.advice)
+        return Horizontal(self.methods, self.details, classes="upper"), self.lower
 
     def subject(self) -> Result | SavedItem | None:
         row = self.methods.current
@@ -117,6 +119,9 @@ class SolvePane(Pane):
         parts, certified = (row.run and self.derived(_slow_figures, row.run)) or ({}, None)
         self.details.show(self._details(row, parts, certified, measured=self.measured(case)))
         self._advise(case.best if case and not live else None, row.run)
+        # Without a heuristic the gaps only repeat the costs, so a short screen gives their place to the advice.
+        has_iterations = any(row.history for row in rows if row.method != "optimal")
+        self.lower.set_class(self.advice.display and not has_iterations, "-advice-beside")
         plot = self._gap_plot(rows)
         self.gaps.empty = _NO_ITERATIONS if plot is None and rows[-1].run else _WATCH_ALL
         self.gaps.show(plot)

@@ -36,8 +36,11 @@ class DutyLine:
         bars = [self._bar(step, later) for step, later in zip(moves, [*moves[1:], None], strict=False)]
         if moves:
             self._stand(moves[0].origin, None, bars[0][0])
-        for step, (_, end), later in zip(moves, bars, [*(start for start, _ in bars[1:]), None], strict=False):
-            self._stand(step.destination, end, later)
+        for step, (start, end), later in zip(moves, bars, [*(start for start, _ in bars[1:]), None], strict=False):
+            # A number that fills its bar would read as one word with the station's code.
+            fills_bar = bool(step.trip) and not step.uncoupled and len(self._number(step)) == end - start - 1
+            has_room = later is None or later - end > len(self._names.codes[step.destination])
+            self._stand(step.destination, end + (fills_bar and has_room), later)
         for step in (step for step in steps if step.kind == "service"):
             self._service(step)
         seen = [(s, bar) for s, bar in zip(moves, bars, strict=True) if bar[1] > 0 and bar[0] < len(self._cells)]

@@ -73,7 +73,7 @@ class SidingsView(PlanView):
         if self.changed("scene", scene):
             limits: Columns = [
                 figure("Limit", lambda row: row.limit),
-                figure("Spare", lambda row: None if row.limit is None else row.limit - row.peak.length),
+                figure("Room left", lambda row: None if row.limit is None else row.limit - row.peak.length),
             ]
             columns: Columns = [
                 station_column("Station", scene.timeline.names, lambda row: row.place),
