@@ -54,8 +54,8 @@ def solve(
     """Plan `instance` by `method`. Setting `stop`, from any thread, returns the best plan so far.
 
     `gap` is in percent. `optimal` starts from `start` if that plan is valid for `instance`, and ends by
-    cutting couplings and unit-km unless `tidy` is off. Of the cheapest plans it gives the one with the fewest changes from `near`,
-    which may have faults, and it keeps within `max_changes` and `max_couplings`.
+    cutting couplings and unit-km unless `tidy` is off. Of the cheapest plans it gives the one with the fewest changes
+    from `near`, which may have faults, and it keeps within `max_changes` and `max_couplings`.
     `workers` is the number of solver processes, by default one a core. A `repeatable` solve takes one step at a
     time and holds the work done, not the seconds, to `time_limit`, so it always gives the same duties.
     Raises InputError, NoPlanExistsError or NoPlanFoundError.
