@@ -109,7 +109,9 @@ def _curve(table: Table, lead: str, chart: Chart) -> str:
 
 
 def _lead(study: SparesStudy | AvailabilityStudy, contents: Contents) -> str:
-    return paragraph(study.headline * (study is not contents.result)) + paragraph(provenance(study, contents))
+    """The first page has a spares study's advice, but not what it assumes in full."""
+    is_new = study is not contents.result or isinstance(study, SparesStudy)
+    return paragraph(study.headline * is_new) + paragraph(provenance(study, contents))
 
 
 def _methods(contents: Contents, table: Table) -> str:
