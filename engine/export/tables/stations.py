@@ -47,7 +47,7 @@ def standing_table(instance: Instance, plan: Plan) -> Table:
         room = None if place.limit is None else round(place.limit - place.peak.length, 6)
         rows.append([place.place, place.peak.length, place.peak.units, place.peak.time, place.limit, room])
     columns = [Column("Station"), *numbers("Most length", "Units"), *times(instance, "First at")]
-    note = "The most train that stands at each station at once, platforms included: the track that it needs."
+    note = "The most length that stands at each station at once, platforms included: the track that it needs."
     table = Table("standing", "Standing length", [*columns, *numbers("Limit", "Room left")], rows, note)
     return table if any(row[4] is not None for row in rows) else table.without("Limit", "Room left")
 
@@ -79,7 +79,7 @@ def coupling_stations_table(instance: Instance, plan: Plan) -> Table:
         least = min((c.minutes for c in here if c.minutes is not None), default=None)
         rows.append([here[0].station, *counts, here[0].time, here[-1].time, least])
     columns = [Column("Station"), *numbers("Couplings", "Uncouplings"), *times(instance, "First", "Last")]
-    note = "Least minutes is the shortest that a unit has there between its two trains." if rows else _NO_COUPLING
+    note = "Least minutes is the shortest time that a unit has there between two trains." if rows else _NO_COUPLING
     return Table("coupling-stations", "Couplings by station", [*columns, *numbers("Least minutes")], rows, note)
 
 
