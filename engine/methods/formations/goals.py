@@ -17,7 +17,7 @@ from engine.solver.matrix import Floats
 _EMPTY_RUN_WEIGHT = 10
 _COUPLING_WEIGHT = 3
 """In tidying, an empty train and a coupling count as so many units on a trip of the mean length."""
-_CHANGE_WEIGHT = 100
+CHANGE_WEIGHT = 100
 _UNIT_BEYOND, _TRAIN_DROPPED = 100, 10_000
 """In a diagnosis, against a unit's length of siding: the smallest remedy that will do is the one to name."""
 
@@ -124,13 +124,13 @@ def tidiness(model: Formations) -> Floats:
                 cost[column] = _EMPTY_RUN_WEIGHT * abs(task.keep[move.train] - move.units).sum()
             else:
                 # No seat is lost by cancelling a trip with no demand, yet it should run if it can.
-                cost[column] = sum(move.units) * minutes[move.train] / mean if any(move.units) else _CHANGE_WEIGHT
+                cost[column] = sum(move.units) * minutes[move.train] / mean if any(move.units) else CHANGE_WEIGHT
         elif move.run:
             cost[column] = sum(move.units) * move.run.minutes / mean
     for terms, weight in (
         (model.couplings, _COUPLING_WEIGHT),
         (model.empty_trains, _EMPTY_RUN_WEIGHT),
-        (changes(model) if task.near is not None else [], _CHANGE_WEIGHT),
+        (changes(model) if task.near is not None else [], CHANGE_WEIGHT),
     ):
         for column, count in terms:
             cost[column] += weight * count

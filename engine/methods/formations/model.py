@@ -35,7 +35,9 @@ class Formations:
 
     def __init__(self, task: Task, scope: Scope, extra: Iterable[Move] = ()) -> None:
         self.task, self.scope = task, scope
-        self.places = Places(task.instance, task.trains, counts_parts=scope.counts_parts)
+        self.places = Places(
+            task.instance, task.trains, counts_parts=scope.counts_parts, couples=task.max_couplings != 0
+        )
         self.runs_in_groups = runs_in_groups(task, scope, self.places)
         self.builder = Builder()
         self.moves, events = _usable(list(dict.fromkeys([*all_moves(task, scope, self.places), *extra])), self.places)

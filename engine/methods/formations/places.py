@@ -34,8 +34,9 @@ class Place:
 
 
 class Places:
-    def __init__(self, instance: Instance, trains: Sequence[Train], *, counts_parts: bool) -> None:
+    def __init__(self, instance: Instance, trains: Sequence[Train], *, counts_parts: bool, couples: bool) -> None:
         self._instance, self._trains, self._counts_parts = instance, trains, counts_parts
+        self._couples = couples
         self.cyclic, self.period = instance.rules.cyclic, instance.period
         self.start = min(train.departure for train in trains)
         self._places: dict[str, Place] = {OFF_NETWORK: Place(True, 0, False, None, False)}
@@ -53,7 +54,7 @@ class Places:
     def __getitem__(self, name: str) -> Place:
         if name not in self._places:
             station = self._instance.at(name)
-            couples = bool(station.coupling)
+            couples = self._couples and bool(station.coupling)
             extra = self._instance.coupling_seconds(name) if couples else 0
             keeps_parts = self._counts_parts or not couples
             self._places[name] = Place(couples, extra, keeps_parts, station.stabling_length, station.depot)

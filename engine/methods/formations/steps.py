@@ -41,13 +41,17 @@ class _Step:
         self._findings = Findings(channel, order.standing)
         self._timer = Timer(order.seconds)
 
+    @property
+    def _proves_first(self) -> bool:
+        return len(self._task.trains) <= (_TINY_TRAINS if self._task.max_changes is None else _SMALL_TRAINS)
+
     def next_kind(self) -> str:
         """Fresh plans gain most where only the fleet costs; local changes, where running costs too."""
         task, trains = self._task, len(self._task.trains)
         number = max(0, self._order.attempt - (task.goal == "fleet"))
         only_fleet = task.goal == "fleet" and not (task.scale.by_distance or self._problem.scope.counts_empty_trains)
         opening, cycle = ["round", "bound"], ["improve", "region", "improve", "improve", "round", "improve", "prove"]
-        if trains <= _TINY_TRAINS or (trains <= _SMALL_TRAINS and task.max_changes is not None):
+        if self._proves_first:
             opening, cycle = ["prove", "round", "improve"], ["prove", "round"]
         elif trains <= _SMALL_TRAINS:
             cycle = ["round", "prove", "improve", "round"]
@@ -147,7 +151,9 @@ class _Step:
         outcome = solve_mip(
             matrix,
             start=start,
-            seconds=min(self._timer.left, _STEP_SECONDS * (2 + self._order.attempt)),
+            seconds=min(
+                self._timer.left, math.inf if self._proves_first else _STEP_SECONDS * (2 + self._order.attempt)
+            ),
             seed=int(self._random.integers(2**30)),
             style="full" if start is None or len(self._task.trains) <= _TINY_TRAINS else "branch",
             watcher=Watcher(found, findings.raise_bound if exact else lambda _: None, findings.closed, news),

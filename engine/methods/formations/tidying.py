@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.methods.formations.goals import CHANGE_WEIGHT
 from engine.methods.formations.improving import improvements
 from engine.methods.formations.neighbourhoods import Neighbourhoods
 from engine.methods.formations.problem import Problem
@@ -71,7 +72,11 @@ def _within(
         return
     yield space, values
     if exact:
-        found = solve_mip(equal, start=values, seconds=timer.left, nodes=2000, tolerance=_TOLERANCE).values
+        # Beyond a tiny timetable, only the changes are worth a proof.
+        tolerance = (
+            _TOLERANCE if len(problem.task.trains) <= _EXACT_TRAINS or problem.task.near is None else CHANGE_WEIGHT / 2
+        )
+        found = solve_mip(equal, start=values, seconds=timer.left, nodes=2000, tolerance=tolerance).values
         if found is not None and equal.objective(found) < equal.objective(values) - _TOLERANCE:
             yield space, found
         return

@@ -85,7 +85,9 @@ class _Solve:
         self._groups: list[list[int]] = []
         self.parts: list[Part] = []
         self._admitted, self._admitted_at = math.inf, 0.0
-        share, most = (_TIDY_SHARE, _TIDY_SECONDS) if near is None else (_FEWER_CHANGES_SHARE, _FEWER_CHANGES_SECONDS)
+        # Within a limit, the cheapest plan seldom has changes to spare.
+        brief = near is None or incumbent.settings.max_changes is not None
+        share, most = (_TIDY_SHARE, _TIDY_SECONDS) if brief else (_FEWER_CHANGES_SHARE, _FEWER_CHANGES_SECONDS)
         self._tidy_seconds = min(most, share * incumbent.budget.time_limit) if tidy else 0
 
     def open(self, pool: Pool, search: Search, start: Plan | None, first_pass: Callable[..., None]) -> None:
