@@ -15,7 +15,7 @@ from tests.support.tiny import random_instance
 
 
 def optimum(problem):
-    assert problem.solve(pulp.HiGHS(msg=False, gapRel=0)) == pulp.LpStatusOptimal
+    assert problem.solve(pulp.HiGHS(msg=False, gapRel=0, threads=1)) == pulp.LpStatusOptimal
     return round(pulp.value(problem.objective) or 0)
 
 

@@ -91,7 +91,7 @@ class Literal:
         self._stabling()
         size = self._fleet()
         self.problem.setObjective(self._cost(size) if fleet is None else missing + 0 * self._variable(1))
-        self.problem.solve(pulp.HiGHS(msg=False, gapRel=0, gapAbs=0, threads=None))
+        self.problem.solve(pulp.HiGHS(msg=False, gapRel=0, gapAbs=0, threads=1))
         assert self.problem.status in (pulp.LpStatusOptimal, pulp.LpStatusInfeasible)
         self.value = round(self.problem.objective.value(), 7) if self.problem.status == pulp.LpStatusOptimal else None
 

@@ -27,6 +27,13 @@ _CLUSTER, _AROUND_CLUSTER = 20, 80
 _REPAIR_SECONDS = 3.0
 
 
+def content_after(seconds: float, should_stop: Callable[[], bool] = lambda: False) -> Watcher:
+    """Ends a MIP after so long, but only once it has a solution."""
+    timer = Timer(seconds)
+    found: list[Floats] = []
+    return Watcher(found.append, should_stop=lambda: should_stop() or (bool(found) and not timer.left))
+
+
 class Rounder:
     def __init__(
         self,
@@ -98,7 +105,7 @@ class Rounder:
         while (count := int((fractional := self.fractional(values)).sum())) and not self.should_stop():
             shares = values[space.choices]
             shares = np.where(shares < 1 - ZERO, shares + 0.01 * random.random(len(shares)) * (shares > ZERO), 0)
-            order = np.argsort(-shares)[: max(1, count // _DIVE_STEPS)]
+            order = np.argsort(-shares)[: max(min(count, 3), count // _DIVE_STEPS)]
             columns = space.choices[order[np.sort(np.unique(space.owner[order], return_index=True)[1])]]
             held = ~space.geography.around(fractional, max(_AROUND_CLUSTER, int(1.3 * count)), random)[space.owner]
             # Each try is less bold than the last: all of them, the likeliest alone, and not that one.
@@ -149,8 +156,6 @@ class Rounder:
         integer = np.zeros_like(held.integer)
         integer[space.choices[whole[space.owner]]] = True
         start = values if loose is None else None
-        timer = Timer(seconds)
-        found: list[Floats] = []
         outcome = solve_mip(
             replace(held, integer=integer),
             start=start,
@@ -159,7 +164,7 @@ class Rounder:
             style="quick",
             tolerance=self.tolerance,
             seed=int(self._random.integers(2**30)),
-            watcher=Watcher(found.append, should_stop=lambda: self.should_stop() or (bool(found) and not timer.left)),
+            watcher=content_after(seconds, self.should_stop),
         )
         self.finished = outcome.finished
         return outcome.values
@@ -173,7 +178,8 @@ class Rounder:
         fixed = matrix.fixing(space.choices, values[space.choices].round())
         # Nearly always the places with a fractional move can mend it alone.
         for attempt in (space.holding(fixed, values, space.columns_at(broken[:moves])), fixed):
-            outcome = solve_mip(attempt, seconds=seconds, nodes=200, style="quick", tolerance=self.tolerance)
+            watcher = content_after(seconds / 5, self.should_stop)
+            outcome = solve_mip(attempt, seconds=seconds, nodes=200, style="quick", tolerance=self.tolerance, watcher=watcher)
             if outcome.values is not None:
                 return outcome.values
         return None

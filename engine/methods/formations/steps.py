@@ -9,7 +9,7 @@ from engine.methods.formations.findings import Findings, Formed, formed
 from engine.methods.formations.improving import improvements
 from engine.methods.formations.neighbourhoods import Neighbourhoods
 from engine.methods.formations.problem import Problem
-from engine.methods.formations.rounding import Rounder
+from engine.methods.formations.rounding import Rounder, content_after
 from engine.methods.formations.tidying import tidier
 from engine.methods.model.task import Order, Slope
 from engine.solver.child import Channel
@@ -199,12 +199,11 @@ class _Step:
         return Rounder(space, self._matrix(space), self._random, self._findings.closed, self._problem.unit)
 
     def _quick_plan(self, space: Neighbourhoods) -> Floats | None:
-        rounder, patience = self._rounder(space), Timer(1)
+        rounder = self._rounder(space)
         if len(space.choices) > len(self._task.trains) > _TINY_TRAINS:
             values, _ = rounder.least(rounder.guided)
             return None if values is None else rounder.repair(rounder.guided, rounder.dive(rounder.guided, values))
-        found: list[Floats] = []
-        watcher = Watcher(found.append, should_stop=lambda: bool(found) and not patience.left)
+        watcher = content_after(1)
         return solve_mip(rounder.guided, seconds=_STEP_SECONDS, style="quick", tolerance=30, watcher=watcher).values
 
     def _nearest_plan(self, space: Neighbourhoods, values: Floats) -> None:
