@@ -5,7 +5,7 @@ from collections import defaultdict
 from engine.methods.formations.groups import Group, singles
 from engine.methods.formations.moves import Call, Convoy, Line, Move, Port
 from engine.methods.formations.places import NEVER
-from engine.methods.formations.stations import Arrival, Stations
+from engine.methods.formations.stations import Arrival, Stations, Way
 from engine.problem.records import EmptyRun
 
 
@@ -90,7 +90,7 @@ class EmptyTrains:
         # Arrivals that differ only by whole periods share their moves.
         periods = self._places.within(min(way.whole for way in arrival.ways))[1]
         shift = periods * self._places.period
-        ways = tuple(way._replace(whole=way.whole - shift, parted=way.parted - shift) for way in arrival.ways)
+        ways = tuple(Way(way.line, way.whole - shift, way.parted - shift) for way in arrival.ways)
         ports = (self._stations.regrouping if self._scope.loose_runs else self._stations.landing)(
             arrival._replace(ways=ways), group
         )

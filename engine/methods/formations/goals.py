@@ -1,6 +1,6 @@
 """What a model with formations minimises: the total cost, the missing seats, or how far the rules must bend."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from operator import mul
 
@@ -9,10 +9,8 @@ import numpy as np
 from engine.methods.formations.model import Formations
 from engine.methods.formations.moves import Move
 from engine.methods.formations.scope import Scope
-from engine.methods.formations.visits import service_seconds, visits_needed
 from engine.methods.model.task import Task
 from engine.problem.compositions import Catalogue
-from engine.problem.records import EmptyRun, Trip
 from engine.problem.rules.running_costs import yearly
 from engine.solver.matrix import Floats
 
@@ -40,7 +38,6 @@ def build(task: Task, scope: Scope, extra: Iterable[Move] = ()) -> Formations:
     _limit_changes(model)
     _limit_couplings(model)
     _charge_costs(model) if task.goal == "fleet" else _charge_missing_seats(model)
-    _ask_for_service_visits(model)
     model.close()
     _cap(model)
     return model
@@ -84,27 +81,8 @@ def _charge_costs(model: Formations) -> None:
         builder.charge((column, count * steps) for column, count in terms)
     if any(unit.cost_per_km for unit in instance.unit_types):
         for column, move in enumerate(model.moves):
-            ways = _ways(model.task, move)
+            ways = [move.run] if move.run else () if move.train is None else model.task.trains[move.train].trips
             builder.charge((column, sum(map(mul, move.units, scale.running(way.km)))) for way in ways)
-
-
-def _ask_for_service_visits(model: Formations) -> None:
-    """Each that is missing costs a unit, which is what servicing might have to add."""
-    task, builder = model.task, model.builder
-    for k, unit in enumerate(task.instance.unit_types if service_seconds(task) is not None else ()):
-        moves = [(column, move) for column, move in enumerate(model.moves) if move.units[k]]
-        visits = [(column, float(move.units[k])) for column, move in moves if move.serviced]
-        visits.append((builder.column(whole=True, cost=task.scale.weights[k]), 1))
-        by_time, by_km = visits_needed(task, unit)
-        if by_time:
-            builder.require([*visits, (model.fleet[k], -by_time)], ">=")
-        if by_km:
-            km = ((column, move.units[k] * sum(way.km or 0 for way in _ways(task, move))) for column, move in moves)
-            builder.require([*visits, *((column, -by_km * distance) for column, distance in km)], ">=")
-
-
-def _ways(task: Task, move: Move) -> Sequence[Trip | EmptyRun]:
-    return [move.run] if move.run else () if move.train is None else task.trains[move.train].trips
 
 
 def _charge_missing_seats(model: Formations) -> None:

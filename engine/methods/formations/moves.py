@@ -62,6 +62,5 @@ class Move(NamedTuple):
     """When its units leave on an empty run, which may be a later move's."""
     convoy: Convoy | None = None
     empty_trains: int = 0
-    serviced: bool = False
     ends: bool = False
     """Its unit leaves a convoy to end an open day."""

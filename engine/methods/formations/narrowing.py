@@ -9,7 +9,6 @@ import numpy as np
 
 from engine.methods.formations.groups import Group, singles
 from engine.methods.formations.scope import Scope
-from engine.methods.formations.visits import service_seconds
 from engine.methods.model.task import Task
 from engine.problem.compositions import Catalogue
 from engine.problem.records import EmptyRun
@@ -43,11 +42,9 @@ def whole_scope(task: Task) -> Scope:
 
 
 def is_exact(task: Task) -> bool:
-    """Whether the whole scope allows every plan at its cost. Runs between two full depots may need other times."""
+    """Whether the whole scope has all the moves that matter. Runs between two full depots may need other times."""
     ends = ((task.instance.at(run.origin), task.instance.at(run.destination)) for run in task.instance.empty_runs)
-    return service_seconds(task) is None and not any(
-        all(end.depot and end.stabling_length is not None for end in pair) for pair in ends
-    )
+    return not any(all(end.depot and end.stabling_length is not None for end in pair) for pair in ends)
 
 
 def ranked_groups(task: Task) -> list[Group]:

@@ -3,16 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from engine.methods.formations.visits import service_seconds
 from engine.methods.model.task import Task
 
 
 def looser_tasks(task: Task) -> Iterator[tuple[Task, bool]]:
     """Ever looser, each with whether its units may also regroup on an empty run."""
-    units = tuple(replace(unit, service_hours=None, service_km=None) for unit in task.instance.unit_types)
-    instance = replace(task.instance, unit_types=units)
-    if service_seconds(task) is not None:
-        yield replace(task, instance=instance), False
+    instance = task.instance
     stations = tuple(replace(s, stabling_length=None) if instance.at(s.name).depot else s for s in instance.stations)
     if stations != instance.stations:
         instance = replace(instance, stations=stations)

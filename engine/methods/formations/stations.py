@@ -14,7 +14,6 @@ from engine.methods.formations.groups import Group, partitions, singles, subgrou
 from engine.methods.formations.moves import Line, Move, Port
 from engine.methods.formations.places import NEVER, Departure, Places
 from engine.methods.formations.scope import Scope, TooLargeError, runs_in_groups
-from engine.methods.formations.visits import service_seconds
 from engine.methods.model.task import Task
 from engine.problem.records import EmptyRun
 
@@ -25,7 +24,6 @@ class Way(NamedTuple):
     line: Line
     whole: int
     parted: int
-    serviced: bool = False
 
 
 class Arrival(NamedTuple):
@@ -45,7 +43,6 @@ class Stations:
         self.run_empty: Callable[[Port, int, int], None] = lambda port, train, delay: None
         """Adds the runs that a group may make, so many seconds after its train has arrived."""
         self.carried = cache(self._groups_from_depot)
-        self._service = service_seconds(task)
         self._made: set[Port] = set()
         self._allowed = [frozenset(groups) for groups in scope.compositions]
         self._groups: dict[str, list[Group]] = {}
@@ -64,9 +61,6 @@ class Stations:
             lines.append((Line("depot", place), may_leave_empty))
         first, extra = self.places.next_departure, self.places[place].extra
         ways = [Way(line, first(line, time), first(line, time + extra)) for line, time in lines]
-        if self._service is not None and may_leave_empty is not None and self.task.instance.at(place).service:
-            times = ((line, first(line, max(time + extra, may_leave_empty + self._service))) for line, time in lines)
-            ways += [Way(line, time, time, serviced=True) for line, time in times]
         usable = tuple(way for way in ways if way.whole != NEVER)
         return Arrival(place, usable or (() if self.places.cyclic else (ways[0],)), train)
 
@@ -86,9 +80,8 @@ class Stations:
         port = Port(Line("arrived", arrival.place, (arrival, parted)), 0, group)
         if self._is_new(port):
             time = self._time_of(arrival)
-            for way in () if parted else arrival.ways:
-                for gives in self._whole_ways(way, group):
-                    self.add(Move((port,), gives, group, time, serviced=way.serviced))
+            for gives in () if parted else self._whole_ways(arrival, group):
+                self.add(Move((port,), gives, group, time))
             if not parted and arrival.train is not None:
                 self.run_empty(port, arrival.train, 0)
             for parts in self.partitions(arrival.place, group, as_groups=runs_whole) if place.couples else ():
@@ -106,8 +99,7 @@ class Stations:
         if self._is_new(port):
             place, loose = self.places[arrival.place], self.scope.loose_runs and arrival.train is not None
             for way in arrival.ways if place.couples or not loose else ():
-                gives = self.waiting(way.line, way.parted, group)
-                self.add(Move((port,), gives, group, self._time_of(arrival), serviced=way.serviced))
+                self.add(Move((port,), self.waiting(way.line, way.parted, group), group, self._time_of(arrival)))
             for delay in () if arrival.train is None else {place.extra, 0 if loose else place.extra}:
                 self.run_empty(port, arrival.train or 0, delay)
         return (port,)
@@ -151,11 +143,12 @@ class Stations:
         self._made.add(port)
         return len(self._made) > known
 
-    def _whole_ways(self, way: Way, group: Group) -> Iterator[tuple[Port, ...]]:
-        yield self.waiting(way.line, way.parted, group)
-        for departure, periods in self.places.departures_between(way.line, way.whole, way.parted):
-            if group in self._groups_of(departure) and departure.what not in self._continued:
-                yield (self.gate(departure, group)._replace(periods=periods),)
+    def _whole_ways(self, arrival: Arrival, group: Group) -> Iterator[tuple[Port, ...]]:
+        for way in arrival.ways:
+            yield self.waiting(way.line, way.parted, group)
+            for departure, periods in self.places.departures_between(way.line, way.whole, way.parted):
+                if group in self._groups_of(departure) and departure.what not in self._continued:
+                    yield (self.gate(departure, group)._replace(periods=periods),)
 
     def _loose_landing(self, arrival: Arrival, group: Group, *, parted: bool) -> tuple[Port, ...]:
         port, time = Port(Line("arrived", arrival.place, arrival), 0, group), self._time_of(arrival)
