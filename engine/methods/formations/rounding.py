@@ -179,7 +179,9 @@ class Rounder:
         # Nearly always the places with a fractional move can mend it alone.
         for attempt in (space.holding(fixed, values, space.columns_at(broken[:moves])), fixed):
             watcher = content_after(seconds / 5, self.should_stop)
-            outcome = solve_mip(attempt, seconds=seconds, nodes=200, style="quick", tolerance=self.tolerance, watcher=watcher)
+            outcome = solve_mip(
+                attempt, seconds=seconds, nodes=200, style="quick", tolerance=self.tolerance, watcher=watcher
+            )
             if outcome.values is not None:
                 return outcome.values
         return None

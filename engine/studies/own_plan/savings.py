@@ -43,6 +43,10 @@ def savings_by_changes(
     series.phase = "Finding the cheapest plan"
     share = _SHARE_FOR_THE_CHEAPEST if limits else 1
     cheapest = series.solve(instance, series.budget.remaining * share, start=start, near=plan)
+    if limits and cheapest.ending == "time" and not any(limit < len(cheapest.changed_trips or ()) for limit in limits):
+        # With no limit to try, the rest of the time is the cheapest plan's.
+        again = series.solve(instance, series.budget.remaining * min(1, 2 * share), start=cheapest.plan, near=plan)
+        cheapest = min(again, cheapest, key=lambda run: run.rank)
     wanted = sorted({limit for limit in limits if limit < len(cheapest.changed_trips or ())})
     runs: list[Run] = []
     unmet: list[int] = []
