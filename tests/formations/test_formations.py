@@ -144,3 +144,14 @@ def test_a_repeatable_solve_gives_the_same_duties():
     tiny = operating_instance(5, ["coupling_minutes", "coupling_cost", "empty"], trips=8)
     plans = [solve(tiny, repeatable=True).plan for _ in range(2)]
     assert all(one == other for one, other in itertools.pairwise(plans))
+
+
+def test_two_trains_that_arrive_at_once_each_run_empty_on_their_own():
+    day = instance(
+        *(trip(name, "AB", "06:00", "07:00", 50, 50) for name in "xy"),
+        units=[SMALL],
+        stations=[Station("B", stabling_length=0), Station("Y", depot=True)],
+        empty_runs=[EmptyRun("B", "Y", 10)],
+    )
+    run = solve(day, tidy=False)
+    assert (run.status, run.cost, run.measures.empty_trains) == ("optimal", 20, 2)

@@ -76,7 +76,8 @@ class _Follower:
                 leaves = leaves if move.leaves is None else move.leaves + periods * self._period
                 if move.run:
                     known = self._numbers[move.run, self._within(leaves)[0]]
-                    train = move.convoy or (made if self._apart else None)
+                    # Units that run one by one make a train with the others of their trip, or out of their depot.
+                    train = move.convoy or (made if self._apart else None if legs else before)
                     legs.append(Leg(move.run, leaves, known.setdefault(train, len(known))))
             step = next(step for step in made.onward if step.left[k])
             step.left[k] -= 1
