@@ -28,6 +28,14 @@ class Entry:
     problem: str = ""
 
 
+def _written(path: Path) -> tuple[int, str]:
+    """Orders results that were made within one second."""
+    try:
+        return path.stat().st_mtime_ns, path.name
+    except OSError:
+        return 0, path.name
+
+
 class Store:
     def __init__(self, folder: Path | None = None) -> None:
         self.folder = folder or data_folder() / "runs"
@@ -48,7 +56,7 @@ class Store:
         """Newest first, with the unreadable files last."""
         entries = []
         try:
-            paths = sorted(self.folder.glob("*.json"), reverse=True)
+            paths = sorted(self.folder.glob("*.json"), key=_written, reverse=True)
         except OSError:
             return []
         for path in paths:

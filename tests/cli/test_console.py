@@ -60,8 +60,11 @@ def test_progress_shows_on_a_terminal_and_leaves_the_json_alone(cli, monkeypatch
 def test_ctrl_c_keeps_the_best_plan(cli, monkeypatch):
     solve, handler = engine.solve, signal.getsignal(signal.SIGINT)
 
+    pressed = []
+
     def interrupt_once_there_is_a_plan(progress):
-        if progress.best:
+        if progress.best and not pressed:
+            pressed.append(progress)
             signal.raise_signal(signal.SIGINT)
 
     monkeypatch.setattr(

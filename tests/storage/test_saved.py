@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 import engine
-from engine import InputError, load, save
+from engine import InputError, load, save, solve
 from engine.errors import StorageError
 from engine.problem.identity import instance_id
 from engine.storage.saved import verify_file
 from engine.storage.store import Store
-from tests.support.tiny import RULES, random_instance
+from tests.support.tiny import RULES, instance, random_instance, trip
 
 FORMAT_1 = sorted(Path(__file__).parent.glob("format_1*/*.json"))
 """Files as the first release wrote them. They must open for ever, so they are never written again."""
@@ -152,3 +152,11 @@ def test_any_changed_value_gives_a_usable_result_or_a_clear_error(tmp_path_facto
     else:
         assert result.headline
         assert json.dumps(result.as_json(), allow_nan=False)
+
+
+def test_results_made_within_one_second_are_listed_in_the_order_they_were_saved(tmp_path):
+    store, run = Store(tmp_path), solve(instance(trip("a", "AB", "06:00", "07:00")))
+    paths = [store.add(run) for _ in range(6)]
+    for number, path in enumerate(paths):
+        os.utime(path, (1000 + number, 1000 + number))
+    assert [entry.path for entry in store.entries()] == paths[::-1]
