@@ -166,7 +166,7 @@ def test_with_empty_runs_the_first_step_matches_a_pass_of_the_cost_version(monke
     timetable = load_instance("regional-rules")
     one_pass = solve(timetable, "cost", iterations=1)
     schedule = search.schedule
-    monkeypatch.setattr(search, "schedule", lambda task, resumed: itertools.repeat(next(schedule(task))))
+    monkeypatch.setattr(search, "schedule", lambda task, **_: itertools.repeat(next(schedule(task))))
     assert solve(timetable, gap=100, tidy=False).cost == one_pass.cost
 
 

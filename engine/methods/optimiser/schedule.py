@@ -1,6 +1,7 @@
 """Which steps a problem gets, in which order. The workers take them in turn."""
 
 import itertools
+import math
 from collections.abc import Callable, Iterator
 
 from engine.methods.formations.steps import run_formation_step
@@ -16,6 +17,8 @@ SMALL_SIZE = 400
 _MEDIUM_SIZE = 1900
 _HUGE_TRAINS = 12_000
 """From here only one worker solves the whole LP, and plans are improved piece by piece."""
+_LP_TRAINS_A_SECOND = 250
+"""Of such an LP. One that cannot end in time would only take a worker from the plan."""
 _MANY_TYPES = 10
 
 Job = Callable[[Channel, Order], None]
@@ -36,13 +39,13 @@ def job_for(task: Task, kind: Kind) -> Job:
     return run_formation_step if task.has_formations else _JOBS.get(kind, run_step)
 
 
-def schedule(task: Task, *, resumed: bool = False) -> Iterator[Kind]:
-    """`resumed` is for a problem that has had a step, and has a bound, already."""
+def schedule(task: Task, *, resumed: bool = False, seconds: float = math.inf) -> Iterator[Kind]:
+    """`resumed` is for a problem that has had a step, and has a bound, already. `seconds` are those that are left."""
     if task.has_formations:
         return itertools.repeat("form")
     if task.goal == "shortage":
         return itertools.cycle(_running_short(len(task.trains), resumed))
-    opening, cycle = _buying(task)
+    opening, cycle = _buying(task, seconds)
     if opening and task.instance.empty_runs:
         opening.insert(0, "first")
     return itertools.chain(opening, itertools.cycle(cycle))
@@ -58,7 +61,7 @@ def _running_short(trains: int, resumed: bool) -> list[Kind]:
     return [*turn * 4, "fresh", "prove"]
 
 
-def _buying(task: Task) -> tuple[list[Kind], list[Kind]]:
+def _buying(task: Task, seconds: float) -> tuple[list[Kind], list[Kind]]:
     """The first steps, and those that then go round."""
     instance, trains = task.instance, len(task.trains)
     size = size_of(instance, trains)
@@ -73,7 +76,8 @@ def _buying(task: Task) -> tuple[list[Kind], list[Kind]]:
         days: list[Kind] = ["by days", *pieces, "swap"]
         return ["busiest day", "by days"], [*days * 3, "bound", *days * 3, "prove"]
     if trains > _HUGE_TRAINS:
-        return ["bound"], [*(pieces * 10 if priced else _times("tile", 1 + trains // TILE_TRAINS)), "swap"]
+        all_over = pieces * 10 if priced else _times("tile", 1 + trains // TILE_TRAINS)
+        return [*all_over * (2 if seconds < trains / _LP_TRAINS_A_SECOND else 0), "bound"], [*all_over, "swap"]
     if priced:
         turn: list[Kind] = [*pieces * (1 + trains // 300), "swap"]
         if size <= SMALL_SIZE:

@@ -89,7 +89,7 @@ class Search:
                     self._pool.start_processes()
                 for worker in self._free_workers(budget):
                     if part := self._choose(waiting, budget):
-                        self._start(worker, part, self._next_kind(part), budget, alone=len(waiting) == 1)
+                        self._start(worker, part, self._next_kind(part, budget), budget, alone=len(waiting) == 1)
                 yield self._collect(budget)
                 self._update_workers(budget)
         finally:
@@ -136,12 +136,14 @@ class Search:
         idle = [part for part in waiting if part not in running]
         return max(idle or filter(welcomes_help, waiting), key=urgency, default=None)
 
-    def _next_kind(self, part: Part) -> Kind:
+    def _next_kind(self, part: Part, budget: Budget) -> Kind:
         if part not in self._schedules:
-            self._schedules[part] = schedule(part.task, resumed=bool(part.steps and part.standing.bound))
+            self._schedules[part] = schedule(
+                part.task, resumed=bool(part.steps and part.standing.bound), seconds=budget.remaining
+            )
         kind = next(self._schedules[part])
         if kind == "prove" and any(job.part is part and job.kind == "prove" for job in self._jobs.values()):
-            return self._next_kind(part)
+            return self._next_kind(part, budget)
         return kind
 
     def _start(self, worker: Worker, part: Part, kind: Kind, budget: Budget, *, alone: bool) -> None:
