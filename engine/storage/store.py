@@ -28,12 +28,14 @@ class Entry:
     problem: str = ""
 
 
-def _written(path: Path) -> tuple[int, str]:
-    """Orders results that were made within one second."""
+def _made(entry: Entry) -> tuple[str, int]:
+    """Results that were made within one second go by when their files were written."""
+    if entry.summary is None:
+        return "", 0
     try:
-        return path.stat().st_mtime_ns, path.name
+        return entry.summary.created, entry.path.stat().st_mtime_ns
     except OSError:
-        return 0, path.name
+        return entry.summary.created, 0
 
 
 class Store:
@@ -56,7 +58,7 @@ class Store:
         """Newest first, with the unreadable files last."""
         entries = []
         try:
-            paths = sorted(self.folder.glob("*.json"), key=_written, reverse=True)
+            paths = sorted(self.folder.glob("*.json"), reverse=True)
         except OSError:
             return []
         for path in paths:
@@ -65,7 +67,7 @@ class Store:
             except InputError as error:
                 if os.path.lexists(path):  # Else another copy of the app has just deleted it.
                     entries.append(Entry(path, None, error.problems[0].cause))
-        return sorted(entries, key=lambda entry: entry.summary.created if entry.summary else "", reverse=True)
+        return sorted(entries, key=_made, reverse=True)
 
     def annotate(self, path: Path, *, name: str | None = None, comment: str | None = None) -> Result:
         result = load(path)
