@@ -10,10 +10,10 @@ from engine.methods.formations.handovers import assignment_from
 from engine.methods.formations.model import Formations
 from engine.methods.formations.moves import Move
 from engine.methods.model.geography import Geography
+from engine.methods.model.solutions import ZERO
 from engine.plan.assignment import Assignment, Move as EmptyMove
 from engine.solver.matrix import Floats, Indices, Mask, Matrix
 
-ZERO = 1e-6
 _CELL_SECONDS = 1800
 _CELLS_AROUND = 4
 

@@ -10,7 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.methods.formations.neighbourhoods import ZERO, Neighbourhoods
+from engine.methods.formations.neighbourhoods import Neighbourhoods
+from engine.methods.model.solutions import ZERO
 from engine.solver.clock import Timer
 from engine.solver.highs import Relaxation, Watcher, solve_mip
 from engine.solver.matrix import Floats, Mask, Matrix

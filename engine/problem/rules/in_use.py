@@ -32,7 +32,7 @@ DEPOT_RULES = frozenset(["stabling_length", "depot"])
 SERVICE_RULES = frozenset(["service", "service_minutes", "service_hours", "service_km"])
 PLANNED_RULES = COMPOSITION_RULES | TURN_RULES | PRICE_RULES | COUPLING_RULES | DEPOT_RULES | SERVICE_RULES
 PLANNED_RULES |= {"available", "cyclic", "empty_runs", "days"}
-"""Those that `optimal` honours."""
+"""Those that the models of `optimal`, and so the studies, honour."""
 
 
 def rules_in_use(instance: Instance) -> list[str]:

@@ -22,15 +22,6 @@ from engine.studies.cases.remedies import Remedy
 from engine.studies.cases.rerouting import reroute
 from engine.studies.series import Series
 
-HONOURED = frozenset(
-    {"available", "cyclic", "empty_runs", "days"}
-    | in_use.COMPOSITION_RULES
-    | in_use.TURN_RULES
-    | in_use.PRICE_RULES
-    | in_use.COUPLING_RULES
-    | in_use.DEPOT_RULES
-    | in_use.SERVICE_RULES
-)
 _PARTIAL_SECONDS = 0.5
 _BASE_RUN_SHARE = 0.4
 _QUICK_ROUNDS, _THOROUGH_ROUNDS = 2, 6
@@ -52,7 +43,7 @@ class StudyRunner(Series):
         super().__init__(time_limit, stop, on_progress, seed, workers, repeatable)
         self.instance = dated(instance, self.budget, allow_unservable=True)
         self.trains = checked_trains(self.instance, self.budget, allow_unservable=True)
-        in_use.require_honoured(self.instance, HONOURED, "study", "Lift the rule.")
+        in_use.require_honoured(self.instance, in_use.PLANNED_RULES, "study", "Lift the rule.")
         self.pool = Pool(workers, local=len(self.trains) <= _LOCAL_TRAINS)
         self.search = Search(self.pool, seed)
         self.snapshot: Callable[[], Any] = lambda: None

@@ -11,10 +11,10 @@ from engine.methods.optimiser.search import Part
 from engine.plan.checker import require_valid
 from engine.plan.measures import trip_loads
 from engine.plan.plan import Plan
-from engine.problem.rules.in_use import COUPLING_RULES, require_honoured, rules_in_use
+from engine.problem.rules.in_use import COUPLING_RULES, PLANNED_RULES, require_honoured, rules_in_use
 from engine.results import OnProgress, Run
 from engine.studies.cases.fleets import require_plan_for
-from engine.studies.cases.runner import HONOURED, StudyRunner
+from engine.studies.cases.runner import StudyRunner
 from engine.studies.failure.alterations import changes_between
 from engine.studies.failure.courses import cut_at
 from engine.studies.failure.handing_out import Ways, plan_of, ways_of, with_planned_units
@@ -50,7 +50,7 @@ def breakdown(
     runner = StudyRunner(run.instance, time_limit, stop, on_progress, seed, workers, repeatable)
     instance = runner.instance
     advice = "A replan ends with its day or week, so it cannot keep an interval. Set the rule to none and solve again."
-    require_honoured(instance, HONOURED - {"service_hours", "service_km"}, "replan after a breakdown", advice)
+    require_honoured(instance, PLANNED_RULES - {"service_hours", "service_km"}, "replan after a breakdown", advice)
     if unit not in run.plan.unit_names:
         raise InputError(f"The plan has no unit '{unit}'. Its units are {_unit_names(run)}.")
     if time < 0:

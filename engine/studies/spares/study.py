@@ -13,6 +13,7 @@ from engine.problem.rules.in_use import (
     COMPOSITION_RULES,
     COUPLING_RULES,
     DEPOT_RULES,
+    PLANNED_RULES,
     PRICE_RULES,
     TURN_RULES,
     require_honoured,
@@ -22,7 +23,7 @@ from engine.studies.cases.fleets import base_fleet, require_types, room_for_spar
 from engine.studies.cases.known_plans import KnownPlans, Units
 from engine.studies.cases.plans import without_idle_units
 from engine.studies.cases.remedies import Remedy
-from engine.studies.cases.runner import HONOURED, StudyRunner, units_of
+from engine.studies.cases.runner import StudyRunner, units_of
 from engine.studies.shortage.study import solve_fleet
 from engine.studies.spares.in_place import InPlace
 from engine.studies.spares.options import Failure, StockCases, tabulate
@@ -59,7 +60,7 @@ def spares(
         require_honoured(instance, _THESIS_HONOURS, "thesis recovery", "Use the recovery replan.")
     if recovery == "in-place" and instance.rules.cyclic:
         advice = "In a plan that repeats, it does not follow coupled units through the night. Use the recovery replan."
-        require_honoured(instance, HONOURED - COUPLING_RULES - DEPOT_RULES, "in-place recovery", advice)
+        require_honoured(instance, PLANNED_RULES - COUPLING_RULES - DEPOT_RULES, "in-place recovery", advice)
     if recovery == "thesis" and instance.rules.cyclic:
         raise UnsupportedRuleError("thesis recovery", "cyclic", f"{CANNOT_BALANCE}.")
     if recovery == "thesis" and instance.empty_runs:
