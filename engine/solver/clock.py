@@ -24,6 +24,13 @@ def now() -> float:
     return clock.work if clock.counting else time.monotonic()
 
 
+def spend(work: float) -> None:
+    """For a job's own long loops: counts their work, and ends them once the job is interrupted."""
+    clock.work += work
+    if clock.interrupt.is_set():
+        raise InterruptedJobError
+
+
 class Timer:
     def __init__(self, seconds: float = math.inf) -> None:
         self._end = now() + seconds

@@ -7,43 +7,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine import UnitType, check_plan, generate
+from engine import UnitType, generate
 from engine.methods.model.flow import Model
-from engine.methods.model.task import Bound, Limits, Order, Priced, Solution, Standing, Task
-from engine.methods.optimiser.schedule import job_for
-from engine.plan.certificate import certified_bound
-from engine.plan.costs import plan_cost
-from engine.plan.duties import form_plan
+from engine.methods.model.task import Task
 from engine.problem.trains import trains_of
-from engine.solver.child import Channel
 from engine.solver.highs import solve_mip
 from tests.support.brute import Brute
 from tests.support.literal import Literal
 from tests.support.operating import operating_instance
+from tests.support.stepping import take
 from tests.support.tiny import random_instance, random_rules
-
-
-def take(timetable, *kinds):
-    """The best cost, bound and certified bound that these steps report. Each plan is checked."""
-    timetable, heard = timetable.dated, []
-    task, channel = Task(timetable, tuple(trains_of(timetable)), "fleet"), Channel(heard.append)
-    for attempt, kind in enumerate(kinds):
-        best = min((m for m in heard if isinstance(m, Solution)), key=lambda m: m.value, default=None)
-        job_for(task, kind)(
-            channel, Order(kind, 0, None if attempt else task, Limits(), Standing(best), 0, attempt, 60)
-        )
-    costs = [math.inf]
-    for solution in (m for m in heard if isinstance(m, Solution)):
-        plan = form_plan(timetable, task.trains, solution.assignment)
-        assert check_plan(timetable, plan) == []
-        costs.append(plan_cost(timetable, plan))
-        assert costs[-1] <= task.scale.money(solution.value)
-    bound = max((m.value for m in heard if isinstance(m, Bound)), default=0) * float(task.scale.step)
-    return (
-        min(costs),
-        bound,
-        max((certified_bound(timetable, m.prices) for m in heard if isinstance(m, Priced)), default=0),
-    )
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -95,3 +68,13 @@ def test_many_types_are_bounded_as_by_their_hulls():
     units = tuple(UnitType(f"U{k}", 100 + 31 * k + 7 * (k % 3), 310 + 70 * k, 70 + 14 * k) for k in range(7))
     timetable = replace(generate(30, seed=3), unit_types=units)
     assert take(timetable, "all types")[2] == pytest.approx(take(timetable, "price")[2], rel=0.01)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_tightened_mip_proves_what_the_whole_one_does(seed):
+    timetable = generate(75, seed=seed)
+    model = Model(Task(timetable, tuple(trains_of(timetable)), "fleet"))
+    cheapest = model.task.scale.money(round(solve_mip(model.matrix).bound))
+    assert take(timetable, "bound", "prove")[:2] == (cheapest, cheapest)
+    assert take(timetable, "bound", "cut")[1] <= cheapest
+    assert take(timetable, "prove", "cut")[1] == cheapest

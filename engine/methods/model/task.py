@@ -135,8 +135,12 @@ class Standing:
     target: Target | None = None
 
     @property
+    def value(self) -> float:
+        return self.best.value if self.best else float("inf")
+
+    @property
     def closed(self) -> bool:
-        return self.bound >= (self.best.value if self.best else float("inf"))
+        return self.bound >= self.value
 
 
 Kind = Literal[
@@ -157,6 +161,9 @@ Kind = Literal[
     "swap",
     "relink",
     "cut",
+    "peak",
+    "anneal",
+    "estimate",
     "busiest day",
     "by days",
     "all types",

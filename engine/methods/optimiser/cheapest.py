@@ -7,11 +7,13 @@ import numpy as np
 
 from engine.budget import StoppedError
 from engine.errors import SolverError
+from engine.methods.annealing.market import may_anneal
 from engine.methods.diagnosis import explain_no_plan
 from engine.methods.incumbent import Incumbent, ending_of
 from engine.methods.model.goals import least_running_steps, running_steps
 from engine.methods.model.prices import joined_prices
-from engine.methods.model.task import Solution, Task
+from engine.methods.model.task import Kind, Solution, Task
+from engine.methods.optimiser.annealed import quick_plan
 from engine.methods.optimiser.schedule import SMALL_SIZE, size_of
 from engine.methods.optimiser.search import Part, Search
 from engine.methods.peak import Peak, most_under_way, send_peak
@@ -74,6 +76,8 @@ class _Solve:
         self._weights = np.array(incumbent.scale.weights)
         self._running = self._least_running = np.zeros(0, dtype=np.int64)
         self._first_pass: Ints | None = None
+        self._whole: Part | None = None
+        """For the peak, where annealing has better first plans than the heuristic and need not wait for it."""
         self._admitted = math.inf
         self._admitted_at = 0.0
 
@@ -90,33 +94,58 @@ class _Solve:
         elif not instance.rules.cyclic:
             incumbent.admit(Assignment(cheapest), may_exceed=True)
         incumbent.note_point()
-        patient = incumbent.budget.extended()
-        for message in pool.stream(patient, first_pass, instance, incumbent.settings.seed):
+        whole = Task(instance, tuple(trains), "fleet", scale=incumbent.scale)
+        if may_anneal(whole) and not pool.local:
+            self._whole = Part(whole)
+            if quick := incumbent.budget.unless_stopped(lambda: quick_plan(whole, incumbent.settings.seed)):
+                incumbent.admit(quick, may_exceed=True)
+                incumbent.note_point()
+        else:
+            self._pass_once(pool, first_pass)
+        if not incumbent.budget.stopped:
+            self.parts = incumbent.budget.unless_stopped(self._make_parts)
+            self._bound_by_peak()
+
+    def _pass_once(self, pool: Pool, first_pass: Callable[..., None]) -> None:
+        incumbent, instance = self._incumbent, self._incumbent.instance
+        for message in pool.stream(incumbent.budget.extended(), first_pass, instance, incumbent.settings.seed):
             if isinstance(message, Peak):
                 incumbent.peak = message
-                bound = max(bound, sum(int(self._weights @ counts) for counts in (message.compositions or {}).values()))
-                incumbent.bound = incumbent.scale.money(bound + least_running)
+                self._bound_by_peak()
             elif isinstance(message, Assignment):
                 self._first_pass = message.counts
                 if not instance.rules.cyclic:
                     incumbent.admit(message, may_exceed=True)
-            elif message is None and not self.groups:
-                self.groups = incumbent.budget.unless_stopped(lambda: _independent_groups(instance, trains))
             incumbent.note_point()
             incumbent.report("Peak period", self._fraction)
-        if self.groups and not incumbent.budget.stopped:
-            self.parts = incumbent.budget.unless_stopped(self._make_parts)
+
+    def _bound_by_peak(self) -> None:
+        incumbent = self._incumbent
+        if incumbent.peak is None:
+            return
+        peak = incumbent.peak.compositions
+        costs = self._least_running.copy()
+        for j, counts in (peak or {}).items():
+            costs[j] += self._weights @ counts
+        incumbent.bound = max(incumbent.bound, incumbent.scale.money(int(costs.sum())))
+        for group, part in zip(self.groups, self.parts, strict=True):
+            part.raise_bound(math.inf if peak is None else int(costs[group].sum()))
 
     def search(self, search: Search) -> Ending:
         incumbent = self._incumbent
         budget = incumbent.budget
         reserve = min(_TIDY_SECONDS, _TIDY_SHARE * budget.time_limit) / 2 + incumbent.check_seconds
         if self.parts:
-            for _ in search.run(self.parts, budget.portion(budget.remaining - reserve), self._enough):
+            errand: tuple[Part, Kind] | None = (self._whole, "peak") if self._whole else None
+            for _ in search.run(self.parts, budget.portion(budget.remaining - reserve), self._enough, errand=errand):
                 # Checking a very large plan takes a while, so it gets at most a fifth of the time.
                 self.publish(budget.elapsed - self._admitted_at >= 5 * incumbent.check_seconds)
                 incumbent.report("Improving and proving", self._fraction)
             self.publish()
+            for _ in search.each(
+                "peak", [self._whole] if self._whole and not incumbent.peak else [], budget.extended()
+            ):
+                self.publish()
         proven = incumbent.best is not None and incumbent.bound >= incumbent.best.cost
         if proven or (self.parts and all(part.standing.closed for part in self.parts)):
             return "finished"
@@ -155,16 +184,11 @@ class _Solve:
 
     def _make_parts(self) -> list[Part]:
         incumbent = self._incumbent
-        parts = []
+        self.groups, parts = _independent_groups(incumbent.instance, incumbent.trains), []
         for group in self.groups:
             counts = None if self._first_pass is None else self._first_pass[group]
             trains = tuple(incumbent.trains[j] for j in group)
             parts.append(Part(Task(incumbent.instance, trains, "fleet", first=counts, scale=incumbent.scale)))
-        if incumbent.peak:
-            peak = incumbent.peak.compositions
-            for group, part in zip(self.groups, parts, strict=True):
-                costs = (int(self._weights @ peak[j]) for j in group if j in peak) if peak is not None else [math.inf]
-                part.raise_bound(sum(costs) + int(self._least_running[group].sum()))
         if incumbent.best and not incumbent.needs_service:
             number = {incumbent.trains[j].trips[0].name: n for n, group in enumerate(self.groups) for j in group}
             weight = incumbent.instance.by_type(incumbent.scale.weights)
@@ -182,7 +206,7 @@ class _Solve:
 
     @property
     def _value(self) -> float:
-        return sum(part.standing.best.value if part.standing.best else math.inf for part in self.parts)
+        return sum(part.standing.value for part in self.parts)
 
     @property
     def _bound(self) -> float:
@@ -200,6 +224,9 @@ class _Solve:
 
     def publish(self, may_check: bool = True) -> None:
         incumbent = self._incumbent
+        if self._whole and self._whole.peak is not incumbent.peak:
+            incumbent.peak = self._whole.peak
+            self._bound_by_peak()
         incumbent.prices = joined_prices([part.prices.prices for part in self.parts if part.prices])
         if may_check and self.parts and (value := self._value) < self._admitted:
             incumbent.admit(self._joined())

@@ -4,10 +4,13 @@ import itertools
 import math
 from collections.abc import Callable, Iterator
 
+from engine.methods.annealing.market import may_anneal
 from engine.methods.formations.steps import run_formation_step
 from engine.methods.model.task import Kind, Order, Task
-from engine.methods.optimiser import smaller_problems
-from engine.methods.optimiser.steps import TILE_TRAINS, run_step
+from engine.methods.optimiser import annealed, smaller_problems
+from engine.methods.optimiser.annealed import HUGE_TRAINS, LARGE_TRAINS
+from engine.methods.optimiser.steps import TILE_TRAINS, kept_for, run_step
+from engine.methods.peak import find_peak
 from engine.problem.instance import Instance
 from engine.solver.child import Channel
 
@@ -15,14 +18,22 @@ TINY_TRAINS = 60
 """Up to here the whole MIP is the quickest way."""
 SMALL_SIZE = 400
 _MEDIUM_SIZE = 1900
-_HUGE_TRAINS = 12_000
-"""From here only one worker solves the whole LP, and plans are improved piece by piece."""
 _LP_TRAINS_A_SECOND = 250
-"""Of such an LP. One that cannot end in time would only take a worker from the plan."""
+"""Of a huge LP. One that cannot end in time would only take a worker from the plan."""
 _MANY_TYPES = 10
 
 Job = Callable[[Channel, Order], None]
+
+
+def _send_peak(channel: Channel, order: Order) -> None:
+    task = kept_for(channel, order).task
+    channel.send(find_peak(task.instance, task.trains))
+
+
 _JOBS: dict[Kind, Job] = {
+    "peak": _send_peak,
+    "anneal": annealed.anneal,
+    "estimate": annealed.estimate,
     "busiest day": smaller_problems.bound_week,
     "by days": smaller_problems.plan_week,
     "all types": smaller_problems.bound_many_types,
@@ -72,10 +83,12 @@ def _buying(task: Task, seconds: float) -> tuple[list[Kind], list[Kind]]:
     # Running costs leave little to the pump, and much to gain from many small changes.
     priced = task.scale.by_distance
     pieces = _times("local", 8) if priced else _times("region", 1 + trains // 1000)
+    if may_anneal(task) and size > SMALL_SIZE and not priced:
+        return _annealing(trains, size, seconds)
     if instance.week and size > _MEDIUM_SIZE:
         days: list[Kind] = ["by days", *pieces, "swap"]
         return ["busiest day", "by days"], [*days * 3, "bound", *days * 3, "prove"]
-    if trains > _HUGE_TRAINS:
+    if trains > HUGE_TRAINS:
         all_over = pieces * 10 if priced else _times("tile", 1 + trains // TILE_TRAINS)
         return [*all_over * (2 if seconds < trains / _LP_TRAINS_A_SECOND else 0), "bound"], [*all_over, "swap"]
     if priced:
@@ -89,6 +102,20 @@ def _buying(task: Task, seconds: float) -> tuple[list[Kind], list[Kind]]:
     # At this size the bound is close after the LP and its cuts, and plans are what is lacking.
     turn = ["fresh", "near", *pieces, "relink"]
     return ["bound", *_times("fresh", 4), "cut"], [*turn * 2, "swap", "fleet", *turn, "prove"]
+
+
+def _annealing(trains: int, size: float, seconds: float) -> tuple[list[Kind], list[Kind]]:
+    if trains > HUGE_TRAINS:
+        turn: list[Kind] = ["anneal", *_times("tile", 1 + trains // TILE_TRAINS), "swap"]
+        lp: list[Kind] = ["price"] * (seconds > trains / _LP_TRAINS_A_SECOND)
+        return ["anneal", "estimate", "anneal", *lp], turn
+    turn = _times("anneal", 4)
+    if size <= _MEDIUM_SIZE:
+        return ["anneal", "fleet"], [*turn, "fresh", *turn, "fresh", "relink", *turn, "near", "prove"]
+    opening: list[Kind] = (
+        ["anneal", "estimate", *turn, "price"] if trains > LARGE_TRAINS else ["anneal", "price", *turn]
+    )
+    return [*opening, "cut"], [*turn, "swap", *turn, "region", "relink", "fleet", *turn, "fresh", "prove"]
 
 
 def _times(kind: Kind, count: int) -> list[Kind]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.methods.model import goals, rules
 from engine.methods.model.layout import Layout
-from engine.methods.model.prices import prices_at
+from engine.methods.model.prices import node_prices, prices_at
 from engine.methods.model.task import Bound, Priced, Task
 from engine.plan.certificate import certified_bound
 from engine.problem.compositions import Catalogue, Ints
@@ -59,7 +59,9 @@ class Screening:
             values, row_prices = found
             reduced = self._whole.reduced_costs(row_prices)
             self.fleet, self._value = values[self._fleet], self._matrix.objective(values)
-            prices = prices_at(layout, self._balance, row_prices, reduced[self._fleet])
+            prices = prices_at(
+                layout.task, layout.network, node_prices(self._balance, row_prices), -reduced[self._fleet]
+            )
             if (bound := certified_bound(self._instance, prices) / float(step)) > self._bound:
                 self._bound = bound
                 yield Priced(bound, prices)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from engine.budget import Budget
 from engine.methods.model.task import Bound, Kind, Limits, Order, Priced, Slope, Solution, Standing, Target, Task
 from engine.methods.optimiser.schedule import SMALL_SIZE, TINY_TRAINS, job_for, schedule, size_of
+from engine.methods.peak import Peak
 from engine.solver.child import Done
 from engine.solver.processes import Pool
 from engine.solver.workers import Worker
@@ -30,6 +31,7 @@ class Part:
     seconds: float = 0
     slope: Slope | None = None
     prices: Priced | None = None
+    peak: Peak | None = None
 
     @property
     def gap(self) -> float:
@@ -74,11 +76,12 @@ class Search:
         budget: Budget,
         enough: Callable[[], bool] = lambda: False,
         grace: Budget | None = None,
+        errand: tuple[Part, Kind] | None = None,
     ) -> Iterator[list[Part]]:
         """Searches until all parts are closed. Yields, many times a second, those that have just improved.
 
         Between yields the caller may improve any part's standing. Steps that are under way when `budget` ends
-        may finish within `grace`.
+        may finish within `grace`. An `errand` is one more step, for the first worker that has finished one.
         """
         try:
             while not enough() and (not budget.spent or (self._jobs and grace and not grace.spent)):
@@ -88,7 +91,10 @@ class Search:
                 if not self._jobs and any(part.seconds >= _SOLO_SECONDS for part in waiting):
                     self._pool.start_processes()
                 for worker in self._free_workers(budget):
-                    if part := self._choose(waiting, budget):
+                    if errand and any(part.seconds for part in parts):
+                        self._start(worker, *errand, budget, alone=True)
+                        errand = None
+                    elif part := self._choose(waiting, budget):
                         self._start(worker, part, self._next_kind(part, budget), budget, alone=len(waiting) == 1)
                 yield self._collect(budget)
                 self._update_workers(budget)
@@ -180,6 +186,8 @@ class Search:
                     part.standing = replace(part.standing, target=message)
                 case Priced() if part.prices is None or message.value > part.prices.value:
                     part.prices = message
+                case Peak():
+                    part.peak = message
                 case Done():
                     budget.charge(message.work)
                     part.seconds += budget.elapsed - self._jobs.pop(worker).started

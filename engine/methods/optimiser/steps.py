@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from engine.methods.annealing.market import Market, market_for
 from engine.methods.model.flow import Model
 from engine.methods.model.solutions import ZERO, Point, complete, point_of
 from engine.methods.model.task import Bound, Order, Priced, Task
@@ -21,15 +22,18 @@ from engine.methods.optimiser.tidying import Tidier
 from engine.problem.compositions import Ints
 from engine.solver.child import Channel
 from engine.solver.clock import Timer
-from engine.solver.highs import Watcher, lp_bound, solve_mip
-from engine.solver.matrix import Floats, Mask
+from engine.solver.highs import Watcher, lp_bound, rough_optimum, solve_mip
+from engine.solver.matrix import Floats, Mask, Matrix
+from engine.solver.tightening import tightened
 
 _REGION_TRAINS = 700
 TILE_TRAINS = 1000
 _LOCAL_TRAINS = 150
+_MEND_TRAINS = 60
 _RELINK_TRAINS = 280
 _LOCAL_TOLERANCE = 2e-6
 _BRANCH_TRAINS = 400
+_UNTIGHTENED_TRAINS = 60
 _SKETCH_SECONDS = 2.0
 _SWAP_PATIENCE = 4
 _FEW_COUNTS = 1200
@@ -48,6 +52,10 @@ class Kept:
     @cached_property
     def space(self) -> Neighbourhoods:
         return Neighbourhoods(Model(self.task))
+
+    @cached_property
+    def market(self) -> Market | None:
+        return market_for(self.task)
 
 
 def run_step(channel: Channel, order: Order) -> None:
@@ -116,6 +124,19 @@ class Step:
         for found in Swapper(self._space, self._matrix, guide).rounds(point.values, _SWAP_PATIENCE):
             self._reporter.offer(found, point)
 
+    def mend(self, counts: Ints, restless: Mask) -> None:
+        """Small MIPs around the trains that annealing has left `restless`, a cluster at a time."""
+        space, reporter = self._space, self._reporter
+        point = complete(self._model, self._matrix, counts)
+        values = point.values if point else None
+        while values is not None and restless.any() and not reporter.should_stop():
+            cluster = space.geography.nearest_among(restless, _MEND_TRAINS, self._random)
+            near, restless = space.geography.around(cluster, 2 * _MEND_TRAINS, self._random), restless & ~cluster
+            found = space.resolve(self._matrix, values, near, start=values, target=reporter.bound + 0.5, seconds=0.5)
+            if found is not None and self._matrix.objective(found) < reporter.best_value - 0.5:
+                reporter.offer(found)
+            values = values if found is None else found
+
     def fresh(self) -> None:
         if self._model.task.goal == "fleet" and self._model.task.scale.by_distance:
             self._rounding.by_repairs(self._matrix)
@@ -180,13 +201,18 @@ class Step:
 
     def cut(self) -> None:
         """The MIP's cuts without its search. With running costs they close much of the gap."""
-        watcher = Watcher(on_bound=self._reporter.raise_bound, should_stop=self._reporter.should_stop)
-        outcome = solve_mip(self._matrix, seconds=self._order.seconds, nodes=1, style="branch", watcher=watcher)
-        self._reporter.offer(outcome.values)
-        self._reporter.conclude(outcome)
+        reporter = self._reporter
+        matrix, best = self._tightened(below=True)
+        watcher = Watcher(
+            on_bound=lambda bound: reporter.raise_bound(min(bound, best)), should_stop=reporter.should_stop
+        )
+        outcome = solve_mip(matrix, seconds=self._order.seconds, nodes=1, style="branch", watcher=watcher)
+        reporter.offer(outcome.values)
+        reporter.conclude(replace(outcome, bound=min(outcome.bound, best)))
 
     def prove(self) -> None:
         """The whole problem, from the best plan so far."""
+        matrix, _ = self._tightened(below=False)
         incumbent = self._reporter.incumbent()
         given = incumbent.solution.value if incumbent else math.inf
 
@@ -200,7 +226,7 @@ class Step:
             return point.values if point else None
 
         outcome = solve_mip(
-            self._matrix,
+            matrix,
             start=incumbent.values if incumbent else None,
             seconds=self._order.seconds,
             seed=self._space.seed(),
@@ -233,6 +259,14 @@ class Step:
             if prices := roots[owned].prices:
                 self._channel.send(Priced(roots[owned].bound, prices))
         return roots[owned]
+
+    def _tightened(self, *, below: bool) -> tuple[Matrix, float]:
+        """The matrix for plans as good as the best, or for those `below` it; and the best's value."""
+        if len(self._model.choices) <= _UNTIGHTENED_TRAINS or self._reporter.best_value == math.inf:
+            return self._matrix, math.inf
+        # Prices from well inside the LP's optima press on far more than a vertex's do.
+        found, best = rough_optimum(self._matrix, 1e-9), self._reporter.best_value
+        return self._matrix if found is None else tightened(self._matrix, found[1], best - below), best
 
     def _solve_again(self, incumbent: Point, trains: Mask) -> None:
         buying = self._model.task.goal == "fleet"
