@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine import generate, solve
+from engine import UnitType, generate, solve
 from engine.methods.annealing.annealer import Annealer
 from engine.methods.annealing.market import market_for
 from engine.methods.model.task import Task
@@ -78,7 +78,7 @@ def test_a_fleet_that_is_aimed_for_is_bought():
 
 def test_trains_with_too_much_choice_are_planned_without_annealing():
     timetable = generate(20, seed=1)
-    small = [replace(u, seats=u.seats // 5, length=u.length / 5, cost=u.cost // 5) for u in timetable.unit_types]
+    small = [UnitType(f"U{k}", 50 + 9 * k, 150 + 20 * k, 20 + 2 * k) for k in range(4)]
     timetable = replace(timetable, unit_types=tuple(small))
     assert market_of(timetable) is None
     assert take(timetable, "estimate", "anneal")[0] < math.inf

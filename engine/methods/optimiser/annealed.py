@@ -21,6 +21,7 @@ HUGE_TRAINS = 12_000
 _FEWEST_ROUNDS, _ROUNDS, _MOST_ROUNDS = 100, 700, 6000
 _QUICK_ROUNDS, _QUICK_ROUNDS_A_TYPE, _QUICK_SECONDS = 150, 40, 0.3
 _SHARE_OF_THE_TIME = 0.5
+_ROUNDS_A_TRAIN, _LONGER = 0.5, (1, 2, 4)
 _FIRST_ATTEMPTS = 8
 _LAST_GLIMPSES = 12
 _ROUNDS_A_BOUND, _MOST_BOUNDS = 200, 25
@@ -82,7 +83,7 @@ def estimate(channel: Channel, order: Order) -> None:
 def _rounds(trains: int, attempt: int, random: np.random.Generator) -> float:
     if trains > LARGE_TRAINS:
         return min(_MOST_ROUNDS, _ROUNDS * 1.7 ** min(attempt, _FIRST_ATTEMPTS))
-    return _ROUNDS * (1.3 if attempt < _FIRST_ATTEMPTS else random.choice([1.5, 3, 6]))
+    return float(np.clip(_ROUNDS_A_TRAIN * trains, 400, 900) * (attempt < _FIRST_ATTEMPTS or random.choice(_LONGER)))
 
 
 def _rank(glimpse: Glimpse) -> tuple[float, int]:

@@ -53,8 +53,9 @@ class Root:
         extra[columns] = (_SHORTFALL_FACTOR - 1) * matrix.cost[columns]
         penalised = replace(matrix, cost=matrix.cost + extra)
         best: Target | None = None
+        bound = whole_bound(self.bound)
         for _ in range(_MOST_FLEETS):
-            bound, fleet = self._propose(best)
+            bound, fleet = self._propose(bound, best)
             yield Bound(bound)
             if fleet is None:
                 return
@@ -78,7 +79,7 @@ class Root:
         self._relaxation.set_cost(cost)
         return self._relaxation.solve()
 
-    def _propose(self, best: Target | None) -> tuple[float, Floats | None]:
+    def _propose(self, bound: float, best: Target | None) -> tuple[float, Floats | None]:
         """The least cost that the cuts allow, and of the fleets with that cost the one nearest the LP's."""
         assert self.values is not None
         matrix, builder = self._matrix, Builder()
@@ -88,7 +89,7 @@ class Root:
             builder.column(least, most if most < np.inf else None, whole=True)
             for least, most in zip(matrix.lower[self._fleet].tolist(), matrix.upper[self._fleet].tolist(), strict=True)
         ]
-        cost = builder.column(whole_bound(self.bound) / unit, whole=unit == 1, cost=1)
+        cost = builder.column(bound / unit, whole=unit == 1, cost=1)
         for slope, height in [(weights, 0.0), *self._cuts]:
             margin = 1e-4 + 1e-8 * abs(height)
             builder.require(
@@ -99,12 +100,19 @@ class Root:
             builder.require([(distance, 1), (count, -1)], ">=", -middle)
             builder.require([(distance, 1), (count, 1)], ">=", middle)
         master = builder.matrix()
-        cheapest = solve_mip(master, tolerance=0.5 / unit, nodes=2000, style="branch")
-        bound = whole_bound(cheapest.bound * unit - 0.5)
-        if cheapest.values is None:
-            return bound, None
         nearness = np.zeros(len(master.cost))
         nearness[distances] = 1
-        near = replace(master.capping(np.array([cost]), cheapest.values[cost] + 1e-6), cost=nearness)
-        values = solve_mip(near, start=cheapest.values, tolerance=0.1, nodes=200, style="branch").values
+
+        def nearest(at_most: float, start: Floats | None = None) -> Floats | None:
+            near = replace(master.capping(np.array([cost]), at_most + 1e-6), cost=nearness)
+            return solve_mip(near, start=start, tolerance=0.1, nodes=200, style="branch").values
+
+        # Where costs are coarse, most cuts leave another fleet of the same cost.
+        if unit == 1 and (values := nearest(bound)) is not None:
+            return bound, values[fleet].round()
+        cheapest = solve_mip(master, tolerance=0.5 / unit, nodes=2000, style="branch")
+        bound = max(bound, whole_bound(cheapest.bound * unit - 0.5))
+        if cheapest.values is None:
+            return bound, None
+        values = nearest(cheapest.values[cost], cheapest.values)
         return bound, (cheapest.values if values is None else values)[fleet].round()

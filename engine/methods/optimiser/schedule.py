@@ -83,11 +83,11 @@ def _buying(task: Task, seconds: float) -> tuple[list[Kind], list[Kind]]:
     # Running costs leave little to the pump, and much to gain from many small changes.
     priced = task.scale.by_distance
     pieces = _times("local", 8) if priced else _times("region", 1 + trains // 1000)
-    if may_anneal(task) and size > SMALL_SIZE and not priced:
-        return _annealing(trains, size, seconds)
     if instance.week and size > _MEDIUM_SIZE:
         days: list[Kind] = ["by days", *pieces, "swap"]
         return ["busiest day", "by days"], [*days * 3, "bound", *days * 3, "prove"]
+    if may_anneal(task) and (trains > HUGE_TRAINS or not priced):
+        return _annealing(trains, size, seconds, priced=priced)
     if trains > HUGE_TRAINS:
         all_over = pieces * 10 if priced else _times("tile", 1 + trains // TILE_TRAINS)
         return [*all_over * (2 if seconds < trains / _LP_TRAINS_A_SECOND else 0), "bound"], [*all_over, "swap"]
@@ -96,7 +96,7 @@ def _buying(task: Task, seconds: float) -> tuple[list[Kind], list[Kind]]:
         if size <= SMALL_SIZE:
             return ["bound", "fleet", "fresh"], ["prove", "relink", *turn]
         opening: list[Kind] = ["bound", "fleet", "cut", "fresh" if size <= _MEDIUM_SIZE else "relink"]
-        return opening, ["relink", *turn * 3, "relink", *turn * 3, "prove"]
+        return _times("anneal", may_anneal(task)) + opening, ["relink", *turn * 3, "relink", *turn * 3, "prove"]
     if size <= _MEDIUM_SIZE:
         return ["fleet", "bound"], ["fresh", "fresh", "near", "relink", "fresh", "near", "fresh", "prove"]
     # At this size the bound is close after the LP and its cuts, and plans are what is lacking.
@@ -104,18 +104,19 @@ def _buying(task: Task, seconds: float) -> tuple[list[Kind], list[Kind]]:
     return ["bound", *_times("fresh", 4), "cut"], [*turn * 2, "swap", "fleet", *turn, "prove"]
 
 
-def _annealing(trains: int, size: float, seconds: float) -> tuple[list[Kind], list[Kind]]:
+def _annealing(trains: int, size: float, seconds: float, *, priced: bool) -> tuple[list[Kind], list[Kind]]:
+    """Where annealing gives the plans, the other steps are for the bound and for what it cannot reach."""
     if trains > HUGE_TRAINS:
-        turn: list[Kind] = ["anneal", *_times("tile", 1 + trains // TILE_TRAINS), "swap"]
         lp: list[Kind] = ["price"] * (seconds > trains / _LP_TRAINS_A_SECOND)
-        return ["anneal", "estimate", "anneal", *lp], turn
-    turn = _times("anneal", 4)
+        all_over = _times("local", 80) if priced else _times("tile", 1 + trains // TILE_TRAINS)
+        return ["anneal", "estimate", "anneal", "anneal", *lp], [*all_over, "swap", "anneal"]
+    few = _times("anneal", 3)
+    if size <= SMALL_SIZE:
+        return ["fleet"], [*few, "fresh", "prove"]
     if size <= _MEDIUM_SIZE:
-        return ["anneal", "fleet"], [*turn, "fresh", *turn, "fresh", "relink", *turn, "near", "prove"]
-    opening: list[Kind] = (
-        ["anneal", "estimate", *turn, "price"] if trains > LARGE_TRAINS else ["anneal", "price", *turn]
-    )
-    return [*opening, "cut"], [*turn, "swap", *turn, "region", "relink", "fleet", *turn, "fresh", "prove"]
+        return ["anneal", "fleet"], [*few, "fresh", "fresh", "anneal", "relink", "fresh", "near", "prove"]
+    opening: list[Kind] = ["anneal", "estimate", *few, "price"] if trains > LARGE_TRAINS else ["anneal", "price", *few]
+    return [*opening, "cut"], [*few, "swap", *few, "region", *few, "fleet", "relink", *few, "fresh", "prove"]
 
 
 def _times(kind: Kind, count: int) -> list[Kind]:
