@@ -22,7 +22,9 @@ from engine.results import Ending, HistoryPoint, Method, OnProgress, Progress, R
 _REPORT_SECONDS = 0.1
 _SOLVER_ACCURACY = 1e-9
 """Relative. Where amounts had to be rounded down, a cost and a bound this close are the same to the solver."""
-_SERVICE_GAP = "The bound leaves servicing out. A cheaper way to service the units than the one found may exist."
+_SERVICE_GAP = (
+    "The bound leaves out which unit is serviced when. A cheaper way to service the units than the one found may exist."
+)
 _ROUNDING_GAP = "The costs differ so widely that the search had to round them, so its proof is not exact."
 
 
@@ -31,6 +33,8 @@ class Checked:
     assignment: Assignment
     plan: Plan
     cost: float
+    is_final: bool = False
+    """Its services have already been made as cheap as they can."""
 
 
 class Incumbent:
@@ -72,20 +76,23 @@ class Incumbent:
             sum(n * w for counts in covers for n, w in zip(counts, self.scale.weights, strict=True))
         )
 
-    def admit(self, assignment: Assignment, *, may_exceed: bool = False, effort: int = 0) -> float | None:
-        """Forms the duties, checks them and returns their cost. The plan becomes the best unless it is dearer.
+    def admit(
+        self, assignment: Assignment, *, may_exceed: bool = False, effort: int = 0, serviced: Plan | None = None
+    ) -> float | None:
+        """Forms the duties, unless they come `serviced`, checks them and returns their cost.
 
-        With `may_exceed`, a plan that needs more units than are available is passed over rather than a fault.
-        So is one that cannot be serviced. `effort` is for making the services cheap.
+        The plan becomes the best unless it is dearer. With `may_exceed`, a plan that needs more units than are
+        available is passed over rather than a fault. So is one that cannot be serviced. `effort` is for making the
+        services cheap.
         """
 
         def form_and_check() -> Checked | None:
-            plan = form_plan(self.instance, self.trains, assignment)
+            plan = serviced or form_plan(self.instance, self.trains, assignment)
             fleet = plan.fleet(self.instance)
             limits = [(fleet[u.name], u.available) for u in self.instance.unit_types if u.available is not None]
             if may_exceed and any(count > available for count, available in limits):
                 return None
-            if self.needs_service:
+            if self.needs_service and not serviced:
                 plan = add_services(
                     self.instance, plan, self.budget.extended(), effort=effort, recompose=self.may_recompose
                 )
@@ -94,7 +101,7 @@ class Incumbent:
                 if measures.couplings + measures.uncouplings > most:
                     raise NoPlanFoundError(f"No way was found to service the units with at most {most:,} couplings.")
             require_valid(check_plan(self.instance, plan))
-            return Checked(assignment, plan, plan_cost(self.instance, plan))
+            return Checked(assignment, plan, plan_cost(self.instance, plan), is_final=serviced is not None)
 
         started = self.budget.elapsed
         try:
@@ -125,7 +132,7 @@ class Incumbent:
             self._on_progress(Progress(phase, min(1.0, fraction), now, self.method, cost, bound, tuple(self.history)))
 
     def _service_more_cheaply(self, best: Checked) -> None:
-        if not any(duty.unit for duty in best.plan.duties):
+        if not best.is_final and not any(duty.unit for duty in best.plan.duties):
             self.admit(best.assignment, effort=1)
             self.note_point()
 

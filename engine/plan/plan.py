@@ -1,7 +1,8 @@
 """A plan: one duty for each unit of the fleet."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from engine.problem.instance import Instance
@@ -103,6 +104,15 @@ class Plan:
             if rotation:
                 rotations.append(rotation)
         return rotations
+
+
+def joined_plans(instance: Instance, plans: Iterable[Plan]) -> Plan:
+    """One plan from those of networks that share no unit, with its duties in the order of the unit types."""
+    rank = {unit.name: k for k, unit in enumerate(instance.unit_types)}
+    duties = [(n, index, duty) for n, plan in enumerate(plans) for index, duty in enumerate(plan.duties)]
+    duties.sort(key=lambda entry: rank[entry[2].unit_type])
+    moved: dict[tuple[int, int | None], int] = {(n, index): at for at, (n, index, _) in enumerate(duties)}
+    return Plan(tuple(replace(duty, next_duty=moved.get((n, duty.next_duty))) for n, _, duty in duties))
 
 
 def describe_units(counts: dict[str, int]) -> str:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from engine.methods.formations.groups import Group, singles
 from engine.methods.formations.moves import Call, Convoy, Line, Move, Port
 from engine.methods.formations.places import NEVER
-from engine.methods.formations.stations import Arrival, Stations, Way
+from engine.methods.formations.stations import Arrival, Stations
 from engine.problem.records import EmptyRun
 
 
@@ -81,7 +81,7 @@ class EmptyTrains:
         arrives = leaves + run.seconds
         ready = max(arrives + self._instance.turn_seconds(run.destination), not_before)
         arrival = self._stations.arrival(
-            self._instance.place(run.destination), ready, max(arrives, not_before) if first else None
+            self._instance.place(run.destination), arrives, ready, max(arrives, not_before) if first else None
         )
         makes_room = self._places[self._instance.place(run.origin)].limit is not None
         return arrival if arrival.ways and (makes_room or arrival.ways[0].whole != NEVER) else None
@@ -90,7 +90,7 @@ class EmptyTrains:
         # Arrivals that differ only by whole periods share their moves.
         periods = self._places.within(min(way.whole for way in arrival.ways))[1]
         shift = periods * self._places.period
-        ways = tuple(Way(way.line, way.whole - shift, way.parted - shift) for way in arrival.ways)
+        ways = tuple(way._replace(whole=way.whole - shift, parted=way.parted - shift) for way in arrival.ways)
         ports = (self._stations.regrouping if self._scope.loose_runs else self._stations.landing)(
             arrival._replace(ways=ways), group
         )
@@ -102,7 +102,8 @@ class EmptyTrains:
         return time if self._task.not_before is None else max(time, self._task.not_before)
 
     def _may_queue(self, run: EmptyRun) -> bool:
-        return self._places[self._instance.place(run.destination)].limit is None
+        serves = self._stations.services and self._instance.at(run.destination).service
+        return not serves and self._places[self._instance.place(run.destination)].limit is None
 
     def _may_end_full(self, depot: str) -> bool:
         return not self._places.cyclic and self._places[depot].limit is not None

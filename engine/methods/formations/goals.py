@@ -9,9 +9,11 @@ import numpy as np
 from engine.methods.formations.model import Formations
 from engine.methods.formations.moves import Move
 from engine.methods.formations.scope import Scope
+from engine.methods.formations.service_rows import require_services
 from engine.methods.model.task import Task
 from engine.problem.compositions import Catalogue
 from engine.problem.rules.running_costs import yearly
+from engine.solver.builder import Builder
 from engine.solver.matrix import Floats
 
 _EMPTY_RUN_WEIGHT = 10
@@ -31,13 +33,14 @@ class Slack:
     trains: list[int]
 
 
-def build(task: Task, scope: Scope, extra: Iterable[Move] = ()) -> Formations:
-    model = Formations(task, scope, extra)
+def build(task: Task, scope: Scope, extra: Iterable[Move] = (), builder: Builder | None = None) -> Formations:
+    model = Formations(task, scope, extra, builder)
     for columns in model.of_train:
         model.builder.require([(column, 1) for column in columns], "==", 1)
     _limit_changes(model)
     _limit_couplings(model)
     _charge_costs(model) if task.goal == "fleet" else _charge_missing_seats(model)
+    require_services(model)
     model.close()
     _cap(model)
     return model
@@ -81,7 +84,7 @@ def _charge_costs(model: Formations) -> None:
         builder.charge((column, count * steps) for column, count in terms)
     if any(unit.cost_per_km for unit in instance.unit_types):
         for column, move in enumerate(model.moves):
-            ways = [move.run] if move.run else () if move.train is None else model.task.trains[move.train].trips
+            ways = model.ways_of(move)
             builder.charge((column, sum(map(mul, move.units, scale.running(way.km)))) for way in ways)
 
 

@@ -1,10 +1,11 @@
 """The integer program over a scope's moves: a column for each move, and a balance for each group on each line."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
+from operator import mul
 
 import numpy as np
 
@@ -12,8 +13,9 @@ from engine.methods.formations.groups import Group
 from engine.methods.formations.moves import Convoy, Line, Move
 from engine.methods.formations.network import all_moves
 from engine.methods.formations.places import Places
-from engine.methods.formations.scope import Scope, runs_in_groups
+from engine.methods.formations.scope import Scope, places_for, runs_in_groups
 from engine.methods.model.task import Limits, Task
+from engine.problem.records import EmptyRun, Trip
 from engine.solver.builder import Builder
 from engine.solver.matrix import Indices, Matrix
 
@@ -33,13 +35,11 @@ class Stock:
 class Formations:
     """The rules. A goal then adds its objective and its own rows, and closes the model."""
 
-    def __init__(self, task: Task, scope: Scope, extra: Iterable[Move] = ()) -> None:
+    def __init__(self, task: Task, scope: Scope, extra: Iterable[Move] = (), builder: Builder | None = None) -> None:
         self.task, self.scope = task, scope
-        self.places = Places(
-            task.instance, task.trains, counts_parts=scope.counts_parts, couples=task.max_couplings != 0
-        )
+        self.places = places_for(task, scope)
         self.runs_in_groups = runs_in_groups(task, scope, self.places)
-        self.builder = Builder()
+        self.builder = builder or Builder()
         self.moves, events = _usable(list(dict.fromkeys([*all_moves(task, scope, self.places), *extra])), self.places)
         self.of_train: list[list[int]] = [[] for _ in task.trains]
         self.stock: dict[str, Stock] = defaultdict(Stock)
@@ -47,6 +47,9 @@ class Formations:
         self.empty_trains: list[tuple[int, float]] = []
         self.standing: dict[str, list[tuple[int, int]]] = {}
         """For each place with a limit: a time, and the column of the length that then stands there."""
+        self.balances: list[int] = []
+        self.sums: list[int] = []
+        """The rows of the groups on their lines, and those that add up the units."""
         self._add_moves()
         self._add_balances(events)
         self._add_convoys()
@@ -70,6 +73,9 @@ class Formations:
             for place, columns in self.by_place.items():
                 matrix = matrix.capping(columns, np.array(limits.stock.get(place, 0), dtype=float))
         return matrix
+
+    def ways_of(self, move: Move) -> Sequence[Trip | EmptyRun]:
+        return [move.run] if move.run else () if move.train is None else self.task.trains[move.train].trips
 
     def _add_moves(self) -> None:
         for column, move in enumerate(self.moves):
@@ -104,8 +110,7 @@ class Formations:
                 first = self.stock[line.place].waiting[line, group] = builder.column()
                 nodes[0].append((first, 1))
                 nodes[-1].append((first if self.places.cyclic else builder.column(), -1))
-            for node in nodes:
-                builder.require(node, "==")
+            self.balances += [builder.require(node, "==") for node in nodes]
 
     def _add_convoys(self) -> None:
         """A convoy's first part in and first part out take no coupling."""
@@ -142,34 +147,45 @@ class Formations:
             held = [*((column, group, 1) for (_, group), column in stock.waiting.items()), *stock.others]
             self.by_place[place] = builder.columns(types)
             for k, total in enumerate(self.by_place[place].tolist()):
-                builder.require([*((c, group[k] * n) for c, group, n in held if group[k]), (total, -1)], "==")
+                units = [(c, group[k] * n) for c, group, n in held if group[k]]
+                self.sums.append(builder.require([*units, (total, -1)], "=="))
         fleet = builder.columns(types, whole=self.task.goal == "fleet")
         for k, total in enumerate(fleet.tolist()):
-            builder.require([*((columns[k], 1) for columns in self.by_place.values()), (total, -1)], "==")
+            units = [(columns[k], 1) for columns in self.by_place.values()]
+            self.sums.append(builder.require([*units, (total, -1)], "=="))
         return fleet
+
+    def presence(self, places: Collection[str]) -> Iterator[tuple[str, int | None, int, Group, int]]:
+        """What comes and goes at these places: where, when, by which column, which units, and how often they count.
+
+        With no time, they stand there as the period begins.
+        """
+        for place in places:
+            yield from ((place, None, c, group, 1) for (_, group), c in self.stock[place].waiting.items())
+        for column, move in enumerate(self.moves if places else ()):
+            for port in move.gives:
+                if port.periods and port.line.is_at_station and port.line.place in places:
+                    yield port.line.place, None, column, port.group, port.periods
+            if move.convoy and not move.takes and move.calls[0].place in places:
+                yield move.calls[0].place, None, column, move.units, 1
+            for call in move.calls:
+                if call.place in places:
+                    (time, periods), sign = self.places.within(call.time), 1 if call.arrives else -1
+                    yield call.place, time, column, move.units, sign
+                    if periods:
+                        yield call.place, None, column, move.units, -periods * sign
 
     def _add_stabling(self) -> None:
         """The length that stands at a place is what stood there as the period began, and what has come and gone."""
-        limited = {name for name in {*self.stock} if self.places[name].limit is not None}
-        limited |= {c.place for move in self.moves for c in move.calls if self.places[c.place].limit is not None}
-        if not limited:
-            return
-        lengths = [unit.length for unit in self.task.instance.unit_types]
+        called = dict.fromkeys([*self.stock, *(call.place for move in self.moves for call in move.calls)])
+        limited = [name for name in called if self.places[name].limit is not None]
+        length_of = cache(lambda group: sum(map(mul, group, (unit.length for unit in self.task.instance.unit_types))))
         first: dict[str, list[tuple[int, float]]] = defaultdict(list)
         changes: dict[str, dict[tuple[int, bool], list[tuple[int, float]]]] = defaultdict(lambda: defaultdict(list))
-        for place in limited:
-            first[place] += [(c, _length(group, lengths)) for (_, group), c in self.stock[place].waiting.items()]
-        for column, move in enumerate(self.moves):
-            for port in move.gives:
-                if port.periods and port.line.is_at_station and port.line.place in limited:
-                    first[port.line.place].append((column, port.periods * _length(port.group, lengths)))
-            if move.convoy and not move.takes:
-                first[move.calls[0].place].append((column, _length(move.units, lengths)))
-            for call in (call for call in move.calls if call.place in limited):
-                time, periods = self.places.within(call.time)
-                length = _length(move.units, lengths) * (1 if call.arrives else -1)
-                changes[call.place][time, not call.arrives].append((column, length))
-                first[call.place].append((column, -periods * length))
+        for place, time, column, group, count in self.presence(limited):
+            (first[place] if time is None else changes[place][time, count < 0]).append(
+                (column, count * length_of(group))
+            )
         for place in limited:
             self.standing[place] = self._add_levels(first[place], changes[place])
 
@@ -198,10 +214,6 @@ class Formations:
         trains, units = self.task.owed
         if trains:
             self.builder.require([(c, sum(self.moves[c].units)) for j in trains for c in self.of_train[j]], ">=", units)
-
-
-def _length(group: Group, lengths: Sequence[float]) -> float:
-    return sum(n * length for n, length in zip(group, lengths, strict=True))
 
 
 def _usable(moves: list[Move], places: Places) -> tuple[list[Move], dict[tuple[Line, Group], list[_Event]]]:

@@ -62,5 +62,7 @@ class Move(NamedTuple):
     """When its units leave on an empty run, which may be a later move's."""
     convoy: Convoy | None = None
     empty_trains: int = 0
+    stand: int = 0
+    """The longest service, in seconds, that its units are sure to have time for before they leave."""
     ends: bool = False
     """Its unit leaves a convoy to end an open day."""

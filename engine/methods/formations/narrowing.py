@@ -70,10 +70,10 @@ def ranked_groups(task: Task) -> list[Group]:
     return [groups[n] for n in ranked]
 
 
-def narrower_scopes(task: Task, whole: Scope) -> Iterator[Scope]:
+def narrower_scopes(task: Task, whole: Scope, *, widest: bool = False) -> Iterator[Scope]:
     """Ever smaller ones. Few kinds of group serve better than few choices a train, since units must also get back."""
     ranked, everywhere = ranked_groups(task), [True] * len(task.trains)
-    for groups, runs in ((12, 6), (8, 4), (6, 3), (4, 2), (3, 2)):
+    for groups, runs in (*[(16, 6)] * widest, (12, 4 if widest else 6), (8, 4), (6, 3), (4, 2), (3, 2)):
         yield narrowed(whole, ranked[:groups], everywhere, [None] * len(everywhere), nearest_runs(task, runs))
 
 

@@ -30,7 +30,8 @@ def _add_train(stations: Stations, junctions: Junctions, j: int) -> None:
         # Only the units that run on are spared the turn.
         ready = max(ready, train.arrival + task.instance.turn_seconds(train.trips[-1].destination))
     may_run = j if train.may_run_empty and stations.places.runs.get(train.destination) else None
-    arrival = stations.arrival(train.destination, ready, max(train.arrival, train.departure + 1), may_run)
+    leaves = max(train.arrival, train.departure + 1)
+    arrival = stations.arrival(train.destination, train.arrival, ready, leaves, may_run)
     for group in stations.scope.compositions[j]:
         if not any(group):
             stations.add(Move((), (), group, train.departure, j))

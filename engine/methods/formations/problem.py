@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.methods.formations.goals import build
 from engine.methods.formations.groups import Group
+from engine.methods.formations.model import Formations
 from engine.methods.formations.moves import Move
 from engine.methods.formations.narrowing import (
     MOST_MOVES,
@@ -21,21 +22,33 @@ from engine.methods.formations.narrowing import (
 )
 from engine.methods.formations.neighbourhoods import Neighbourhoods
 from engine.methods.formations.relaxing import looser_tasks
-from engine.methods.formations.scope import Scope, TooLargeError
+from engine.methods.formations.scope import Scope, TooLargeError, places_for, runs_in_groups
+from engine.methods.formations.visits import service_seconds
 from engine.methods.model.geography import Geography
 from engine.methods.model.task import Task
 from engine.plan.assignment import Assignment
 from engine.problem.records import EmptyRun
+from engine.solver.assembly import Assembler
+from engine.solver.builder import Builder
 from engine.solver.matrix import Floats, Mask
 
+TINY_TRAINS = 40
+"""Up to here the whole MIP is the quickest way."""
 _REGION_GROUPS = 10
+_MOST_ROUGH_MOVES, _MOST_PRICED_MOVES = 110_000, 600_000
+"""For `FirstOrder`. The second takes about 1 GB."""
 
 
 class Problem:
     def __init__(self, task: Task, *, count_parts: bool = False, loose_runs: bool = False) -> None:
         self.task = task
         scope = whole_scope(task)
-        self.scope = replace(scope, counts_parts=scope.counts_parts or count_parts, loose_runs=loose_runs)
+        self.scope = replace(
+            scope,
+            counts_parts=scope.counts_parts or count_parts,
+            loose_runs=loose_runs,
+            ample_service=len(task.trains) > TINY_TRAINS and not loose_runs and bool(service_seconds(task)),
+        )
         self.geography = Geography(task.trains)
         self.relaxed: dict[str, tuple[Floats, Floats]] = {}
         """By limits: the optimum of the main model's LP, and the reduced costs there."""
@@ -54,10 +67,23 @@ class Problem:
         """The model with every choice, unless that is too large."""
         return self.fitting(self.scope, MOST_MOVES)
 
-    @property
+    @cached_property
     def exact(self) -> Neighbourhoods | None:
         """The model whose bounds hold for every plan."""
-        return self.whole if is_exact(self.task) else None
+        if not is_exact(self.task) or self.whole is None:
+            return None
+        return self.fitting(self._exact_scope, MOST_MOVES) if self.scope.ample_service else self.whole
+
+    def only_to_price(self) -> Formations | None:
+        """The exact model where it is too large for HiGHS, but not for rough prices. It is not kept."""
+        with contextlib.suppress(TooLargeError):
+            if self.task.goal == "fleet" and is_exact(self.task) and self.whole is None:
+                return build(self.task, replace(self._exact_scope, most_moves=_MOST_PRICED_MOVES), builder=Assembler())
+        return None
+
+    @property
+    def _exact_scope(self) -> Scope:
+        return replace(self.scope, ample_service=False)
 
     @cached_property
     def bounding(self) -> Neighbourhoods | None:
@@ -71,10 +97,21 @@ class Problem:
         scopes = narrower_scopes(self.task, self.scope)
         return self.whole or next(filter(None, (self.fitting(scope, MOST_MOVES // 3) for scope in scopes)), None)
 
-    def fitting(self, scope: Scope, most: int, extra: Iterable[Move] = ()) -> Neighbourhoods | None:
+    @cached_property
+    def rough(self) -> Neighbourhoods | None:
+        """For the cheapest fleet where trains run empty in groups, if the whole model is too large: a wide one."""
+        task = self.task
+        free = task.goal == "fleet" and task.near is None and task.max_couplings is None
+        if not free or not runs_in_groups(task, self.scope, places_for(task, self.scope)) or self.whole:
+            return None
+        scopes = narrower_scopes(task, self.scope, widest=True)
+        return next(filter(None, (self.fitting(scope, _MOST_ROUGH_MOVES, Assembler()) for scope in scopes)), None)
+
+    def fitting(self, scope: Scope, most: int, builder: Builder | None = None) -> Neighbourhoods | None:
         with contextlib.suppress(TooLargeError):
             if sum(map(len, scope.compositions)) <= most:
-                return Neighbourhoods(build(self.task, replace(scope, most_moves=most), extra), self.geography)
+                model = build(self.task, replace(scope, most_moves=most), builder=builder)
+                return Neighbourhoods(model, self.geography)
         return None
 
     def around(

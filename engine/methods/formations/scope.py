@@ -27,11 +27,17 @@ class Scope:
     """The groups that a train may fall into or be made of; None for all."""
     convoys: bool = True
     most_moves: int = 10**9
+    ample_service: bool = False
+    """Asks for as many stands at service stations as a plan is likely to need, not only the least that could do."""
     loose_runs: bool = False
     """Units run empty one by one and regroup on arrival, and only the first run after a trip is paid for.
 
     That is no longer a plan, but it bounds one, in a far smaller model.
     """
+
+
+def places_for(task: Task, scope: Scope) -> Places:
+    return Places(task.instance, task.trains, counts_parts=scope.counts_parts, couples=task.max_couplings != 0)
 
 
 def runs_in_groups(task: Task, scope: Scope, places: Places) -> bool:

@@ -14,6 +14,7 @@ from engine.methods.formations.groups import Group, partitions, singles, subgrou
 from engine.methods.formations.moves import Line, Move, Port
 from engine.methods.formations.places import NEVER, Departure, Places
 from engine.methods.formations.scope import Scope, TooLargeError, runs_in_groups
+from engine.methods.formations.visits import service_seconds
 from engine.methods.model.task import Task
 from engine.problem.records import EmptyRun
 
@@ -24,6 +25,8 @@ class Way(NamedTuple):
     line: Line
     whole: int
     parted: int
+    stand: int = 0
+    """The longest service that fits in before `parted`."""
 
 
 class Arrival(NamedTuple):
@@ -31,6 +34,10 @@ class Arrival(NamedTuple):
     ways: tuple[Way, ...]
     train: int | None = None
     """Only where its units may run empty."""
+
+
+def _has_no_choice(arrival: Arrival) -> bool:
+    return len(arrival.ways) == 1 and arrival.train is None and not arrival.ways[0].stand
 
 
 class Stations:
@@ -43,6 +50,7 @@ class Stations:
         self.run_empty: Callable[[Port, int, int], None] = lambda port, train, delay: None
         """Adds the runs that a group may make, so many seconds after its train has arrived."""
         self.carried = cache(self._groups_from_depot)
+        self.services = [] if scope.loose_runs else sorted(set(service_seconds(task).values()))
         self._made: set[Port] = set()
         self._allowed = [frozenset(groups) for groups in scope.compositions]
         self._groups: dict[str, list[Group]] = {}
@@ -55,12 +63,20 @@ class Stations:
         if len(self.moves) > self.scope.most_moves:
             raise TooLargeError
 
-    def arrival(self, place: str, ready: int, may_leave_empty: int | None, train: int | None = None) -> Arrival:
+    def arrival(
+        self, place: str, arrives: int, ready: int, may_leave_empty: int | None, train: int | None = None
+    ) -> Arrival:
         lines = [(Line("trips", place), ready)]
         if may_leave_empty is not None and self.places.departures.get(Line("depot", place)):
             lines.append((Line("depot", place), may_leave_empty))
         first, extra = self.places.next_departure, self.places[place].extra
         ways = [Way(line, first(line, time), first(line, time + extra)) for line, time in lines]
+        for seconds in self.services if self.task.instance.at(place).service else ():
+            for line, _ in lines:
+                time = first(line, arrives + seconds)
+                same = [way for way in ways if (way.line, way.parted) == (line, time)]
+                ways = [way for way in ways if way not in same]
+                ways.append(Way(line, same[0].whole if same else time, time, seconds))
         usable = tuple(way for way in ways if way.whole != NEVER)
         return Arrival(place, usable or (() if self.places.cyclic else (ways[0],)), train)
 
@@ -77,11 +93,13 @@ class Stations:
         runs_whole = arrival.train is not None and self.runs_in_groups
         if not (place.keeps_parts or runs_whole or any(way.whole != way.parted for way in arrival.ways)):
             return tuple(port for unit in singles(group) for port in self.part(arrival, unit))
+        if not place.couples and _has_no_choice(arrival):
+            return self.part(arrival, group)
         port = Port(Line("arrived", arrival.place, (arrival, parted)), 0, group)
         if self._is_new(port):
             time = self._time_of(arrival)
-            for gives in () if parted else self._whole_ways(arrival, group):
-                self.add(Move((port,), gives, group, time))
+            for gives, stand in () if parted else self._whole_ways(arrival, group):
+                self.add(Move((port,), gives, group, time, stand=stand))
             if not parted and arrival.train is not None:
                 self.run_empty(port, arrival.train, 0)
             for parts in self.partitions(arrival.place, group, as_groups=runs_whole) if place.couples else ():
@@ -93,13 +111,14 @@ class Stations:
         return (port,)
 
     def part(self, arrival: Arrival, group: Group) -> tuple[Port, ...]:
-        if len(arrival.ways) == 1 and arrival.train is None:
+        if _has_no_choice(arrival):
             return self.waiting(arrival.ways[0].line, arrival.ways[0].parted, group)
         port = Port(Line("parted", arrival.place, arrival), 0, group)
         if self._is_new(port):
             place, loose = self.places[arrival.place], self.scope.loose_runs and arrival.train is not None
             for way in arrival.ways if place.couples or not loose else ():
-                self.add(Move((port,), self.waiting(way.line, way.parted, group), group, self._time_of(arrival)))
+                gives = self.waiting(way.line, way.parted, group)
+                self.add(Move((port,), gives, group, self._time_of(arrival), stand=way.stand))
             for delay in () if arrival.train is None else {place.extra, 0 if loose else place.extra}:
                 self.run_empty(port, arrival.train or 0, delay)
         return (port,)
@@ -143,12 +162,12 @@ class Stations:
         self._made.add(port)
         return len(self._made) > known
 
-    def _whole_ways(self, arrival: Arrival, group: Group) -> Iterator[tuple[Port, ...]]:
+    def _whole_ways(self, arrival: Arrival, group: Group) -> Iterator[tuple[tuple[Port, ...], int]]:
         for way in arrival.ways:
-            yield self.waiting(way.line, way.parted, group)
+            yield self.waiting(way.line, way.parted, group), way.stand
             for departure, periods in self.places.departures_between(way.line, way.whole, way.parted):
                 if group in self._groups_of(departure) and departure.what not in self._continued:
-                    yield (self.gate(departure, group)._replace(periods=periods),)
+                    yield (self.gate(departure, group)._replace(periods=periods),), 0
 
     def _loose_landing(self, arrival: Arrival, group: Group, *, parted: bool) -> tuple[Port, ...]:
         port, time = Port(Line("arrived", arrival.place, arrival), 0, group), self._time_of(arrival)

@@ -8,8 +8,11 @@ import numpy as np
 from engine.methods.formations.findings import Findings, Formed, formed
 from engine.methods.formations.improving import improvements
 from engine.methods.formations.neighbourhoods import Neighbourhoods
-from engine.methods.formations.problem import Problem
+from engine.methods.formations.pricing import priced_bounds
+from engine.methods.formations.problem import TINY_TRAINS, Problem
+from engine.methods.formations.pumping import Pump
 from engine.methods.formations.rounding import Rounder, content_after
+from engine.methods.formations.services import serviced
 from engine.methods.formations.tidying import tidier
 from engine.methods.model.task import Order, Slope
 from engine.solver.child import Channel
@@ -17,8 +20,6 @@ from engine.solver.clock import Timer
 from engine.solver.highs import CappedRelaxation, Watcher, lp_bound, solve_mip
 from engine.solver.matrix import Floats, Mask, Matrix
 
-_TINY_TRAINS = 40
-"""Up to here the whole MIP is the quickest way."""
 _SMALL_TRAINS = 150
 _MEDIUM_TRAINS = 500
 _REGION_TRAINS = 250
@@ -29,7 +30,9 @@ def run_formation_step(channel: Channel, order: Order) -> None:
     if order.task is not None:
         channel.memory[order.key] = Problem(order.task)
     step = _Step(channel, order)
-    getattr(step, step.next_kind() if order.kind == "form" else order.kind)()
+    getattr(step, kind := step.next_kind() if order.kind == "form" else order.kind)()
+    if kind not in ("bound", "tidy", "service"):
+        step.service()
 
 
 class _Step:
@@ -43,7 +46,7 @@ class _Step:
 
     @property
     def _proves_first(self) -> bool:
-        return len(self._task.trains) <= (_TINY_TRAINS if self._task.max_changes is None else _SMALL_TRAINS)
+        return len(self._task.trains) <= (TINY_TRAINS if self._task.max_changes is None else _SMALL_TRAINS)
 
     def next_kind(self) -> str:
         """Fresh plans gain most where only the fleet costs; local changes, where running costs too."""
@@ -53,6 +56,8 @@ class _Step:
         opening, cycle = ["round", "bound"], ["improve", "region", "improve", "improve", "round", "improve", "prove"]
         if self._proves_first:
             opening, cycle = ["prove", "round", "improve"], ["prove", "round"]
+        elif number != 1 and self._problem.rough:
+            cycle = opening = ["pump"]
         elif trains <= _SMALL_TRAINS:
             cycle = ["round", "prove", "improve", "round"]
         elif only_fleet and trains <= _MEDIUM_TRAINS:
@@ -73,10 +78,10 @@ class _Step:
     def bound(self) -> None:
         """The LP, and then the MIP in which only the fleet is whole, whose bound is most often the optimum."""
         findings = self._findings
-        if (space := self._problem.bounding) is None:
+        if self._priced() or (space := self._problem.bounding) is None:
             return None
         matrix = self._matrix(space)
-        if len(self._task.trains) <= _TINY_TRAINS:
+        if len(self._task.trains) <= TINY_TRAINS:
             watcher = Watcher(on_bound=findings.raise_bound, should_stop=findings.closed)
             return findings.conclude(solve_mip(matrix, seconds=self._timer.left, watcher=watcher))
         if self._task.goal != "fleet" or len(self._task.trains) > _SMALL_TRAINS:
@@ -104,6 +109,26 @@ class _Step:
                 self._nearest_plan(space, values)
         values, waste = self._problem.relaxed[key]
         return self._round_from(rounder, rounder.guided, values, waste)
+
+    def pump(self) -> None:
+        """Plans from rough optima, each for part of the network."""
+        problem, findings = self._problem, self._findings
+        if (space := problem.rough) is None:
+            return self.round()
+        if (key := (self._order.key, "pump")) not in self._channel.memory:
+            self._channel.memory[key] = Pump(space, problem.unit)
+        pump, timer = self._channel.memory[key], Timer(min(_STEP_SECONDS, self._timer.left))
+        if isinstance(best := findings.best, Formed) and pump.has_begun and best.value < pump.value - 0.5:
+            pump.adopt(self._values_of(space, best))
+        while timer.left and not findings.closed():
+            findings.offer(space, pump.step(self._random))
+        return None if findings.best else self.round()
+
+    def service(self) -> None:
+        if self._task.needs_service and isinstance(best := self._findings.best, Formed):
+            seed, is_first = int(self._random.integers(2**30)), self._order.kind == "first"
+            if found := serviced(self._task, best.assignment, seed, hurried=is_first):
+                self._channel.send(found)
 
     def region(self) -> None:
         """The same for part of the network, with the rest of the plan held."""
@@ -155,7 +180,7 @@ class _Step:
                 self._timer.left, math.inf if self._proves_first else _STEP_SECONDS * (2 + self._order.attempt)
             ),
             seed=int(self._random.integers(2**30)),
-            style="full" if start is None or len(self._task.trains) <= _TINY_TRAINS else "branch",
+            style="full" if start is None or len(self._task.trains) <= TINY_TRAINS else "branch",
             watcher=Watcher(found, findings.raise_bound if exact else lambda _: None, findings.closed, news),
         )
         findings.offer(space, outcome.values)
@@ -192,6 +217,15 @@ class _Step:
             for space, values in tidier(self._problem, best, self._order.limits, self._timer, self._random):
                 self._channel.send(formed(space, values))
 
+    def _priced(self) -> bool:
+        """Whether rough prices for the exact model have given a bound. They cannot show that no plan exists."""
+        if (key := (self._order.key, "priced")) not in self._channel.memory:
+            self._channel.memory[key] = 0
+            for bound in priced_bounds(model, self._problem.unit) if (model := self._problem.only_to_price()) else ():
+                self._channel.memory[key] = max(bound, self._channel.memory[key])
+                self._findings.raise_bound(bound)
+        return bool(self._channel.memory[key] and self._findings.best)
+
     def _matrix(self, space: Neighbourhoods) -> Matrix:
         return space.model.within(self._order.limits)
 
@@ -200,7 +234,7 @@ class _Step:
 
     def _quick_plan(self, space: Neighbourhoods) -> Floats | None:
         rounder = self._rounder(space)
-        if len(space.choices) > len(self._task.trains) > _TINY_TRAINS:
+        if len(space.choices) > len(self._task.trains) > TINY_TRAINS:
             values, _ = rounder.least(rounder.guided)
             return None if values is None else rounder.repair(rounder.guided, rounder.dive(rounder.guided, values))
         watcher = content_after(1)

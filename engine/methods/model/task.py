@@ -7,10 +7,12 @@ from typing import Literal, NamedTuple
 
 from engine.plan.assignment import Assignment
 from engine.plan.certificate_prices import Prices
+from engine.plan.plan import Plan
 from engine.problem.compositions import Ints
 from engine.problem.costs import CostScale
 from engine.problem.instance import Instance
 from engine.problem.rules.in_use import COUPLING_RULES, DEPOT_RULES, rules_in_use
+from engine.problem.rules.service import needs_service
 from engine.problem.trains import Train
 from engine.solver.matrix import Floats
 
@@ -75,6 +77,10 @@ class Task:
             or not rules.isdisjoint(rules_in_use(self.instance))
         )
 
+    @property
+    def needs_service(self) -> bool:
+        return self.goal == "fleet" and any(map(needs_service, self.instance.unit_types))
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -93,6 +99,15 @@ class Solution:
     value: int
     """Fleet cost in steps of the cost scale, or missing seats."""
     assignment: Assignment
+
+
+@dataclass(frozen=True, eq=False)
+class Serviced:
+    """A solution's duties with their services, which may have made them dearer."""
+
+    cost: float
+    assignment: Assignment
+    plan: Plan
 
 
 @dataclass(frozen=True)
@@ -157,6 +172,7 @@ Kind = Literal[
     "nudge",
     "tidy",
     "form",
+    "service",
     "price",
     "swap",
     "relink",

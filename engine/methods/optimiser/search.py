@@ -5,7 +5,19 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from engine.budget import Budget
-from engine.methods.model.task import Bound, Kind, Limits, Order, Priced, Slope, Solution, Standing, Target, Task
+from engine.methods.model.task import (
+    Bound,
+    Kind,
+    Limits,
+    Order,
+    Priced,
+    Serviced,
+    Slope,
+    Solution,
+    Standing,
+    Target,
+    Task,
+)
 from engine.methods.optimiser.schedule import SMALL_SIZE, TINY_TRAINS, job_for, schedule, size_of
 from engine.methods.peak import Peak
 from engine.solver.child import Done
@@ -32,6 +44,7 @@ class Part:
     slope: Slope | None = None
     prices: Priced | None = None
     peak: Peak | None = None
+    serviced: Serviced | None = None
 
     @property
     def gap(self) -> float:
@@ -186,6 +199,8 @@ class Search:
                     part.standing = replace(part.standing, target=message)
                 case Priced() if part.prices is None or message.value > part.prices.value:
                     part.prices = message
+                case Serviced() if part.serviced is None or message.cost <= part.serviced.cost:
+                    part.serviced = message
                 case Peak():
                     part.peak = message
                 case Done():

@@ -12,7 +12,7 @@ from engine.methods.formations.diagnosis import explain
 from engine.methods.formations.findings import Formed
 from engine.methods.incumbent import Incumbent, ending_of
 from engine.methods.model.goals import least_running_steps
-from engine.methods.model.task import Solution, Task
+from engine.methods.model.task import Serviced, Solution, Task
 from engine.methods.optimiser.certifying import certify
 from engine.methods.optimiser.search import Part, Search
 from engine.methods.peak import Peak, send_peak
@@ -22,7 +22,7 @@ from engine.plan.certificate import certified_bound
 from engine.plan.checker import check_plan
 from engine.plan.duties import assignment_of
 from engine.plan.measures import measure
-from engine.plan.plan import Plan
+from engine.plan.plan import Plan, joined_plans
 from engine.problem.compositions import Catalogue, Ints
 from engine.problem.instance import Instance
 from engine.problem.trains import connected_groups
@@ -85,6 +85,7 @@ class _Solve:
         self._groups: list[list[int]] = []
         self.parts: list[Part] = []
         self._admitted, self._admitted_at = math.inf, 0.0
+        self._serviced: list[Serviced] = []
         # Within a limit, the cheapest plan seldom has changes to spare.
         brief = near is None or incumbent.settings.max_changes is not None
         share, most = (_TIDY_SHARE, _TIDY_SECONDS) if brief else (_FEWER_CHANGES_SHARE, _FEWER_CHANGES_SECONDS)
@@ -111,8 +112,7 @@ class _Solve:
         budget.unless_stopped(lambda: self._make_parts(first))
         for _ in search.each("first", self.parts, budget.extended()):
             incumbent.report("First plan", self._fraction)
-        # Servicing takes long enough that the workers should have their next steps first.
-        self.publish(not incumbent.needs_service or budget.spent)
+        self.publish()
         incumbent.report("A bound that anyone can check", self._fraction)
         certify(incumbent, pool, budget.portion(_CERTIFY_SHARE * budget.remaining))
         if prices := incumbent.prices:
@@ -130,6 +130,7 @@ class _Solve:
             self.publish(budget.elapsed - self._admitted_at >= 5 * incumbent.check_seconds)
             incumbent.report("Improving and proving", self._fraction)
         self.publish()
+        self._service(search, self.parts if not self._enough() else [])
         if (incumbent.best and incumbent.bound >= incumbent.best.cost) or all(p.standing.closed for p in self.parts):
             return "finished"
         return "gap" if self._enough() else ending_of(budget, finished=False)
@@ -142,20 +143,46 @@ class _Solve:
         seconds = max(1.0, self._tidy_seconds)
         before = [part.standing.best for part in self.parts]
         search.once("tidy", self.parts, incumbent.budget.portion(seconds, overrun=1 - incumbent.check_seconds))
-        if any(part.standing.best is not best for part, best in zip(self.parts, before, strict=True)):
+        if tidied := [part for part, best in zip(self.parts, before, strict=True) if part.standing.best is not best]:
             self._admitted = math.inf
             self.publish()
+            self._service(search, tidied)
+
+    def _service(self, search: Search, parts: list[Part]) -> None:
+        """For the latest plans, whose steps may have been cut short."""
+        incumbent = self._incumbent
+        if incumbent.needs_service and (found := self._formed()):
+            search.once("service", parts, incumbent.budget.portion(math.inf))
+            self.publish()
+            if not self._serviced or not incumbent.best:
+                # With the overrun it may yet succeed, and otherwise it says what is in the way.
+                incumbent.admit(Assignment.join(self._groups, [solution.assignment for solution in found]))
+                incumbent.note_point()
 
     def publish(self, may_check: bool = True) -> None:
         incumbent = self._incumbent
-        found = [best for part in self.parts if isinstance(best := part.standing.best, Formed)]
-        value = sum(solution.value for solution in found)
-        if may_check and found and len(found) == len(self.parts) and value < self._admitted:
-            incumbent.admit(Assignment.join(self._groups, [solution.assignment for solution in found]))
-            self._admitted, self._admitted_at = value, incumbent.budget.elapsed
+        if may_check:
+            self._admit_serviced() if incumbent.needs_service else self._admit_formed()
         if (bound := sum(part.standing.bound for part in self.parts)) < math.inf:
             incumbent.bound = max(incumbent.bound, incumbent.scale.money(int(bound)))
         incumbent.note_point()
+
+    def _formed(self) -> list[Formed]:
+        """One for each part, or none."""
+        found = [best for part in self.parts if isinstance(best := part.standing.best, Formed)]
+        return found if len(found) == len(self.parts) else []
+
+    def _admit_formed(self) -> None:
+        if (found := self._formed()) and (value := sum(solution.value for solution in found)) < self._admitted:
+            self._incumbent.admit(Assignment.join(self._groups, [solution.assignment for solution in found]))
+            self._admitted, self._admitted_at = value, self._incumbent.budget.elapsed
+
+    def _admit_serviced(self) -> None:
+        incumbent, found = self._incumbent, [part.serviced for part in self.parts if part.serviced]
+        if len(found) == len(self.parts) and found != self._serviced:
+            plan = joined_plans(incumbent.instance, [serviced.plan for serviced in found])
+            incumbent.admit(Assignment.join(self._groups, [serviced.assignment for serviced in found]), serviced=plan)
+            self._serviced, self._admitted_at = found, incumbent.budget.elapsed
 
     def _may_start_from(self, plan: Plan) -> bool:
         instance, settings = self._incumbent.instance, self._incumbent.settings

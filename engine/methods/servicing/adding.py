@@ -17,9 +17,9 @@ _MOST_LINKS_TO_RECOMPOSE = 300
 
 
 class _Attempt:
-    def __init__(self, instance: Instance, plan: Plan, budget: Budget) -> None:
+    def __init__(self, instance: Instance, plan: Plan, budget: Budget, seed: int) -> None:
         self.plan, self.state, self._cost = plan, State(instance, plan), plan_cost(instance, plan)
-        self.search = Search(self.state, budget)
+        self.search = Search(self.state, budget, seed)
         self.is_serviced = self.search.meet_intervals()
 
     @property
@@ -27,7 +27,9 @@ class _Attempt:
         return round(self.state.wear.excess, 6), self._cost + self.state.extra_cost
 
 
-def add_services(instance: Instance, plan: Plan, budget: Budget, *, effort: float = 1, recompose: bool = False) -> Plan:
+def add_services(
+    instance: Instance, plan: Plan, budget: Budget, *, effort: float = 1, recompose: bool = False, seed: int = 0
+) -> Plan:
     """From a plan that is valid but for service, one that keeps every interval at the least extra cost found.
 
     `effort` scales the search for savings: 0 gives the first plan, and 1 takes a second or so. The trips keep their
@@ -37,7 +39,7 @@ def add_services(instance: Instance, plan: Plan, budget: Budget, *, effort: floa
     instance = instance.dated
     if not any(map(needs_service, instance.unit_types)):
         return with_services_listed(instance, plan)
-    best = _Attempt(instance, plan, budget)
+    best = _Attempt(instance, plan, budget, seed)
     if not best.is_serviced:
         require_within_reach(instance)
     elif not best.state.history:
@@ -45,18 +47,18 @@ def add_services(instance: Instance, plan: Plan, budget: Budget, *, effort: floa
     links = len(best.state.circulation.links)
     is_dear = effort > 0 and best.state.extra_cost > best.state.prices.cheapest_unit / 2
     if recompose and links <= _MOST_LINKS_TO_RECOMPOSE and (is_dear or not best.is_serviced):
-        best = _recomposed(instance, best, budget, min(2 * _MOST_EFFORT, 20 * _EFFORT_PER_LINK * links))
+        best = _recomposed(instance, best, budget, min(2 * _MOST_EFFORT, 20 * _EFFORT_PER_LINK * links), seed)
     if not best.is_serviced:
         raise none_found(best.state)
     best.search.economise(round(effort * min(_MOST_EFFORT, _EFFORT_PER_LINK * links)))
     return best.state.circulation.plan()
 
 
-def _recomposed(instance: Instance, best: _Attempt, budget: Budget, effort: int) -> _Attempt:
+def _recomposed(instance: Instance, best: _Attempt, budget: Budget, effort: int, seed: int) -> _Attempt:
     """Goes on from each variant that comes nearer to the intervals, or keeps them more cheaply."""
     waiting = variants(instance, best.plan)
     while effort > 0 and not budget.spent and (variant := next(waiting, None)):
-        attempt = _Attempt(instance, variant, budget)
+        attempt = _Attempt(instance, variant, budget, seed)
         effort -= attempt.search.effort + len(attempt.state.circulation.links)
         if attempt.rank < best.rank:
             best, waiting = attempt, variants(instance, variant)

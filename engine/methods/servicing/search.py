@@ -23,11 +23,11 @@ _LEFT_AFTER_A_PURCHASE = 0.7
 
 
 class Search:
-    """Its effort is counted in options looked at, so the same plan always gets the same services."""
+    """Its effort is counted in options looked at, so the same plan and seed always get the same services."""
 
-    def __init__(self, state: State, budget: Budget) -> None:
+    def __init__(self, state: State, budget: Budget, seed: int) -> None:
         self._state, self._wear, self._budget = state, state.wear, budget
-        self._draw = Random(0)
+        self._draw = Random(seed)
         self._options = Options(state, self._draw)
         self._free = state.prices.free
         self._reach = Reach.ANY if len(state.circulation.links) <= _FEW_LINKS else Reach.DETOURS

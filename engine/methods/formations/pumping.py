@@ -1,0 +1,109 @@
+"""Plans from a model that is too large for HiGHS to round: a pump on rough optima, then a MIP over what it came by.
+
+Each round pulls the trains towards their likeliest compositions, and the empty trains and couplings towards whole
+numbers. The moves that any round used are a small part of the model, and nearly always hold a good plan.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from engine.methods.formations.neighbourhoods import Neighbourhoods
+from engine.methods.formations.rounding import Rounder, content_after
+from engine.solver.first_order import FirstOrder
+from engine.solver.highs import solve_mip
+from engine.solver.matrix import Floats, Mask, Matrix
+
+_ITERATIONS = 3000
+_FIRST_STRIDE, _STRIDE = 0.13, 0.053
+"""In units of the cheapest type, as are the pulls."""
+_FIRST_PULLS = np.minimum(0.002 * 1.2 ** np.arange(45), 0.01 * 1.03 ** np.arange(45))
+_LATER_PULLS = np.geomspace(0.004, 0.04, 14)
+_HOLD = 0.1
+_REGION_TRAINS = 100
+_FIRM, _USED = 0.9, 0.01
+_FLEETS_DRAWN = 300
+_MIP_SECONDS, _FIRST_MIP_SECONDS = 1.5, 10
+
+
+class Pump:
+    def __init__(self, space: Neighbourhoods, unit: float) -> None:
+        self._space, self._unit, self._matrix = space, unit, space.model.matrix
+        self._lp = FirstOrder(self._matrix)
+        for _ in self._lp.approach(_ITERATIONS, unit * _FIRST_STRIDE, unit * _STRIDE):
+            pass
+        self._least_fleet = self._lp.values[space.model.fleet]
+        self._priced = np.setdiff1d(np.flatnonzero(self._matrix.cost[: len(space.model.moves)] > 0), space.choices)
+        self._best: Floats | None = None
+
+    @property
+    def has_begun(self) -> bool:
+        return self._best is not None
+
+    @property
+    def value(self) -> float:
+        return math.inf if self._best is None else self._matrix.objective(self._best)
+
+    def adopt(self, values: Floats | None) -> None:
+        if values is not None and self._matrix.objective(values) < self.value + 0.5:
+            self._best = values
+
+    def step(self, random: np.random.Generator) -> Floats | None:
+        """The best plan so far. The first is made all at once, and later ones for one region."""
+        space, best = self._space, self._best
+        lower = self._matrix.lower.copy()
+        lower[space.model.fleet] = self._whole_fleet(random)
+        free = np.ones(len(space.model.of_train), dtype=bool)
+        if best is not None:
+            free = space.geography.region(int(_REGION_TRAINS * random.uniform(0.6, 1.4)), random)
+        used = self._moves_used(replace(self._matrix, lower=lower), free, random)
+        rounder = Rounder(space, self._matrix, random, lambda: False, self._unit)
+        found = solve_mip(
+            rounder.guided.capping(np.flatnonzero(~used), 0),
+            start=best,
+            seconds=_FIRST_MIP_SECONDS if best is None else _MIP_SECONDS,
+            style="quick",
+            tolerance=rounder.tolerance,
+            watcher=content_after(_MIP_SECONDS),
+        )
+        self.adopt(found.values)
+        return self._best
+
+    def _whole_fleet(self, random: np.random.Generator) -> Floats:
+        """Near the best plan's, and a little dearer than the LP's. With these units paid for, the pump uses them."""
+        columns, least = self._space.model.fleet, self._least_fleet
+        near = least if self._best is None else self._best[columns]
+        fleets = np.maximum(0, np.round(near + random.normal(0, 0.8, (_FLEETS_DRAWN, len(least))) * (near > 0.1)))
+        spare = (fleets - least) @ self._matrix.cost[columns] / self._unit
+        off = 5 * abs(spare - spare.clip(0.1, random.uniform(0.2, 0.8))) + 0.3 * abs(fleets - near).sum(axis=1)
+        return np.asarray(np.minimum(fleets[off.argmin()], self._matrix.upper[columns]))
+
+    def _moves_used(self, matrix: Matrix, free: Mask, random: np.random.Generator) -> Mask:
+        space, lp, best, priced = self._space, self._lp, self._best, self._priced
+        choices, owner, moves = space.choices, space.owner, len(space.model.moves)
+        least_pulls = _FIRST_PULLS if best is None else _LATER_PULLS
+        used = np.zeros(moves, dtype=bool) if best is None else best[:moves] > 0.5
+        values, weights, pull = lp.values, np.zeros(len(free)), np.zeros(len(matrix.cost))
+        for number, least in enumerate(least_pulls):
+            firming = number > len(least_pulls) // 4
+            growing = (space.firmness(values) < _FIRM) & firming
+            weights = np.maximum(least, weights * np.where(growing, random.uniform(1, 1.6, len(free)), 0.97))
+            shares = values[choices] * random.uniform(1, 1.2, len(choices))
+            if firming:
+                likeliest = np.zeros(len(free))
+                np.maximum.at(likeliest, owner, shares)
+                shares = 1.0 * (shares == likeliest[owner])
+                pull[priced] = min(0.5, 7.5 * least) * matrix.cost[priced] * (np.minimum(values[priced], 1) - 0.5)
+            pull[choices] = (pull[choices] + self._unit * weights[owner] * shares) / 2
+            if best is not None:
+                held = choices[~free[owner]]
+                pull[held] = _HOLD * self._unit * best[held]
+                pull[priced] = 0.5 * matrix.cost[priced] * (np.minimum(best[priced] + values[priced], 1) - 0.5)
+            lp.change(replace(matrix, cost=matrix.cost - pull))
+            lp.restart()
+            lp.advance(_STRIDE * self._unit)
+            values = lp.values
+            if number >= 0.3 * len(least_pulls):
+                used |= values[:moves] > _USED
+        return used
