@@ -22,9 +22,7 @@ from engine.results import Ending, HistoryPoint, Method, OnProgress, Progress, R
 _REPORT_SECONDS = 0.1
 _SOLVER_ACCURACY = 1e-9
 """Relative. Where amounts had to be rounded down, a cost and a bound this close are the same to the solver."""
-_SERVICE_GAP = (
-    "The bound leaves out which unit is serviced when. A cheaper way to service the units than the one found may exist."
-)
+_SERVICE_GAP = "The bound leaves out which unit is serviced when. A cheaper way to service them may exist."
 _ROUNDING_GAP = "The costs differ so widely that the search had to round them, so its proof is not exact."
 
 

@@ -1,5 +1,6 @@
 """The inside of a solver process: it runs the jobs its parent sends, and dies when the parent does."""
 
+import gc
 import os
 import pickle
 import queue
@@ -78,6 +79,8 @@ def serve() -> None:
     # Messages get a pipe of their own, so that nothing a library prints can garble them.
     outgoing = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    # A model is millions of small objects with no cycles, and looking for some took a third of its building.
+    gc.set_threshold(200_000, 50, 100)
     # PuLP and HiGHS load while the parent is still preparing the first job.
     import_module("engine.solver.builder")
     import_module("engine.solver.highs")

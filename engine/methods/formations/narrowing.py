@@ -16,6 +16,9 @@ from engine.problem.records import EmptyRun
 MOST_MOVES = 130_000
 """Beyond this, one LP takes much of the default time limit."""
 _RANKED_A_TRAIN, _MOST_RANKED = 12, 24
+Widths = Sequence[tuple[int, int]]
+"""Each is so many kinds of group, and so many empty runs from each place."""
+_WIDTHS = ((12, 6), (8, 4), (6, 3), (4, 2), (3, 2))
 
 
 def whole_scope(task: Task) -> Scope:
@@ -70,10 +73,10 @@ def ranked_groups(task: Task) -> list[Group]:
     return [groups[n] for n in ranked]
 
 
-def narrower_scopes(task: Task, whole: Scope, *, widest: bool = False) -> Iterator[Scope]:
+def narrower_scopes(task: Task, whole: Scope, widths: Widths = _WIDTHS) -> Iterator[Scope]:
     """Ever smaller ones. Few kinds of group serve better than few choices a train, since units must also get back."""
     ranked, everywhere = ranked_groups(task), [True] * len(task.trains)
-    for groups, runs in (*[(16, 6)] * widest, (12, 4 if widest else 6), (8, 4), (6, 3), (4, 2), (3, 2)):
+    for groups, runs in widths:
         yield narrowed(whole, ranked[:groups], everywhere, [None] * len(everywhere), nearest_runs(task, runs))
 
 

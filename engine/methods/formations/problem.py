@@ -13,6 +13,7 @@ from engine.methods.formations.model import Formations
 from engine.methods.formations.moves import Move
 from engine.methods.formations.narrowing import (
     MOST_MOVES,
+    Widths,
     is_exact,
     narrowed,
     narrower_scopes,
@@ -35,6 +36,7 @@ from engine.solver.matrix import Floats, Mask
 TINY_TRAINS = 40
 """Up to here the whole MIP is the quickest way."""
 _REGION_GROUPS = 10
+_ROUGH_WIDTHS = ((16, 5), (12, 4), (8, 4), (6, 3), (4, 2))
 _MOST_ROUGH_MOVES, _MOST_PRICED_MOVES = 110_000, 600_000
 """For `FirstOrder`. The second takes about 1 GB."""
 
@@ -99,13 +101,19 @@ class Problem:
 
     @cached_property
     def rough(self) -> Neighbourhoods | None:
-        """For the cheapest fleet where trains run empty in groups, if the whole model is too large: a wide one."""
+        """A wide model to pump, where the whole one is too large."""
+        return None if not self._may_pump or self.whole else self.to_pump(_ROUGH_WIDTHS)
+
+    def to_pump(self, widths: Widths) -> Neighbourhoods | None:
+        scopes = narrower_scopes(self.task, self.scope, widths) if self._may_pump else ()
+        return next(filter(None, (self.fitting(scope, _MOST_ROUGH_MOVES, Assembler()) for scope in scopes)), None)
+
+    @cached_property
+    def _may_pump(self) -> bool:
+        """Elsewhere HiGHS rounds better, and limits that tie all trains together are beyond rough optima."""
         task = self.task
         free = task.goal == "fleet" and task.near is None and task.max_couplings is None
-        if not free or not runs_in_groups(task, self.scope, places_for(task, self.scope)) or self.whole:
-            return None
-        scopes = narrower_scopes(task, self.scope, widest=True)
-        return next(filter(None, (self.fitting(scope, _MOST_ROUGH_MOVES, Assembler()) for scope in scopes)), None)
+        return free and runs_in_groups(task, self.scope, places_for(task, self.scope))
 
     def fitting(self, scope: Scope, most: int, builder: Builder | None = None) -> Neighbourhoods | None:
         with contextlib.suppress(TooLargeError):

@@ -4,7 +4,6 @@ Each round pulls the trains towards their likeliest compositions, and the empty 
 numbers. The moves that any round used are a small part of the model, and nearly always hold a good plan.
 """
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -22,6 +21,8 @@ _FIRST_PULLS = np.minimum(0.002 * 1.2 ** np.arange(45), 0.01 * 1.03 ** np.arange
 _LATER_PULLS = np.geomspace(0.004, 0.04, 14)
 _HOLD = 0.1
 _REGION_TRAINS = 100
+_PATIENCE, _LEAST_GAIN = 4, 0.02
+"""It begins afresh once each train has been in so many regions that gained less."""
 _FIRM, _USED = 0.9, 0.01
 _FLEETS_DRAWN = 300
 _MIP_SECONDS, _FIRST_MIP_SECONDS = 1.5, 10
@@ -36,22 +37,14 @@ class Pump:
         self._least_fleet = self._lp.values[space.model.fleet]
         self._priced = np.setdiff1d(np.flatnonzero(self._matrix.cost[: len(space.model.moves)] > 0), space.choices)
         self._best: Floats | None = None
-
-    @property
-    def has_begun(self) -> bool:
-        return self._best is not None
-
-    @property
-    def value(self) -> float:
-        return math.inf if self._best is None else self._matrix.objective(self._best)
-
-    def adopt(self, values: Floats | None) -> None:
-        if values is not None and self._matrix.objective(values) < self.value + 0.5:
-            self._best = values
+        self._idle_trains = 0
 
     def step(self, random: np.random.Generator) -> Floats | None:
-        """The best plan so far. The first is made all at once, and later ones for one region."""
-        space, best = self._space, self._best
+        """The best plan since it last began afresh. The first is made all at once, and later ones for one region."""
+        space = self._space
+        if self._idle_trains > _PATIENCE * len(space.model.of_train):
+            self._best = None
+        best = self._best
         lower = self._matrix.lower.copy()
         lower[space.model.fleet] = self._whole_fleet(random)
         free = np.ones(len(space.model.of_train), dtype=bool)
@@ -67,7 +60,11 @@ class Pump:
             tolerance=rounder.tolerance,
             watcher=content_after(_MIP_SECONDS),
         )
-        self.adopt(found.values)
+        self._idle_trains += int(free.sum())
+        if found.values is not None:
+            gain = np.inf if best is None else self._matrix.objective(best) - self._matrix.objective(found.values)
+            self._best = found.values if gain > -0.5 else best
+            self._idle_trains *= bool(gain < _LEAST_GAIN * self._unit)
         return self._best
 
     def _whole_fleet(self, random: np.random.Generator) -> Floats:

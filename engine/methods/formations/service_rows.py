@@ -13,9 +13,9 @@ from engine.methods.formations.model import Formations
 from engine.methods.formations.visits import service_seconds
 from engine.problem.records import UnitType
 
-_SPARE = 1.2
+_SPARE = 1.35
 """Services seldom fall just as an interval ends."""
-_PASSED_ON = 0.6
+_PASSED_ON = 0.3
 """The share of an interval that a unit takes with it into another group."""
 _ALL: Group = ()
 

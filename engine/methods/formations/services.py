@@ -14,13 +14,15 @@ from engine.solver.clock import clock, spend
 _WORK_OF_A_UNIT_TRIP = 3e-3
 
 
-def serviced(task: Task, assignment: Assignment, seed: int, *, hurried: bool) -> Serviced | None:
+def serviced(task: Task, assignment: Assignment, seed: int, *, hurried: bool, ample: bool) -> Serviced | None:
     """None where no way was found. Unless `hurried`, the services are then made as cheap as they can be."""
     instance = replace(task.instance, trips=tuple(trip for train in task.trains for trip in train.trips))
     plan, free = form_plan(instance, task.trains, assignment), task.near is None and task.max_couplings is None
     spend(_WORK_OF_A_UNIT_TRIP * int(assignment.counts.sum()))
     try:
-        plan = add_services(instance, plan, Budget(stop=clock.interrupt), effort=not hurried, recompose=free, seed=seed)
+        plan = add_services(
+            instance, plan, Budget(stop=clock.interrupt), effort=not hurried, recompose=free, seed=seed, ample=ample
+        )
     except NoPlanFoundError:
         return None
     return Serviced(plan_cost(instance, plan), assignment, plan)

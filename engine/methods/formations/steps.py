@@ -24,6 +24,7 @@ _SMALL_TRAINS = 150
 _MEDIUM_TRAINS = 500
 _REGION_TRAINS = 250
 _STEP_SECONDS = 6.0
+_FIRST_WIDTHS = ((6, 3),)
 
 
 def run_formation_step(channel: Channel, order: Order) -> None:
@@ -43,6 +44,8 @@ class _Step:
         self._random = np.random.default_rng([abs(order.seed), order.attempt])
         self._findings = Findings(channel, order.standing)
         self._timer = Timer(order.seconds)
+        self._latest: Formed | None = None
+        """Where this step has a plan of its own to service, which may turn out cheaper than the best's."""
 
     @property
     def _proves_first(self) -> bool:
@@ -71,6 +74,9 @@ class _Step:
         if self._findings.best:
             self._adopted()
             return
+        # HiGHS is slow to round the rows for service.
+        if self._problem.scope.ample_service and (space := self._problem.to_pump(_FIRST_WIDTHS)):
+            self._findings.offer(space, Pump(space, self._problem.unit).step(self._random))
         for scope in self._problem.opening_scopes():
             if not self._findings.best and (space := self._problem.fitting(scope, 10**6)):
                 self._findings.offer(space, self._quick_plan(space))
@@ -118,16 +124,18 @@ class _Step:
         if (key := (self._order.key, "pump")) not in self._channel.memory:
             self._channel.memory[key] = Pump(space, problem.unit)
         pump, timer = self._channel.memory[key], Timer(min(_STEP_SECONDS, self._timer.left))
-        if isinstance(best := findings.best, Formed) and pump.has_begun and best.value < pump.value - 0.5:
-            pump.adopt(self._values_of(space, best))
+        values = None
         while timer.left and not findings.closed():
-            findings.offer(space, pump.step(self._random))
+            findings.offer(space, values := pump.step(self._random))
+        self._latest = None if values is None else formed(space, values)
         return None if findings.best else self.round()
 
     def service(self) -> None:
-        if self._task.needs_service and isinstance(best := self._findings.best, Formed):
+        if self._task.needs_service and isinstance(best := self._latest or self._findings.best, Formed):
             seed, is_first = int(self._random.integers(2**30)), self._order.kind == "first"
-            if found := serviced(self._task, best.assignment, seed, hurried=is_first):
+            if found := serviced(
+                self._task, best.assignment, seed, hurried=is_first, ample=self._problem.scope.ample_service
+            ):
                 self._channel.send(found)
 
     def region(self) -> None:

@@ -13,9 +13,8 @@ from engine.problem.rules.service import needs_service
 def service_seconds(task: Task) -> dict[int, int]:
     """How long a service takes, for each type whose services the model is sure to see."""
     instance = task.instance
-    names = {
-        name for s in instance.stations if instance.at(s.name).service for name in (s.name, instance.place(s.name))
-    }
+    names = {station.name for station in instance.stations if instance.at(station.name).service}
+    names |= set(map(instance.place, names))
     if task.goal != "fleet" or task.given or not names:
         return {}
     # The model has such a run leave as late as it can, and has no stand between trips that run on.

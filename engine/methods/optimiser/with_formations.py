@@ -124,7 +124,7 @@ class _Solve:
         incumbent = self._incumbent
         budget = incumbent.budget
         reserve = self._tidy_seconds * (1 if self._near else 0.5) + incumbent.check_seconds
-        reserve += min(_SERVICE_SECONDS, 0.1 * budget.time_limit) * incumbent.needs_service
+        reserve += min(_SERVICE_SECONDS, 0.05 * budget.time_limit) * incumbent.needs_service
         for _ in search.run(self.parts, budget.portion(budget.remaining - reserve), self._enough):
             # Checking a very large plan takes a while, so it gets at most a fifth of the time.
             self.publish(budget.elapsed - self._admitted_at >= 5 * incumbent.check_seconds)

@@ -18,7 +18,7 @@ _KICKS = 12
 _LINKS_TO_LENGTHEN = 40
 _MOST_WAITS_JOINED = 8
 _LEAST_GAIN = 0.25
-_FEW_LINKS = 60
+FEW_LINKS = 60
 _LEFT_AFTER_A_PURCHASE = 0.7
 
 
@@ -30,7 +30,7 @@ class Search:
         self._draw = Random(seed)
         self._options = Options(state, self._draw)
         self._free = state.prices.free
-        self._reach = Reach.ANY if len(state.circulation.links) <= _FEW_LINKS else Reach.DETOURS
+        self._reach = Reach.ANY if len(state.circulation.links) <= FEW_LINKS else Reach.DETOURS
         self._trains_given = state.circulation.trains
         self.effort = 0
 
@@ -38,7 +38,7 @@ class Search:
         """On failure the state is the nearest that was reached."""
         state, kicks = self._state, 0
         least = math.inf, 0
-        while not self._settle() and not self._budget.spent and kicks < _KICKS:
+        while not self.settle() and not self._budget.spent and kicks < _KICKS:
             if self._wear.excess < least[0] - _SLACK:
                 least, kicks = (self._wear.excess, len(state.history)), 0
             if not self._buy(math.inf):
@@ -65,7 +65,7 @@ class Search:
                 self._draw.choice(self._draw.choice([bought, dear, circulation.links]) or circulation.links),
             )
             if self._save(link) or ((self._reach is Reach.ANY or link in bought) and self._kick(link)):
-                while not self._settle() and self._buy(cost + self._free):
+                while not self.settle() and self._buy(cost + self._free):
                     pass
                 if self._wear.overdue or state.extra_cost > cost + self._free:
                     state.go_back(0)
@@ -79,7 +79,7 @@ class Search:
         self._draw.shuffle(options)
         return options
 
-    def _settle(self) -> bool:
+    def settle(self) -> bool:
         """Makes free swaps until none has helped for a while. Those that only pass the excess on are made too."""
         state, wear, idle = self._state, self._wear, 0
         patience = min(40, len(state.circulation.links))
@@ -143,7 +143,7 @@ class Search:
                 break
             link = lengthened
             if any(state.attempt(o.changes) for o in self._options.detours(link) if state.extra_cost + o.cost < limit):
-                self._settle()
+                self.settle()
                 if wear.excess < excess - min(_LEAST_GAIN, excess / 2):
                     return True
                 break
