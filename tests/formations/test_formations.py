@@ -49,7 +49,7 @@ def test_no_relaxation_is_above_the_cheapest_plan(seed):
 
 @pytest.mark.parametrize("seed", [2, 4, 11, 12])
 def test_the_steps_meant_for_large_timetables_reach_the_optimum(seed, monkeypatch):
-    monkeypatch.setattr(steps, "_TINY_TRAINS", 0)
+    monkeypatch.setattr(steps, "TINY_TRAINS", 0)
     tiny = operating_instance(seed, ["coupling_minutes", "coupling_cost", "empty", "cost_per_km"], trips=6)
     run = solve(tiny, tidy=False)
     assert (run.status, run.cost) == ("optimal", pytest.approx(Literal(tiny).value))

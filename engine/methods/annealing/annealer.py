@@ -38,6 +38,8 @@ _MOST_FIRMNESS = 15
 _SHAKE, _LEAN = 0.03, 0.0007
 """Noise, and a slight cost on each unit that runs. They settle the many ties."""
 _PREMIUM_STEP, _PREMIUM_INERTIA = 0.4, 50
+_SURCHARGE = 0.07
+"""Whole compositions need more units than blends do, so a type gets this much dearer each time that it runs out."""
 _DISCOUNT = 0.5
 """The most by which a type's price may fall below its cost, while a fleet is aimed for."""
 _WARM_SHARE = 0.15
@@ -82,7 +84,7 @@ class Annealer:
 
     def cool(self, rounds: int) -> Iterator[Glimpse]:
         """The first few rounds only head for the LP's optimum."""
-        state, random, warm = self._state, self._random, int(_WARM_SHARE * rounds)
+        market, state, random, warm = self._market, self._state, self._random, int(_WARM_SHARE * rounds)
         pull, firmness = state[:-1], state[-1]
         costs = self._running + _LEAN * self._cost[:, None] * random.uniform(0.5, 1.5, pull.shape)
         noise, unrest = random.standard_normal(2 * pull.size + 1000, dtype=np.float32), np.zeros_like(firmness)
@@ -97,8 +99,10 @@ class Annealer:
             start = random.integers(len(noise) - pull.size)
             pull += _SHAKE * (1 - share) ** 0.3 * noise[start : start + pull.size].reshape(pull.shape)
             if share > _FIRST_GLIMPSE and (rounds - done) % _ROUNDS_A_GLIMPSE == 0:
-                likeliest = self._market.blends.likeliest(state)
-                yield Glimpse(*self._market.assess(likeliest), likeliest.T, unrest > _UNSETTLED)
+                likeliest = market.blends.likeliest(state)
+                runs_out = market.timelines.stock(likeliest).sum(axis=1) > market.available
+                self._highest = self._highest * (1 + _SURCHARGE * runs_out)
+                yield Glimpse(*market.assess(likeliest), likeliest.T, unrest > _UNSETTLED)
 
     def _round(self, steps: _Steps, costs: Floats | float) -> tuple[Singles, Singles]:
         market, before = self._market, self._prices

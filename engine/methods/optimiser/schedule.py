@@ -20,6 +20,8 @@ SMALL_SIZE = 400
 _MEDIUM_SIZE = 1900
 _LP_TRAINS_A_SECOND = 250
 """Of a huge LP. One that cannot end in time would only take a worker from the plan."""
+_SEVERAL_TYPES = 6
+"""From here annealing seldom meets the target fleet in every type, and the pump does."""
 _MANY_TYPES = 10
 
 Job = Callable[[Channel, Order], None]
@@ -87,7 +89,7 @@ def _buying(task: Task, seconds: float) -> tuple[list[Kind], list[Kind]]:
         days: list[Kind] = ["by days", *pieces, "swap"]
         return ["busiest day", "by days"], [*days * 3, "bound", *days * 3, "prove"]
     if may_anneal(task) and (trains > HUGE_TRAINS or not priced):
-        return _annealing(trains, size, seconds, priced=priced)
+        return _annealing(trains, size, seconds, priced=priced, types=len(instance.unit_types))
     if trains > HUGE_TRAINS:
         all_over = pieces * 10 if priced else _times("tile", 1 + trains // TILE_TRAINS)
         return [*all_over * (2 if seconds < trains / _LP_TRAINS_A_SECOND else 0), "bound"], [*all_over, "swap"]
@@ -104,7 +106,7 @@ def _buying(task: Task, seconds: float) -> tuple[list[Kind], list[Kind]]:
     return ["bound", *_times("fresh", 4), "cut"], [*turn * 2, "swap", "fleet", *turn, "prove"]
 
 
-def _annealing(trains: int, size: float, seconds: float, *, priced: bool) -> tuple[list[Kind], list[Kind]]:
+def _annealing(trains: int, size: float, seconds: float, *, priced: bool, types: int) -> tuple[list[Kind], list[Kind]]:
     """Where annealing gives the plans, the other steps are for the bound and for what it cannot reach."""
     if trains > HUGE_TRAINS:
         lp: list[Kind] = ["price"] * (seconds > trains / _LP_TRAINS_A_SECOND)
@@ -113,6 +115,8 @@ def _annealing(trains: int, size: float, seconds: float, *, priced: bool) -> tup
     few = _times("anneal", 3)
     if size <= SMALL_SIZE:
         return ["fleet"], [*few, "fresh", "prove"]
+    if size <= _MEDIUM_SIZE and types >= _SEVERAL_TYPES:
+        return ["fleet", "bound"], ["fresh", "fresh", "anneal", "near", "relink", "fresh", "anneal", "fresh", "prove"]
     if size <= _MEDIUM_SIZE:
         return ["anneal", "fleet"], [*few, "fresh", "fresh", "anneal", "relink", "fresh", "near", "prove"]
     opening: list[Kind] = ["anneal", "estimate", *few, "price"] if trains > LARGE_TRAINS else ["anneal", "price", *few]
