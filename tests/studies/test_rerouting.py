@@ -2,6 +2,7 @@ import pytest
 
 from engine import shortage, solve, spares
 from engine.studies.cases import known_plans
+from engine.studies.cases.rerouting import Effort
 from engine.studies.cases.runner import StudyRunner, units_of
 from tests.studies.test_spares import solved
 from tests.support.brute import Brute
@@ -18,7 +19,7 @@ def rerouted(tiny, run, units):
     known = known_plans.KnownPlans(runner.instance, runner.trains, runner.budget)
     known.admit_plan(run.plan)
     with runner.working():
-        runner.reroute_cases(known, [units], runner.budget, 3, afresh=True, with_lp=True)
+        runner.reroute_cases(known, [units], runner.budget, Effort(3, afresh=True, with_lp=True))
     assert runner.notes == []
     return known.lower([units])[0], known.best(units).shortage
 

@@ -4,18 +4,23 @@ The LP is nearly exact, and quick to solve again from the last case's basis. Its
 too, and a small MIP for the few trains that it leaves fractional gives a plan.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from engine.methods.model.flow import Model
 from engine.methods.model.task import Limits, Slope
+from engine.methods.optimiser.neighbourhoods import Neighbourhoods
+from engine.methods.optimiser.pump import Trail
+from engine.methods.optimiser.repair import repair
 from engine.solver.highs import CappedRelaxation
-from engine.solver.matrix import Floats
+from engine.solver.matrix import Floats, Matrix
 
 _LEAN_SEATS = 0.25
 """The most that the preference for lean trains can add to any plan's objective."""
 _TOLERANCE_SEATS = 0.05
+_MIP_SECONDS = 2.0
 
 
 class Sketcher:
@@ -31,6 +36,14 @@ class Sketcher:
         if outcome.values is None:
             return None
         return outcome.values, Slope(outcome.bound + float(prices @ caps) - _LEAN_SEATS - _TOLERANCE_SEATS, prices)
+
+
+def made_whole(space: Neighbourhoods, matrix: Matrix, values: Floats) -> Floats | None:
+    """A plan that differs from the LP's optimum `values` in few trains."""
+    space.note_links(values)
+    matrix, fractional = space.sparse(matrix), space.fractional(values)
+    found = space.resolve(matrix, values, fractional, nodes=1, seconds=_MIP_SECONDS)
+    return next(repair(space, matrix, Trail(values, fractional), math.inf), None) if found is None else found
 
 
 def _lean(model: Model) -> Floats:

@@ -11,12 +11,10 @@ from engine.methods.model.flow import Model
 from engine.methods.model.solutions import ZERO, Point, complete, point_of
 from engine.methods.model.task import Bound, Order, Priced, Task
 from engine.methods.optimiser.neighbourhoods import Neighbourhoods
-from engine.methods.optimiser.pump import Trail
-from engine.methods.optimiser.repair import repair
 from engine.methods.optimiser.reporter import Reporter
 from engine.methods.optimiser.root import Root
 from engine.methods.optimiser.rounding import Rounding
-from engine.methods.optimiser.sketching import Sketcher
+from engine.methods.optimiser.sketching import Sketcher, made_whole
 from engine.methods.optimiser.swapping import Swapper
 from engine.methods.optimiser.tidying import Tidier
 from engine.problem.compositions import Ints
@@ -34,7 +32,6 @@ _RELINK_TRAINS = 280
 _LOCAL_TOLERANCE = 2e-6
 _BRANCH_TRAINS = 400
 _UNTIGHTENED_TRAINS = 60
-_SKETCH_SECONDS = 2.0
 _SWAP_PATIENCE = 4
 _FEW_COUNTS = 1200
 """Below this the pump gives its plan about as soon as swaps would."""
@@ -158,7 +155,7 @@ class Step:
 
     def sketch(self) -> None:
         """A bound for all of a task's cases, and a plan for this one, from the LP of the case before."""
-        space, limits = self._space, self._order.limits
+        limits = self._order.limits
         by_place, sketchers = limits.stock is not None, self._kept.sketchers
         if by_place not in sketchers:
             sketchers[by_place] = Sketcher(self._model, by_place=by_place)
@@ -166,12 +163,7 @@ class Step:
             return
         values, slope = sketched
         self._channel.send(slope)
-        space.note_links(values)
-        matrix, fractional = space.sparse(self._matrix), space.fractional(values)
-        found = space.resolve(matrix, values, fractional, nodes=1, seconds=_SKETCH_SECONDS)
-        if found is None:
-            found = next(repair(space, matrix, Trail(values, fractional), math.inf), None)
-        self._reporter.offer(found)
+        self._reporter.offer(made_whole(self._space, self._matrix, values))
 
     def local(self) -> None:
         """Solves a few neighbouring trains again. Where trains run short, it starts from some of those."""

@@ -11,21 +11,26 @@ import numpy as np
 from engine.budget import Budget
 from engine.errors import InputError, NoPlanFoundError
 from engine.limits import MAX_SIMULATED_DAYS
+from engine.problem.compositions import Ints
 from engine.problem.costs import fleet_cost
 from engine.problem.instance import Instance
 from engine.problem.rules.in_use import PRICE_RULES, rules_in_use
 from engine.results import OnProgress, Run
+from engine.solver.matrix import Floats
 from engine.studies.availability.result import AvailabilityStudy, StockOutlook
 from engine.studies.availability.simulation import Days, mean_interval, share_interval
+from engine.studies.availability.spreading import central_cases, nearby_cases
 from engine.studies.availability.stock_search import StockSearch
 from engine.studies.cases.fleets import base_fleet, require_types, room_for_spares
 from engine.studies.cases.known_plans import KnownPlans, Units
+from engine.studies.cases.rerouting import Effort
 from engine.studies.cases.runner import StudyRunner, units_of
 from engine.studies.shortage.study import solve_fleet
 
 _MOST_IN_GRID = 100
 _BATCH, _SKETCHES = 24, 8
 _CLOSING_SECONDS = 1.0
+_ANCHOR, _STEP = Effort(1, afresh=True, with_lp=True, from_lp=True), Effort(0, afresh=True)
 
 
 def availability(
@@ -120,19 +125,19 @@ class _Study:
         worst = tuple(self._days.units((0,) * len(self._fleet)).min(axis=0).tolist())
         runner.seed_cases(known, [worst], runner.budget)
         if known.rerouting_pays:
-            # Few days get a sketch here, and the LP's prices bound only the days that are much like its own.
-            by_size = sorted(map(tuple, self._days.units((0,) * len(self._fleet)).tolist()), key=sum)
-            spread = dict.fromkeys(by_size[int(share * len(by_size))] for share in (0.05, 0.2, 0.4, 0.7))
-            runner.sketch_cases(known, list(spread), runner.share(0.15))
-        self._repeat(self._sketch, runner.share(0.1 if known.rerouting_pays else 0.15))
-        self._repeat(self._seed, runner.share(0.5 if known.rerouting_pays else 0.1))
+            self._spread(runner.share(0.8))
+        else:
+            self._repeat(self._sketch, runner.share(0.15))
+            self._repeat(self._seed, runner.share(0.1))
         runner.phase = "Looking for a cheaper stock"
         self._repeat(lambda budget: self._work_on(self._stocks.undecided(), budget), runner.share(0.55))
         runner.phase = "Proving each day's shortage"
-        if not known.rerouting_pays:
-            self._repeat(self._prove, runner.share(0.7))
         # The plans found last make better starts for the days that were never reached.
-        self._repeat(self._seed, runner.budget)
+        if known.rerouting_pays:
+            self._spread(runner.budget, anchors=0)
+        else:
+            self._repeat(self._prove, runner.share(0.7))
+            self._repeat(self._seed, runner.budget)
         self._repeat(self._prove, runner.budget)
         self._finished = not runner.budget.spent
 
@@ -160,6 +165,23 @@ class _Study:
         while not budget.spent and work(budget):
             self._stocks.update(budget)
 
+    def _spread(self, budget: Budget, anchors: float = 0.55) -> None:
+        """The share `anchors` of the time goes to sketches, and the rest to rerouting their plans for the days near."""
+        runner, known = self._runner, self.known
+        if known.sketches_pay:
+            share = budget.portion(anchors * budget.remaining)
+            runner.reroute_cases(known, central_cases(known, *self._weighted_cases()), share, _ANCHOR)
+            self._stocks.update(budget)
+        runner.reroute_cases(known, nearby_cases(known, *self._weighted_cases()), budget, _STEP)
+        self._stocks.update(budget)
+
+    def _weighted_cases(self) -> tuple[Ints, Floats]:
+        """Days without spares count most: every stock is read against them, and their plans serve all stocks."""
+        listed = self._listed()
+        cases, number = np.unique(np.vstack([self._days.units(s) for s in listed]), axis=0, return_inverse=True)
+        weights = np.repeat([1 if any(stock) else len(listed) for stock in listed], self._days.count)
+        return cases, np.bincount(number.ravel(), weights).astype(float)
+
     def _sketch(self, budget: Budget) -> bool:
         """A first look at the days that are most in doubt."""
         return self._runner.sketch_cases(self.known, self._unseen(self._open_cases())[:_SKETCHES], budget)
@@ -168,8 +190,7 @@ class _Study:
         """Cruder plans than a sketch's, but several times as quick, for the days that are furthest from their bound."""
         unit = max(unit.seats for unit in self._runner.instance.unit_types)
         cases = [units for units in self._unseen(self._open_cases()) if units not in self._seeded]
-        slack = (1.05, 0) if self.known.rerouting_pays else (1.5, unit)
-        far = cases and self.known.upper(cases) > slack[0] * self.known.lower(cases) + slack[1]
+        far = cases and self.known.upper(cases) > 1.5 * self.known.lower(cases) + unit
         batch = list(itertools.compress(cases, far))[:_BATCH]
         self._seeded.update(batch)
         self._first_plans(batch, budget)
@@ -177,7 +198,7 @@ class _Study:
 
     def _first_plans(self, cases: list[Units], budget: Budget) -> None:
         if self.known.rerouting_pays:
-            self._runner.reroute_cases(self.known, cases, budget, rounds=1, afresh=True)
+            self._runner.reroute_cases(self.known, cases, budget, Effort(1, afresh=True))
         else:
             self._runner.seed_cases(self.known, cases, budget)
 

@@ -19,7 +19,7 @@ from engine.problem.instance import Instance
 from engine.problem.trains import Train
 from engine.solver.matrix import Floats
 from engine.studies.cases.remedies import Remedies, Remedy
-from engine.studies.cases.rerouting import Request
+from engine.studies.cases.rerouting import Effort, Request
 from engine.studies.cases.stands import Failures, Stands
 
 Units = tuple[int, ...]
@@ -29,6 +29,8 @@ _SEED_WORK_A_TRAIN = 1e-4
 _REROUTE_TRAINS = 150
 """Up to here a case is soon solved outright."""
 _NEAR_GAP = 0.06
+_SEATS_A_STEP, _UNIT_MORE = 0.125, 0.6
+"""The share of a large unit's seats by which rerouting for a unit fewer falls short; for one more, this much of that."""
 _SKETCH_TRAINS = 3000
 """Beyond this size, a handful of LPs would take a study's whole time."""
 
@@ -186,20 +188,25 @@ class KnownPlans:
     def _gap(self, units: Units) -> float:
         return float(1 - (1 + self.lower([units])[0]) / (1 + self.best(units).shortage))
 
-    def rerouting(self, units: Units, rounds: int, seed: int, *, afresh: bool, with_lp: bool) -> Request | None:
-        """For a case with a gap: from its best plan, or `afresh` from a good plan for nearly the same units."""
-        start, bound = self.best(units), int(self.lower([units])[0])
-        if with_lp:
+    def rerouting(self, units: Units, effort: Effort, seed: int) -> Request | None:
+        """None for a case without a gap."""
+        best, bound, part = self.best(units), int(self.lower([units])[0]), self._part(units)
+        if effort.with_lp:
             self._glanced.add(units)
-        if start.shortage <= bound:
+        part.steps += effort.from_lp
+        if best.shortage <= bound:
             return None
-        if afresh:
-            over = self._needs - units
-            distance = np.where(over > 0, over, -over / 3).sum(axis=1) * max(u.seats for u in self.instance.unit_types)
-            start = self._remedies[int((self._shortages - self.lower(self._needs) + distance / 8).argmin())]
+        start = self._remedies[int(self.excess_from_each(np.array([units])).argmin())] if effort.afresh else best
         self._requests += 1
-        limits, seeds = self._part(units).limits, (abs(seed), self._requests)
-        return Request(start.solution.assignment, limits, bound, rounds, seeds, with_lp)
+        seeds = (abs(seed), self._requests)
+        return Request(start.solution.assignment, part.limits, bound, effort, seeds, best.shortage)
+
+    def excess_from_each(self, cases: Ints) -> Floats:
+        """For each case and each known plan: about how far above its bound the case ends if it is rerouted from there."""
+        over = self._needs - cases[:, None]
+        distance = np.where(over > 0, over, -_UNIT_MORE * over).sum(axis=2)
+        per_unit = _SEATS_A_STEP * max(unit.seats for unit in self.instance.unit_types)
+        return np.asarray(self._shortages - self.lower(self._needs) + per_unit * distance)
 
     def take(self, units: Units, found: Solution | None, slope: Slope | None) -> None:
         """What a solver process has found for a case."""

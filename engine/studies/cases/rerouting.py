@@ -6,6 +6,7 @@ has a column for the change and one for its reverse, since the seats that it gai
 
 import itertools
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,8 @@ import numpy as np
 from engine.methods.model.flow import Model
 from engine.methods.model.solutions import point_of, settle
 from engine.methods.model.task import Limits, Slope, Solution, Task
-from engine.methods.optimiser.sketching import Sketcher
+from engine.methods.optimiser.neighbourhoods import Neighbourhoods
+from engine.methods.optimiser.sketching import Sketcher, made_whole
 from engine.plan.assignment import Assignment
 from engine.problem.compositions import Ints
 from engine.problem.network import OUTSIDE
@@ -22,8 +24,20 @@ from engine.solver.highs import network_optimum
 from engine.solver.matrix import Floats, Matrix
 
 _DIRECTIONS_A_ROUND = 15
+_LEEWAY = 2
 _NOISE, _LEAN, _PULL = 0.05, 0.02, 0.1
 """In seats. Ties go at random, to small trains and to the LP's point, which opens the way for the next direction."""
+
+
+class Effort(NamedTuple):
+    rounds: int
+    """Of all directions, after one pass of the simplest."""
+    afresh: bool = False
+    """Start from a good plan for nearly the same units, rather than from the case's best."""
+    with_lp: bool = False
+    """The LP gives a bound, and a point to steer by."""
+    from_lp: bool = False
+    """That point is also made whole, and is the start unless the given one is much better."""
 
 
 class Request(NamedTuple):
@@ -31,10 +45,10 @@ class Request(NamedTuple):
     """It may need more units than `limits` allow."""
     limits: Limits
     bound: int
-    rounds: int
+    effort: Effort
     seed: tuple[int, ...]
-    with_lp: bool
-    """The LP gives a bound, and a point to steer by."""
+    to_beat: int
+    """The shortage of the best plan known within the limits."""
 
 
 def reroute(channel: Channel, key: object, task: Task | None, request: Request) -> tuple[Solution | None, Slope | None]:
@@ -42,11 +56,13 @@ def reroute(channel: Channel, key: object, task: Task | None, request: Request) 
     if task is not None:
         channel.memory[key] = _Router(Model(task))
     router: _Router = channel.memory[key]
-    if request.with_lp and (sketched := router.sketcher(request.limits).solve(request.limits)):
-        values, slope = sketched
-        bound = max(request.bound, round(router.model.matrix.objective(values)))
-        return router.run(request._replace(bound=bound), values[router.model.counts]), slope
-    return router.run(request, None), None
+    if not request.effort.with_lp or not (sketched := router.sketcher(request.limits).solve(request.limits)):
+        return router.run(request, None), None
+    values, slope = sketched
+    request = request._replace(bound=max(request.bound, round(router.model.matrix.objective(values))))
+    if request.effort.from_lp and request.bound < request.to_beat:
+        request = request._replace(start=router.start_near(values, request) or request.start)
+    return router.run(request, values[router.model.counts]), slope
 
 
 class _Router:
@@ -73,6 +89,19 @@ class _Router:
         self._sketcher = self._sketcher or Sketcher(self.model, by_place=limits.stock is not None)
         return self._sketcher
 
+    @cached_property
+    def _space(self) -> Neighbourhoods:
+        return Neighbourhoods(self.model)
+
+    def start_near(self, values: Floats, request: Request) -> Assignment | None:
+        matrix = self.model.within(request.limits)
+        self._space.random = np.random.default_rng(request.seed)
+        found = made_whole(self._space, matrix, values)
+        # A fresh plan has easy gains left, which the best has most often made already.
+        if found is None or matrix.objective(found) - request.bound > _LEEWAY * (request.to_beat - request.bound):
+            return None
+        return point.solution.assignment if (point := settle(self.model, matrix, found)) else None
+
     def run(self, request: Request, guide: Floats | None) -> Solution | None:
         model, random = self.model, np.random.default_rng(request.seed)
         if (point := point_of(model, model.matrix, request.start)) is None:
@@ -80,16 +109,17 @@ class _Router:
         matrix, flow = model.within(request.limits), point.values[model.flow].round().astype(np.int64)
         upper = matrix.capping(model.links[point.values[model.links] == 0], 0).upper[self._columns]
         upper[:-1][self._dead_ends] = 0
-        # The first steps also take out the units that the limits do not allow.
-        for direction in np.eye(model.type_count, dtype=np.int64):
-            flow = self._moved(flow, direction, upper, guide, random)
+        # The first steps take out the units that the limits do not allow, and bring in those that they add.
+        differs = (flow > upper[:-1]).any(axis=0) | (self._periods @ flow != upper[-1])
+        for direction in [*np.eye(model.type_count, dtype=np.int64)[differs], *_simple(model.type_count, random)]:
+            flow = self._moved(flow, direction, upper, guide, random, drift=False)
         least, best, idle = self._missing(flow).sum(), flow, 0
-        for _ in range(request.rounds):
+        for _ in range(request.effort.rounds):
             if least <= request.bound or idle == 2:
                 break
             idle += 1
             for direction in _directions(model.type_count, random):
-                flow = self._moved(flow, direction, upper, guide, random)
+                flow = self._moved(flow, direction, upper, guide, random, drift=True)
                 if (missing := self._missing(flow).sum()) < least:
                     least, best, idle = missing, flow, 0
         point.values[model.flow] = best
@@ -103,8 +133,16 @@ class _Router:
         return np.where(self._keys[at] == keys, self._shortages[at], np.inf)
 
     def _moved(
-        self, flow: Ints, direction: Ints, most: Floats, guide: Floats | None, random: np.random.Generator
+        self,
+        flow: Ints,
+        direction: Ints,
+        most: Floats,
+        guide: Floats | None,
+        random: np.random.Generator,
+        *,
+        drift: bool,
     ) -> Ints:
+        """Without `drift`, no train changes unless that helps to seat more people, which is quicker."""
         trains, types = self._trains, np.flatnonzero(direction)
         now = np.vstack([flow, self._periods @ flow])[:, types]
         ends = np.array([-now, most[:, types] - now]) / direction[types]
@@ -114,7 +152,8 @@ class _Router:
         ties = random.normal(_LEAN * self._sizes @ direction, _NOISE, trains)
         if guide is not None:
             ties += _PULL * (flow[:trains] - guide) @ direction
-        cost = np.concatenate([forth + ties, np.zeros(len(now) - trains), back - ties])
+        forth, back = (forth + ties, back - ties) if drift else (forth + abs(ties), back + abs(ties))
+        cost = np.concatenate([forth, np.zeros(len(now) - trains), back])
         lower = np.append(lower, np.zeros(trains))
         upper = np.append(upper, np.isfinite(back) & ~self._dead_ends[:trains])
         steps = network_optimum(replace(self._network, lower=lower, upper=upper, cost=np.nan_to_num(cost, posinf=0)))
@@ -139,11 +178,17 @@ def _network(tails: Ints, heads: Ints, periods: Ints, trains: int, nodes: int) -
     return Matrix(free, free, free, free > 0, level, level, row[entries], entries % len(tails), value[entries])
 
 
-def _directions(types: int, random: np.random.Generator) -> list[Ints]:
-    """A unit more, one type for another, and two units for one. Each is also tried the other way round."""
+def _simple(types: int, random: np.random.Generator) -> list[Ints]:
+    """A unit more, and one type for another. Each direction is also tried the other way round."""
     one = np.eye(types, dtype=np.int64)
     simple = np.array([*one, *(a - b for a, b in itertools.combinations(one, 2))])
+    return list(random.permutation(simple)[: 2 * _DIRECTIONS_A_ROUND])
+
+
+def _directions(types: int, random: np.random.Generator) -> list[Ints]:
+    """The simple ones, and two units for one."""
+    one = np.eye(types, dtype=np.int64)
     pairs = itertools.combinations_with_replacement(range(types), 2)
     compound = [one[a] + one[b] - one[c] for a, b in pairs for c in range(types) if c not in (a, b)]
     drawn = [compound[n] for n in random.permutation(len(compound))[: _DIRECTIONS_A_ROUND * 3 // 5]]
-    return [*random.permutation(simple)[: 2 * _DIRECTIONS_A_ROUND], *drawn]
+    return [*drawn, *_simple(types, random)]

@@ -19,12 +19,12 @@ from engine.solver.processes import Pool
 from engine.solver.workers import Worker
 from engine.studies.cases.known_plans import KnownPlans, Units
 from engine.studies.cases.remedies import Remedy
-from engine.studies.cases.rerouting import reroute
+from engine.studies.cases.rerouting import Effort, reroute
 from engine.studies.series import Series
 
 _PARTIAL_SECONDS = 0.5
 _BASE_RUN_SHARE = 0.4
-_QUICK_ROUNDS, _THOROUGH_ROUNDS = 2, 6
+_GLANCE, _SKETCH, _POLISH = Effort(2, with_lp=True), Effort(4, with_lp=True, from_lp=True), Effort(6)
 _LOCAL_TRAINS = 30
 """Up to here a whole study takes less time than starting a process."""
 
@@ -101,31 +101,22 @@ class StudyRunner(Series):
         """Whether there was anything to sketch."""
         if not cases or not known.sketches_pay:
             return False
+        if known.rerouting_pays:
+            self.reroute_cases(known, sorted(cases), budget, _SKETCH)
+            return True
         for _ in known.sketch(self.search, cases, budget):
             self.report(known)
-        # This halves a sketch's gap in a fraction of its time, so it is worth running past the stage's end.
-        sketched = [units for units in cases if not known.is_new(units)]
-        self.reroute_cases(known, sketched, self.budget, _THOROUGH_ROUNDS)
         return True
 
     def glance_at(self, known: KnownPlans, cases: Sequence[Units], budget: Budget) -> bool:
         """As `sketch_cases`, but quicker where a good plan is known for nearly the same units."""
         if not (cases and known.rerouting_pays and known.sketches_pay):
             return self.sketch_cases(known, cases, budget)
-        self.reroute_cases(known, cases, budget, _QUICK_ROUNDS, with_lp=True)
+        self.reroute_cases(known, cases, budget, _GLANCE)
         return True
 
-    def reroute_cases(
-        self,
-        known: KnownPlans,
-        cases: Iterable[Units],
-        budget: Budget,
-        rounds: int,
-        *,
-        afresh: bool = False,
-        with_lp: bool = False,
-    ) -> None:
-        """A case takes a fraction of a second, so one that is under way may end after `budget`."""
+    def reroute_cases(self, known: KnownPlans, cases: Iterable[Units], budget: Budget, effort: Effort) -> None:
+        """A case takes a second or less, so one that is under way may end after `budget`."""
         waiting = iter(cases if known.rerouting_pays else ())
         jobs: dict[Worker, Units] = {}
         key, patience = ("reroute", id(known)), self.budget.extended()
@@ -134,10 +125,7 @@ class StudyRunner(Series):
                 for worker in self.pool.free_workers():
                     if budget.spent or (jobs and budget.counting):
                         break
-                    requests = (
-                        (units, known.rerouting(units, rounds, self.seed, afresh=afresh, with_lp=with_lp))
-                        for units in waiting
-                    )
+                    requests = ((units, known.rerouting(units, effort, self.seed)) for units in waiting)
                     if job := next((pair for pair in requests if pair[1]), None):
                         jobs[worker], task = job[0], None if key in worker.known else known.task
                         worker.known.add(key)
@@ -154,7 +142,7 @@ class StudyRunner(Series):
     def solve_cases(
         self, known: KnownPlans, cases: Sequence[Units], budget: Budget, weights: Sequence[float] = ()
     ) -> None:
-        self.reroute_cases(known, cases, budget.portion(budget.remaining / 2), _THOROUGH_ROUNDS)
+        self.reroute_cases(known, cases, budget.portion(budget.remaining / 2), _POLISH)
         for _ in known.solve(self.search, cases, budget, weights):
             self.report(known, cases[0] if len(cases) == 1 else None)
 

@@ -10,6 +10,7 @@ from engine.budget import Budget
 from engine.plan.plan import Plan
 from engine.problem.compositions import Ints
 from engine.studies.cases.known_plans import KnownPlans, Units
+from engine.studies.cases.rerouting import Effort
 from engine.studies.cases.runner import StudyRunner
 from engine.studies.cases.stands import Stands
 from engine.studies.spares.options import Failure, StockCases
@@ -84,7 +85,8 @@ class InPlace:
         self.known.seed(fewest)
         budget = runner.budget.portion(max(1.0, runner.budget.remaining / 2), overrun=0.5)
         crude = self.known.best(fewest)
-        runner.reroute_cases(self.known, verdict.failures.cases(), budget.portion(budget.remaining - 2), 0, afresh=True)
+        at_once = Effort(0, afresh=True)
+        runner.reroute_cases(self.known, verdict.failures.cases(), budget.portion(budget.remaining - 2), at_once)
         left = [u for u in verdict.failures.cases() if not self.known.rerouting_pays or self.known.best(u) is crude]
         runner.seed_cases(self.known, left, budget)
 
