@@ -28,7 +28,7 @@ _GRACE_SECONDS = 3
 _SEED_WORK_A_TRAIN = 1e-4
 _REROUTE_TRAINS = 150
 """Up to here a case is soon solved outright."""
-_NEAR_GAP = 0.06
+_NEAR_GAP = 0.1
 _SEATS_A_STEP, _UNIT_MORE = 0.125, 0.6
 """The share of a large unit's seats by which rerouting for a unit fewer falls short; for one more, this much of that."""
 _SKETCH_TRAINS = 3000
@@ -87,9 +87,11 @@ class KnownPlans:
 
     def lower(self, cases: Ints | Sequence[Units]) -> Ints:
         """For each of `cases`, the best bound known."""
-        units = np.asarray(cases)
-        by_price: Ints = np.ceil((self._heights - units @ self._prices.T).max(axis=1)).astype(np.int64)
-        return np.maximum(by_price, _highest(units, self._bounded, self._bounds, floor=0))
+        return np.maximum(self.priced(cases), _highest(np.asarray(cases), self._bounded, self._bounds, floor=0))
+
+    def priced(self, cases: Ints | Sequence[Units]) -> Ints:
+        """The same from the LPs' prices alone."""
+        return np.asarray(np.ceil((self._heights - np.asarray(cases) @ self._prices.T).max(axis=1)), dtype=np.int64)
 
     def after(self, failures: Failures) -> tuple[list[Remedy], Ints]:
         """As `best` and `lower`, for many cases that are each one unit short of the same units."""
@@ -181,7 +183,7 @@ class KnownPlans:
 
     def prove(self, search: Search, cases: Sequence[Units], budget: Budget) -> Iterator[None]:
         """The whole MIP, once, for each of `cases` whose plan is so near its bound that only a proof is lacking."""
-        near = [u for u in cases if u not in self._branched and 0 < self._gap(u) < _NEAR_GAP]
+        near = [u for u in dict.fromkeys(cases) if u not in self._branched and 0 < self._gap(u) < _NEAR_GAP]
         self._branched.update(near)
         yield from self._follow(search.each("prove", list(map(self._part, near)), budget), near) if near else ()
 

@@ -24,7 +24,7 @@ from engine.studies.series import Series
 
 _PARTIAL_SECONDS = 0.5
 _BASE_RUN_SHARE = 0.4
-_GLANCE, _SKETCH, _POLISH = Effort(2, with_lp=True), Effort(4, with_lp=True, from_lp=True), Effort(6)
+_GLANCE, _SKETCH, _POLISH = Effort(1, with_lp=True), Effort(4, with_lp=True, from_lp=True), Effort(6)
 _LOCAL_TRAINS = 30
 """Up to here a whole study takes less time than starting a process."""
 

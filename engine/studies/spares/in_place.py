@@ -47,6 +47,9 @@ class InPlace:
             if not runner.budget.stopped and not runner.budget.extended().spent:
                 placer.extend(stock)
         if self.known.rerouting_pays:
+            # The plans without spares serve every stock.
+            placer.narrow(ordered[0], runner.share(0.5))
+            placer.improve(ordered[0], runner.share(0.1))
             self._narrow(placer, ordered, runner.share(0.9))
         self._in_turn("Placing spares", placer.sketch, ordered, runner.share(0.7))
         while not runner.budget.spent and (open_stocks := [s for s in ordered if s not in placer.settled]):

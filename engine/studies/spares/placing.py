@@ -5,7 +5,6 @@ could still be the worst. The LP's prices bound all placements at once, and so p
 """
 
 import itertools
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -17,13 +16,12 @@ from engine.studies.cases.known_plans import KnownPlans, Units
 from engine.studies.cases.remedies import Remedy
 from engine.studies.cases.runner import StudyRunner
 from engine.studies.cases.stands import Failures, Stands
+from engine.studies.spares.floors import Floors
 
 Placement = tuple[int, ...]
 """The slot, a place and a type, of each spare, in order."""
-_ALL_PLACEMENTS_UP_TO = 5000
-_MORE_TO_PROVE = 60
-"""So many times more are listed once the best that the bounds lead to is settled."""
-_FLOORS_AT_A_TIME = 5000
+_FEW_PLACEMENTS, _MOST_PLACEMENTS = 5000, 300_000
+"""Are listed: at first, and once the best that the bounds lead to is settled."""
 _NEARLY = 1.08
 _PLACES_TRIED = 3
 _RIVALS_AT_A_TIME = 12
@@ -87,21 +85,32 @@ class Placer:
             if not runner.glance_at(known, unseen, budget) and not runner.sketch_cases(known, new, budget):
                 return
 
+    def improve(self, stock: Units, budget: Budget) -> None:
+        """The whole search for the worst failures that `narrow` has left far above their bound."""
+        known, undecided = self._known, self.verdict(self.chosen[stock]).undecided
+        far = [units for units in undecided if known.best(units).shortage > _NEARLY * known.lower([units])[0]]
+        if far:
+            self._runner.solve_cases(known, far, budget)
+
     def _next_for(self, verdict: Verdict, n: int) -> Units:
-        """The failure without spares comes first while it is in doubt, since its plan serves every placement."""
-        slot, known = verdict.slots[[n]], self._known
+        """The failure without spares comes first while it is in doubt, since its plan serves every placement.
+
+        It also stands in where the spares make no difference to the LP.
+        """
+        slot, known, case = verdict.slots[[n]], self._known, verdict.failures.case(n)
         if self.base[slot].all():
             bare = self._stands.failures(self.base, slot).case(0)
-            if known.is_new(bare) and known.best(bare).shortage > _NEARLY * known.lower([bare])[0]:
+            bound = known.priced([bare])[0]
+            if bound == verdict.lower[n] or (known.is_new(bare) and known.best(bare).shortage > _NEARLY * bound):
                 return bare
-        return verdict.failures.case(n)
+        return case
 
     def sketch(self, stock: Units, budget: Budget) -> None:
         """Looks quickly at whichever placement the bounds favour, until they favour one that has been looked at."""
         self.extend(stock)
-        alive = self._every_placement(stock)
+        alive = None
         while not budget.spent:
-            verdicts, alive = self._contest(stock, alive)
+            verdicts, alive = self._contest(stock, self._alive(stock, _FEW_PLACEMENTS) if alive is None else alive)
             favourite = min(verdicts, key=lambda verdict: (verdict.at_least, verdict.rank))
             unseen = self._unseen_without_spares(favourite) or self._unseen(favourite.undecided)
             if not self._runner.glance_at(self._known, unseen, budget):
@@ -110,12 +119,12 @@ class Placer:
     def prove(self, stock: Units, budget: Budget) -> None:
         """Solves cases until no placement can beat the chosen one, or none that the bounds lead to."""
         self.sketch(stock, budget)
-        alive = self._every_placement(stock)
+        alive = self._alive(stock, _FEW_PLACEMENTS)
         while True:
             verdicts, alive = self._contest(stock, alive)
             to_beat = min(verdict.at_most for verdict in verdicts)
             rivals = [verdict for verdict in verdicts if verdict.at_least < to_beat]
-            if not rivals and alive is None and (alive := self._every_placement(stock, _MORE_TO_PROVE)) is not None:
+            if not rivals and alive is None and (alive := self._alive(stock, _MOST_PLACEMENTS)) is not None:
                 continue
             if not rivals and (alive is None or not len(alive)):
                 self.settled.add(stock)
@@ -131,9 +140,23 @@ class Placer:
                     self.settled.add(stock)
                     return
                 if not self._runner.sketch_cases(self._known, list(filter(self._known.is_new, cases)), budget):
-                    for _ in self._known.prove(self._runner.search, cases, self._runner.share(0.15)):
-                        self._runner.report(self._known)
+                    self._branch([self._widened(units) for units in cases])
+                    self._branch(cases)
                     self._runner.solve_cases(self._known, cases, budget.portion(max(2.0, budget.remaining / 3)))
+
+    def _branch(self, cases: list[Units]) -> None:
+        for _ in self._known.prove(self._runner.search, cases, self._runner.share(0.15)):
+            self._runner.report(self._known)
+
+    def _widened(self, case: Units) -> Units:
+        """With the spares of other stocks that seem to make no difference, so that one proof serves them all."""
+        known, widest = self._known, np.array(case)
+        plan, bound = known.best(case), known.priced([case])[0]
+        for other in (units for placement in self.chosen.values() for units in self.verdict(placement).undecided):
+            wider = np.maximum(widest, other)
+            if known.best(tuple(wider.tolist())) is plan and known.priced(wider[None])[0] == bound:
+                widest = wider
+        return tuple(widest.tolist())
 
     def verdict(self, placement: Placement) -> Verdict:
         if self._verdicts_version != self._known.version:
@@ -177,8 +200,7 @@ class Placer:
         if alive is None:
             rivals = [self._descend(start) for start in dict.fromkeys([chosen, *self._extensions(stock, 1)])]
         else:
-            blocks = np.array_split(alive, len(alive) // _FLOORS_AT_A_TIME + 1)
-            floors = np.concatenate([self._floors(block) for block in blocks])
+            floors = self._floors().of(alive)
             alive = alive[np.argsort(floors, kind="stable")[: (floors < verdicts[chosen].at_most).sum()]]
             rivals = [tuple(sorted(row)) for row in alive[:_RIVALS_AT_A_TIME].tolist()]
         verdicts |= {placement: self.verdict(placement) for placement in rivals if placement != chosen}
@@ -190,22 +212,12 @@ class Placer:
         self._runner.report(self._known)
         return list(verdicts.values()), alive
 
-    def _floors(self, placements: Ints) -> Ints:
-        """For each row of slots, a bound on `at_least` from the prices alone."""
-        heights, prices = self._known.slopes
-        left = np.tile(heights - prices @ self.base, (len(placements), 1))
-        by_slot, lost = self._stands.worth(prices).T, self._held.total(prices)
-        for slots in placements.T:
-            left -= by_slot[slots]
-        floors = np.zeros(len(placements), dtype=np.int64)
-        kinds = self._held.slots % self._types
-        for k in np.unique(kinds):
-            worst = (left + lost[:, kinds == k].max(axis=1)).max(axis=1)
-            floors += self._weights[k] * np.ceil(worst).astype(np.int64)
-        return floors
+    def _floors(self) -> Floors:
+        return Floors(self._known.slopes, self._stands, self._held, self._weights)
 
     def _descend(self, placement: Placement) -> Placement:
         """Moves one spare at a time while that lowers the floor."""
+        floors = self._floors()
         while placement:
             moved = [
                 (*placement[:n], other, *placement[n + 1 :])
@@ -213,18 +225,15 @@ class Placer:
                 if slot not in placement[:n]
                 for other in self._slots_of_type(slot % self._types)
             ]
-            best = int(self._floors(np.array([placement, *moved])).argmin())
+            best = int(floors.of(np.array([placement, *moved])).argmin())
             if not best or self._runner.budget.spent:
                 break
             placement = tuple(sorted(moved[best - 1]))
         return placement
 
-    def _every_placement(self, stock: Units, times: int = 1) -> Ints | None:
-        """A row of slots for each, or None where there are too many."""
-        if math.prod(math.comb(len(self._stands.places) + n - 1, n) for n in stock) > times * _ALL_PLACEMENTS_UP_TO:
-            return None
-        per_type = [itertools.combinations_with_replacement(self._slots_of_type(k), n) for k, n in enumerate(stock)]
-        return np.array([list(itertools.chain(*slots)) for slots in itertools.product(*per_type)], dtype=np.int64)
+    def _alive(self, stock: Units, most: int) -> Ints | None:
+        """A row of slots for each placement that might beat the chosen one, or None where there are too many."""
+        return self._floors().below(self.verdict(self.chosen[stock]).at_most, stock, most)
 
     def _slots_of_type(self, k: int) -> Sequence[int]:
         return range(k, self._stands.slot_count, self._types)
