@@ -98,7 +98,8 @@ def test_following_the_bounds_finds_what_trying_every_placement_does(monkeypatch
     timetable = generate(24, 1)
     run = solve(timetable)
     every = spares(timetable, run, recovery="in-place", max_spares=1)
-    monkeypatch.setattr(placing, "_FEW_PLACEMENTS", 0)
+    monkeypatch.setattr(placing, "_FEW_TRIES", 0)
+    monkeypatch.setattr(placing, "_MOST_TRIES", 0)
     guided = spares(timetable, run, recovery="in-place", max_spares=1)
     assert all(option.proven for option in every.options)
     assert len({option.weighted for option in every.options}) > 2

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from engine.budget import Budget
 from engine.problem.compositions import Ints
 from engine.solver.matrix import Floats
 from engine.studies.cases.stands import Failures, Stands
 
-_AT_A_TIME = 2000
-_MARGIN = 1e-6
+_AT_A_TIME = 200
 
 
 class Floors:
@@ -22,46 +22,43 @@ class Floors:
         """For each type that can fail: its weight, and each slope's bound without spares."""
 
     def of(self, placements: Ints) -> Ints:
-        return np.concatenate([self._weigh(block)[0] for block in _blocks(placements)])
+        return self._floors(placements, self._by_slot)
 
-    def below(self, limit: int, stock: tuple[int, ...], most: int) -> Ints | None:
-        """Every placement of `stock` whose floor is below `limit`. None if more than `most` had to be kept at once.
+    def below(self, limit: int, stock: tuple[int, ...], most: int, budget: Budget) -> Ints | None:
+        """Every placement of `stock` whose floor is below `limit`. None if that takes more than `most` tries.
 
-        Spares are placed one at a time. While the floor is too high, one of those that are left must bring its
-        share of the difference, and few slots can.
+        The slots get their spares in turn, the most valuable first. A spare that is left stands in for the best of
+        the later slots under every slope at once, which gives a floor for all ways to go on.
         """
-        placed = np.zeros((1, 0), dtype=np.int64)
-        for _ in range(sum(stock)):
-            longer = []
-            for block in _blocks(placed):
-                longer.append(self._with_one_more(block, limit, np.array(stock)))
-                if sum(map(len, longer)) > most:
-                    return None
-            placed = np.unique(np.sort(np.vstack(longer), axis=1), axis=0)
+        slots, types = len(self._by_slot), self._types
+        worth = np.vstack([self._by_slot, self._by_slot.reshape(slots // types, types, -1).max(axis=0)])
+        placed = np.repeat(slots + np.arange(types), stock)[None]
+        waiting = [int(slot) for slot in self._by_value() if stock[slot % types]]
+        while waiting and len(placed):
+            slot = waiting.pop(0)
+            later, left = [other for other in waiting if other % types == slot % types], slots + slot % types
+            worth[left] = worth[later].max(axis=0, initial=0)
+            ways = [placed]
+            while len(rows := ways[-1][(ways[-1] == left).any(axis=1)]):
+                rows[np.arange(len(rows)), (rows == left).argmax(axis=1)] = slot
+                ways.append(rows)
+            placed = np.vstack(ways)
+            placed = placed if later else placed[(placed != left).all(axis=1)]
+            if (most := most - len(placed)) < 0 or budget.stopped:
+                return None
+            placed = placed[self._floors(placed, worth) < limit]
         return np.asarray(placed[self.of(placed) < limit])
 
-    def _with_one_more(self, placed: Ints, limit: int, stock: Ints) -> Ints:
-        kinds, (floors, gains) = np.arange(len(self._by_slot)) % self._types, self._weigh(placed)
-        left = stock - (placed[:, :, None] % self._types == np.arange(self._types)).sum(axis=1)
-        lacking = (floors - limit + 1 - _MARGIN)[:, None]
-        best_of_each_type = gains.reshape(len(placed), len(kinds) // self._types, self._types).max(axis=1)
-        can_do = (left * best_of_each_type).sum(axis=1, keepdims=True) >= lacking
-        helps = can_do & (gains * left.sum(axis=1, keepdims=True) >= lacking) & (left[:, kinds] > 0)
-        rows, slots = np.nonzero(np.where(lacking > 0, helps, kinds == (left > 0).argmax(axis=1)[:, None]))
-        return np.column_stack([placed[rows], slots])
+    def _by_value(self) -> Ints:
+        """Places by the most that a spare there is worth, and within a place its slots."""
+        of_place = self._by_slot.reshape(len(self._by_slot) // self._types, -1).max(axis=1)
+        return np.argsort(-np.repeat(of_place, self._types), kind="stable")
 
-    def _weigh(self, placements: Ints) -> tuple[Ints, Floats]:
-        """The floors, and for each slot the most that each further spare there takes off them."""
-        saved = self._by_slot[placements].sum(axis=1)
-        floors, gains = np.zeros(len(saved), dtype=np.int64), np.zeros((len(saved), len(self._by_slot)))
-        for weight, bounds in self._worst:
-            slope = (bounds - saved).argmax(axis=1)
-            worst = bounds[slope] - saved[np.arange(len(saved)), slope]
-            floors += weight * np.ceil(worst).astype(np.int64)
-            # Bounds are rounded up, so the first seat comes off sooner than the others.
-            gains += weight * self._by_slot[:, slope].T / (worst - np.ceil(worst) + 1)[:, None]
-        return floors, gains
-
-
-def _blocks(rows: Ints) -> list[Ints]:
-    return np.array_split(rows, len(rows) // _AT_A_TIME + 1)
+    def _floors(self, placements: Ints, worth: Floats) -> Ints:
+        floors = np.zeros(len(placements), dtype=np.int64)
+        for start in range(0, len(placements), _AT_A_TIME):
+            block = slice(start, start + _AT_A_TIME)
+            saved = sum((worth[slots] for slots in placements[block].T), np.zeros((1, worth.shape[1])))
+            for weight, bounds in self._worst:
+                floors[block] += weight * np.ceil((bounds - saved).max(axis=1)).astype(np.int64)
+        return floors

@@ -20,8 +20,8 @@ from engine.studies.spares.floors import Floors
 
 Placement = tuple[int, ...]
 """The slot, a place and a type, of each spare, in order."""
-_FEW_PLACEMENTS, _MOST_PLACEMENTS = 5000, 300_000
-"""Are listed: at first, and once the best that the bounds lead to is settled."""
+_FEW_TRIES, _MOST_TRIES = 40_000, 1_000_000
+"""To list the placements that could win: at first, and once the best that the bounds lead to is settled."""
 _NEARLY = 1.08
 _PLACES_TRIED = 3
 _RIVALS_AT_A_TIME = 12
@@ -108,9 +108,9 @@ class Placer:
     def sketch(self, stock: Units, budget: Budget) -> None:
         """Looks quickly at whichever placement the bounds favour, until they favour one that has been looked at."""
         self.extend(stock)
-        alive = None
+        alive = self._alive(stock, _FEW_TRIES)
         while not budget.spent:
-            verdicts, alive = self._contest(stock, self._alive(stock, _FEW_PLACEMENTS) if alive is None else alive)
+            verdicts, alive = self._contest(stock, alive)
             favourite = min(verdicts, key=lambda verdict: (verdict.at_least, verdict.rank))
             unseen = self._unseen_without_spares(favourite) or self._unseen(favourite.undecided)
             if not self._runner.glance_at(self._known, unseen, budget):
@@ -119,12 +119,12 @@ class Placer:
     def prove(self, stock: Units, budget: Budget) -> None:
         """Solves cases until no placement can beat the chosen one, or none that the bounds lead to."""
         self.sketch(stock, budget)
-        alive = self._alive(stock, _FEW_PLACEMENTS)
+        alive = self._alive(stock, _FEW_TRIES)
         while True:
             verdicts, alive = self._contest(stock, alive)
             to_beat = min(verdict.at_most for verdict in verdicts)
             rivals = [verdict for verdict in verdicts if verdict.at_least < to_beat]
-            if not rivals and alive is None and (alive := self._alive(stock, _MOST_PLACEMENTS)) is not None:
+            if not rivals and alive is None and (alive := self._alive(stock, _MOST_TRIES)) is not None:
                 continue
             if not rivals and (alive is None or not len(alive)):
                 self.settled.add(stock)
@@ -233,7 +233,7 @@ class Placer:
 
     def _alive(self, stock: Units, most: int) -> Ints | None:
         """A row of slots for each placement that might beat the chosen one, or None where there are too many."""
-        return self._floors().below(self.verdict(self.chosen[stock]).at_most, stock, most)
+        return self._floors().below(self.verdict(self.chosen[stock]).at_most, stock, most, self._runner.budget)
 
     def _slots_of_type(self, k: int) -> Sequence[int]:
         return range(k, self._stands.slot_count, self._types)
