@@ -10,6 +10,7 @@ _NOISE = 1e-9
 """Relative to the largest cost. A price below it counts as none."""
 _MARGIN = 1e-6
 _FAR = 4
+"""A limit that is further off would only make the model larger."""
 
 
 def tightened(matrix: Matrix, row_prices: Floats, at_most: float) -> Matrix:
@@ -31,7 +32,6 @@ def tightened(matrix: Matrix, row_prices: Floats, at_most: float) -> Matrix:
     uneven = np.bincount(matrix.row, matrix.value != matrix.value.round(), len(row_prices)) > 0
     whole = np.append(np.ones(len(reduced), dtype=bool), ~uneven) & (side == side.round())
     reach = np.where(whole, np.floor(reach), reach)
-    # A far limit would only make the model larger.
     near = reach < _FAR
     upper = np.where(near & (prices > 0), np.minimum(upper, side + reach), upper)
     lower = np.where(near & (prices < 0), np.maximum(lower, side - reach), lower)

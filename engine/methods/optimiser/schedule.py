@@ -71,7 +71,7 @@ def _running_short(trains: int, resumed: bool) -> list[Kind]:
         # A sketch's plan is as good as the pump's, unless there may be one that misses no seat.
         return ["prove", "near"] if resumed else ["near", "prove"]
     turn: list[Kind] = ["local", "local", "near"]
-    return [*turn * 4, "fresh", "prove"]
+    return [*turn * (1 if trains <= 2 * SMALL_SIZE else 4), "fresh", "prove"]
 
 
 def _buying(task: Task, seconds: float) -> tuple[list[Kind], list[Kind]]:

@@ -22,7 +22,7 @@ Placement = tuple[int, ...]
 """The slot, a place and a type, of each spare, in order."""
 _FEW_TRIES, _MOST_TRIES = 40_000, 1_000_000
 """To list the placements that could win: at first, and once the best that the bounds lead to is settled."""
-_NEARLY = 1.08
+_NEARLY, _FAR = 1.08, 1.25
 _PLACES_TRIED = 3
 _RIVALS_AT_A_TIME = 12
 _SKETCHES_AT_A_TIME = 6
@@ -88,7 +88,7 @@ class Placer:
     def improve(self, stock: Units, budget: Budget) -> None:
         """The whole search for the worst failures that `narrow` has left far above their bound."""
         known, undecided = self._known, self.verdict(self.chosen[stock]).undecided
-        far = [units for units in undecided if known.best(units).shortage > _NEARLY * known.lower([units])[0]]
+        far = [units for units in undecided if known.best(units).shortage > _FAR * known.lower([units])[0]]
         if far:
             self._runner.solve_cases(known, far, budget)
 
