@@ -95,7 +95,8 @@ class FirstOrder:
             (up * self._row_limits[:, rows]).astype(np.float32, order="C"),
             range(self._since_restart, self._since_restart + count),
         )
-        self._x[:] = 0
+        # A row with room to spare and no active column loses its price, which would bar its columns for good.
+        self._x[:], self._y[np.where(self._y > 0, self._row_limits[0] < 0, self._row_limits[1] > 0)] = 0, 0
         self._x[:, columns], self._y[:, rows] = x, y
         self.iterations, self._since_restart = self.iterations + count, self._since_restart + count
         spend(_WORK_OF_AN_ENTRY * (count * len(entries) + 10 * len(self._value)))

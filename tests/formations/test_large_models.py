@@ -1,0 +1,77 @@
+"""The ways meant for models that are too large for HiGHS, on ones that the literal model can solve."""
+
+import math
+
+import numpy as np
+import pytest
+
+from engine import check_plan, solve
+from engine.methods.formations import problem
+from engine.methods.formations.findings import formed
+from engine.methods.formations.pricing import bound_from, priced_bounds
+from engine.methods.formations.problem import Problem
+from engine.methods.formations.pumping import Pump
+from engine.methods.model.task import Task
+from engine.plan import plan_cost
+from engine.plan.duties import form_plan
+from engine.problem.trains import trains_of
+from engine.solver.highs import Relaxation, solve_mip
+from tests.support.literal import Literal
+from tests.support.operating import operating_instance, operating_rules
+from tests.support.rotations import cheapest_with_service
+
+IN_GROUPS = ["coupling_minutes", "coupling_cost", "empty", "empty_run_cost", "cost_per_km", "depot"]
+
+
+def problem_of(tiny):
+    return Problem(Task(tiny.dated, tuple(trains_of(tiny.dated)), "fleet"))
+
+
+@pytest.mark.parametrize("seed", [*range(20), *range(21, 31)])
+def test_no_prices_give_a_bound_above_the_lp(seed):
+    tiny = operating_instance(seed, [*operating_rules(seed), "coupling_minutes", *["service"] * (seed % 3 == 0)])
+    model, random = problem_of(tiny).whole.model, np.random.default_rng(seed)
+    lp = Relaxation(model.matrix)
+    if (optimum := lp.solve().bound) == math.inf:
+        return
+    prices = lp.row_prices()
+    assert bound_from(model, prices.copy()) == pytest.approx(optimum, rel=1e-5)
+    for spread in (0.001, 0.05, 2):
+        noise = random.normal(0, spread * min(model.task.scale.weights), len(prices))
+        assert bound_from(model, prices + noise * (random.random(len(prices)) < 0.3)) <= optimum + 1e-6
+
+
+@pytest.mark.parametrize("seed", [4, 11])
+def test_rough_prices_and_the_pump_come_close_to_the_optimum(seed):
+    tiny = operating_instance(seed, IN_GROUPS, trips=6)
+    own, cheapest = problem_of(tiny), Literal(tiny).value
+    space, random = own.whole, np.random.default_rng(seed)
+    lp = Relaxation(space.model.matrix).solve().bound
+    assert 0.98 * lp <= max(priced_bounds(space.model, own.unit)) <= lp + 1e-6
+    pump = Pump(space, own.unit)
+    values = [pump.step(random) for _ in range(2)][-1]
+    plan = form_plan(tiny.dated, own.task.trains, formed(space, values).assignment)
+    assert check_plan(tiny, plan) == []
+    assert cheapest - 0.01 <= plan_cost(tiny, plan) <= 1.1 * cheapest
+
+
+@pytest.mark.parametrize("seed", [2, 3])
+def test_asking_for_ample_service_never_raises_the_bound(seed, monkeypatch):
+    tiny = operating_instance(seed, ["service", "depot", "empty", "empty_run_cost"], trips=4)
+    least = solve(tiny, time_limit=1, repeatable=True, tidy=False)
+    monkeypatch.setattr(problem, "TINY_TRAINS", 0)
+    assert problem_of(tiny).scope.ample_service
+    ample = solve(tiny, time_limit=2, repeatable=True, tidy=False)
+    assert check_plan(tiny, ample.plan) == []
+    assert 0 < ample.lower_bound <= least.cost + 0.01
+
+
+def test_the_bound_counts_services_and_no_more_than_rotations_need():
+    higher = 0
+    for seed in (12, 14, 16, 18, 19, 20, 37, 38):
+        tiny = operating_instance(seed, ["service", "depot", "empty", "cost_per_km"], trips=3)
+        literal, own = Literal(tiny), problem_of(tiny)
+        bound = own.task.scale.money(round(solve_mip(own.exact.model.matrix).bound))
+        assert literal.value - 0.01 <= bound <= cheapest_with_service(tiny, literal.plan()) + 0.01
+        higher += bound > literal.value + 0.01
+    assert higher == 3
