@@ -12,7 +12,7 @@ from engine.methods.formations.neighbourhoods import Neighbourhoods
 from engine.methods.formations.rounding import Rounder, content_after
 from engine.solver.first_order import FirstOrder
 from engine.solver.highs import solve_mip
-from engine.solver.matrix import Floats, Mask, Matrix
+from engine.solver.matrix import Floats, Indices, Mask, Matrix
 
 _ITERATIONS = 3000
 _FIRST_STRIDE, _STRIDE = 0.13, 0.053
@@ -52,20 +52,30 @@ class Pump:
             free = space.geography.region(int(_REGION_TRAINS * random.uniform(0.6, 1.4)), random)
         used = self._moves_used(replace(self._matrix, lower=lower), free, random)
         rounder = Rounder(space, self._matrix, random, lambda: False, self._unit)
-        found = solve_mip(
-            rounder.guided.capping(np.flatnonzero(~used), 0),
-            start=best,
-            seconds=_FIRST_MIP_SECONDS if best is None else _MIP_SECONDS,
-            style="quick",
-            tolerance=rounder.tolerance,
-            watcher=content_after(_MIP_SECONDS),
-        )
+        among_used = rounder.guided.capping(np.flatnonzero(~used), 0)
+        # With no plan to start from, HiGHS does far better if the trains that have settled are held.
+        for matrix in [among_used.capping(self._given_up(), 0)] * (best is None) + [among_used]:
+            found = solve_mip(
+                matrix,
+                start=best,
+                seconds=_FIRST_MIP_SECONDS if best is None else _MIP_SECONDS,
+                style="quick",
+                tolerance=rounder.tolerance,
+                watcher=content_after(_MIP_SECONDS),
+            )
+            if found.values is not None:
+                break
         self._idle_trains += int(free.sum())
         if found.values is not None:
             gain = np.inf if best is None else self._matrix.objective(best) - self._matrix.objective(found.values)
             self._best = found.values if gain > -0.5 else best
             self._idle_trains *= bool(gain < _LEAST_GAIN * self._unit)
         return self._best
+
+    def _given_up(self) -> Indices:
+        """The compositions of trains that have settled on another."""
+        space, values = self._space, self._lp.values
+        return space.choices.compress((space.firmness(values) > _FIRM)[space.owner] & (values[space.choices] < 0.5))
 
     def _whole_fleet(self, random: np.random.Generator) -> Floats:
         """Near the best plan's, and a little dearer than the LP's. With these units paid for, the pump uses them."""
