@@ -17,8 +17,9 @@ from engine.plan.duties import form_plan
 from engine.problem.trains import trains_of
 from engine.solver.highs import Relaxation, solve_mip
 from tests.support.literal import Literal
-from tests.support.operating import operating_instance, operating_rules
+from tests.support.operating import OLDER_RULES, operating_instance, operating_rules
 from tests.support.rotations import cheapest_with_service
+from tests.support.stepping import take
 
 IN_GROUPS = ["coupling_minutes", "coupling_cost", "empty", "empty_run_cost", "cost_per_km", "depot"]
 
@@ -75,3 +76,15 @@ def test_the_bound_counts_services_and_no_more_than_rotations_need():
         assert literal.value - 0.01 <= bound <= cheapest_with_service(tiny, literal.plan()) + 0.01
         higher += bound > literal.value + 0.01
     assert higher == 3
+
+
+def test_the_flow_model_bounds_a_plan_with_sidings_and_most_often_gives_one():
+    found = []
+    for seed in range(16):
+        others = [rule for rule in operating_rules(seed, 0.4) if rule in (*OLDER_RULES, "cost_per_km", "week")]
+        tiny = operating_instance(seed, [*others, "stabling_length", "depot", "empty"], trips=4)
+        if (cheapest := Literal(tiny).value) is not None and problem_of(tiny).task.has_formations:
+            cost, bound, _ = take(tiny, "no sidings")
+            assert 0 < bound <= cheapest + 0.01 <= cost + 0.02
+            found.append(cost <= cheapest + 0.01)
+    assert sum(found) >= len(found) / 2 > 4

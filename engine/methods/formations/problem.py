@@ -122,6 +122,13 @@ class Problem:
                 return Neighbourhoods(model, self.geography)
         return None
 
+    def with_depots(self, assignment: Assignment) -> Neighbourhoods | None:
+        """A model with just these compositions and empty runs, and all the runs to and from depots."""
+        kept: list[Group] = list(map(tuple, assignment.counts.tolist()))
+        at, own = self.task.instance.at, runs_of(assignment)
+        runs = [run for run in self.scope.runs if run in own or at(run.origin).depot or at(run.destination).depot]
+        return self.fitting(narrowed(self.scope, (), [False] * len(kept), kept, runs), MOST_MOVES)
+
     def around(
         self, assignment: Assignment, free: Mask, moves: Iterable[Move] = (), random: np.random.Generator | None = None
     ) -> Neighbourhoods:

@@ -1,6 +1,7 @@
 """The steps of the search with formations. Each runs in a solver process and reports what it finds on the way."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +15,8 @@ from engine.methods.formations.pumping import Pump
 from engine.methods.formations.rounding import Rounder, content_after
 from engine.methods.formations.services import serviced
 from engine.methods.formations.tidying import tidier
-from engine.methods.model.task import Order, Slope
+from engine.methods.model.task import Order, Slope, Task
+from engine.plan.assignment import Assignment
 from engine.solver.child import Channel
 from engine.solver.clock import Timer
 from engine.solver.highs import CappedRelaxation, Watcher, lp_bound, solve_mip
@@ -28,16 +30,23 @@ _FIRST_WIDTHS = ((6, 3),)
 
 
 def run_formation_step(channel: Channel, order: Order) -> None:
-    if order.task is not None:
-        channel.memory[order.key] = Problem(order.task)
     step = _Step(channel, order)
     getattr(step, kind := step.next_kind() if order.kind == "form" else order.kind)()
     if kind not in ("bound", "tidy", "service"):
         step.service()
 
 
+def form_compositions(channel: Channel, order: Order, choose: Callable[[Task], Assignment | None]) -> None:
+    """A step that finds the moves for compositions which come from elsewhere."""
+    step = _Step(channel, order)
+    step.form(choose)
+    step.service()
+
+
 class _Step:
     def __init__(self, channel: Channel, order: Order) -> None:
+        if order.task is not None:
+            channel.memory[order.key] = Problem(order.task)
         self._channel, self._order = channel, order
         self._problem: Problem = channel.memory[order.key]
         self._task = self._problem.task
@@ -80,6 +89,10 @@ class _Step:
         for scope in self._problem.opening_scopes():
             if not self._findings.best and (space := self._problem.fitting(scope, 10**6)):
                 self._findings.offer(space, self._quick_plan(space))
+
+    def form(self, choose: Callable[[Task], Assignment | None]) -> None:
+        if (assignment := choose(self._task)) and (space := self._problem.with_depots(assignment)):
+            self._findings.offer(space, self._quick_plan(space))
 
     def bound(self) -> None:
         """The LP, and then the MIP in which only the fleet is whole, whose bound is most often the optimum."""

@@ -184,6 +184,7 @@ Kind = Literal[
     "by days",
     "all types",
     "few types",
+    "no sidings",
 ]
 
 

@@ -40,6 +40,7 @@ _JOBS: dict[Kind, Job] = {
     "by days": smaller_problems.plan_week,
     "all types": smaller_problems.bound_many_types,
     "few types": smaller_problems.plan_few_types,
+    "no sidings": smaller_problems.plan_without_sidings,
 }
 
 
@@ -49,19 +50,26 @@ def size_of(instance: Instance, trains: int) -> float:
 
 
 def job_for(task: Task, kind: Kind) -> Job:
-    return run_formation_step if task.has_formations else _JOBS.get(kind, run_step)
+    return _JOBS.get(kind, run_formation_step if task.has_formations else run_step)
 
 
 def schedule(task: Task, *, resumed: bool = False, seconds: float = math.inf) -> Iterator[Kind]:
     """`resumed` is for a problem that has had a step, and has a bound, already. `seconds` are those that are left."""
     if task.has_formations:
-        return itertools.repeat("form")
+        start: list[Kind] = ["no sidings", "no sidings", "bound"] if _has_only_sidings(task) else []
+        return itertools.chain(start, itertools.repeat("form"))
     if task.goal == "shortage":
         return itertools.cycle(_running_short(len(task.trains), resumed))
     opening, cycle = _buying(task, seconds)
     if opening and task.instance.empty_runs:
         opening.insert(0, "first")
     return itertools.chain(opening, itertools.cycle(cycle))
+
+
+def _has_only_sidings(task: Task) -> bool:
+    """Whether only sidings and depots keep it from the flow model, and that model is soon solved."""
+    fits = len(task.trains) > TINY_TRAINS and size_of(task.instance, len(task.trains)) <= _MEDIUM_SIZE
+    return fits and task.goal == "fleet" and not smaller_problems.without_sidings(task).has_formations
 
 
 def _running_short(trains: int, resumed: bool) -> list[Kind]:

@@ -1,15 +1,20 @@
 """The steps for a problem whose own model is too slow. They solve smaller ones, with the same steps, in its place."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from engine.methods.formations.steps import form_compositions
 from engine.methods.model.task import Bound, Kind, Limits, Order, Priced, Solution, Standing, Target, Task
 from engine.methods.optimiser.by_days import Days
 from engine.methods.optimiser.screening import Screening, with_few_types
 from engine.methods.optimiser.steps import Kept, Step, kept_for
+from engine.plan.assignment import Assignment
 from engine.plan.certificate_prices import Prices
+from engine.problem.rules.depots import with_runs_through_depots
 from engine.solver.child import Channel
 
 _FEW_TYPES = (3, 5, 7, 6, 4, 8)
@@ -19,13 +24,13 @@ _ROUNDS_TO_CHOOSE, _MOST_ROUNDS = 3, 40
 
 def bound_week(channel: Channel, order: Order) -> None:
     aside = _Aside(channel, order)
-    for found in aside.days.bounds(aside.solve):
+    for found in aside.days.bounds(partial(_solve, order)):
         channel.send(found)
 
 
 def plan_week(channel: Channel, order: Order) -> None:
     aside = _Aside(channel, order)
-    if (counts := aside.days.compositions(aside.solve)) is not None:
+    if (counts := aside.days.compositions(partial(_solve, order))) is not None:
         Step(channel, order, aside.kept).swap(counts)
 
 
@@ -40,7 +45,26 @@ def plan_few_types(channel: Channel, order: Order) -> None:
     count = _FEW_TYPES[order.attempt % len(_FEW_TYPES)]
     fleet = aside.screen(_ROUNDS_TO_CHOOSE).fleet if order.attempt else None
     task = with_few_types(aside.kept.task, fleet, count, random)
-    aside.solve(task, Limits(), ("bound", "fleet", "fresh", "relink"), share=True)
+    _solve(order, task, Limits(), ("bound", "fleet", "fresh", "relink"), share=channel)
+
+
+def plan_without_sidings(channel: Channel, order: Order) -> None:
+    """Where a depot can take what the sidings cannot, the flow model's compositions most often cost no more."""
+
+    def relaxed_plan(task: Task) -> Assignment | None:
+        standing, _ = _solve(order, without_sidings(task), order.limits, ("first", "fleet", "fresh"))
+        if standing.bound < math.inf:
+            channel.send(Bound(standing.bound))
+        return standing.best.assignment if standing.best else None
+
+    form_compositions(channel, order, relaxed_plan)
+
+
+def without_sidings(task: Task) -> Task:
+    """A relaxation: no plan for `task` is cheaper than the best for this."""
+    instance = with_runs_through_depots(task.instance)
+    stations = tuple(replace(station, stabling_length=None, depot=False) for station in instance.stations)
+    return replace(task, instance=replace(instance, stations=stations), formations=False)
 
 
 class _Aside:
@@ -63,29 +87,30 @@ class _Aside:
             self._channel.send(found)
         return screening
 
-    def solve(
-        self, task: Task, limits: Limits, kinds: Sequence[Kind], *, share: bool = False
-    ) -> tuple[Standing, Prices | None]:
-        """Takes the steps `kinds` on `task`. With `share`, its plans are also the ordered task's."""
-        standing, prices, kept = Standing(), None, Kept(task)
 
-        def note(message: object) -> None:
-            nonlocal standing, prices
-            match message:
-                case Solution():
-                    standing = replace(standing, best=message)
-                    if share:
-                        self._channel.send(message)
-                case Bound():
-                    standing = replace(standing, bound=message.value)
-                case Target():
-                    standing = replace(standing, target=message)
-                case Priced():
-                    prices = message.prices
+def _solve(
+    order: Order, task: Task, limits: Limits, kinds: Sequence[Kind], *, share: Channel | None = None
+) -> tuple[Standing, Prices | None]:
+    """Takes the steps `kinds` on `task`. Its plans also go to `share`."""
+    standing, prices, kept = Standing(), None, Kept(task)
 
-        seed = abs(self._order.seed) + 1000 * self._order.attempt
-        for attempt, kind in enumerate(kinds):
-            if not standing.closed:
-                order = Order(kind, 0, task, limits, standing, seed, attempt, self._order.seconds)
-                getattr(Step(Channel(note), order, kept), kind)()
-        return standing, prices
+    def note(message: object) -> None:
+        nonlocal standing, prices
+        match message:
+            case Solution():
+                standing = replace(standing, best=message)
+                if share:
+                    share.send(message)
+            case Bound():
+                standing = replace(standing, bound=message.value)
+            case Target():
+                standing = replace(standing, target=message)
+            case Priced():
+                prices = message.prices
+
+    seed = abs(order.seed) + 1000 * order.attempt
+    for attempt, kind in enumerate(kinds):
+        if not standing.closed:
+            own = Order(kind, 0, task, limits, standing, seed, attempt, order.seconds)
+            getattr(Step(Channel(note), own, kept), kind)()
+    return standing, prices
