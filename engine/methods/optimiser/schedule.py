@@ -122,7 +122,7 @@ def _annealing(trains: int, size: float, seconds: float, *, priced: bool, types:
         return ["anneal", "estimate", "anneal", "anneal", *lp], [*all_over, "swap", "anneal"]
     few = _times("anneal", 3)
     if size <= SMALL_SIZE:
-        return ["fleet"], [*few, "fresh", "prove"]
+        return ["fleet"], ["fresh", "anneal", "anneal", "prove"]
     if size <= _MEDIUM_SIZE and types >= _SEVERAL_TYPES:
         return ["fleet", "bound"], ["fresh", "fresh", "anneal", "near", "relink", "fresh", "anneal", "fresh", "prove"]
     if size <= _MEDIUM_SIZE:
