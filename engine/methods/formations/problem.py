@@ -22,6 +22,7 @@ from engine.methods.formations.narrowing import (
     whole_scope,
 )
 from engine.methods.formations.neighbourhoods import Neighbourhoods
+from engine.methods.formations.pumping import Pump
 from engine.methods.formations.relaxing import looser_tasks
 from engine.methods.formations.scope import Scope, TooLargeError, places_for, runs_in_groups
 from engine.methods.formations.visits import service_seconds
@@ -37,6 +38,7 @@ TINY_TRAINS = 40
 """Up to here the whole MIP is the quickest way."""
 _REGION_GROUPS = 10
 _ROUGH_WIDTHS = ((16, 5), (12, 4), (8, 4), (6, 3), (4, 2))
+_NARROW_WIDTHS, _NEARLY = ((6, 3),), 1.01
 _MOST_ROUGH_MOVES, _MOST_PRICED_MOVES = 110_000, 600_000
 """For `FirstOrder`. The second takes about 1 GB."""
 
@@ -102,9 +104,21 @@ class Problem:
     @cached_property
     def rough(self) -> Neighbourhoods | None:
         """A wide model to pump, where the whole one is too large."""
-        return None if not self._may_pump or self.whole else self.to_pump(_ROUGH_WIDTHS)
+        return None if not self._may_pump or self.whole else self._to_pump(_ROUGH_WIDTHS)
 
-    def to_pump(self, widths: Widths) -> Neighbourhoods | None:
+    @cached_property
+    def narrow_pump(self) -> Pump | None:
+        """For a first plan with service, whose rows HiGHS is slow to round."""
+        space = self._to_pump(_NARROW_WIDTHS) if self.scope.ample_service else None
+        return Pump(space, self.unit) if space else None
+
+    @cached_property
+    def pump(self) -> Pump | None:
+        """Few kinds of group round far better, so the narrow pump goes on unless its LP is clearly dearer."""
+        wide, narrow = Pump(self.rough, self.unit) if self.rough else None, self.narrow_pump
+        return narrow if wide and narrow and narrow.least <= _NEARLY * wide.least else wide
+
+    def _to_pump(self, widths: Widths) -> Neighbourhoods | None:
         scopes = narrower_scopes(self.task, self.scope, widths) if self._may_pump else ()
         return next(filter(None, (self.fitting(scope, _MOST_ROUGH_MOVES, Assembler()) for scope in scopes)), None)
 

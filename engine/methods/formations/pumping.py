@@ -30,10 +30,12 @@ _MIP_SECONDS, _FIRST_MIP_SECONDS = 1.5, 10
 
 class Pump:
     def __init__(self, space: Neighbourhoods, unit: float) -> None:
-        self._space, self._unit, self._matrix = space, unit, space.model.matrix
+        self.space, self._unit, self._matrix = space, unit, space.model.matrix
         self._lp = FirstOrder(self._matrix)
         for _ in self._lp.approach(_ITERATIONS, unit * _FIRST_STRIDE, unit * _STRIDE):
             pass
+        self.least = self._matrix.objective(self._lp.values)
+        """About the LP's optimum. It is no bound."""
         self._least_fleet = self._lp.values[space.model.fleet]
         self._priced = np.setdiff1d(np.flatnonzero(self._matrix.cost[: len(space.model.moves)] > 0), space.choices)
         self._best: Floats | None = None
@@ -41,7 +43,7 @@ class Pump:
 
     def step(self, random: np.random.Generator) -> Floats | None:
         """The best plan since it last began afresh. The first is made all at once, and later ones for one region."""
-        space = self._space
+        space = self.space
         if self._idle_trains > _PATIENCE * len(space.model.of_train):
             self._best = None
         best = self._best
@@ -74,12 +76,12 @@ class Pump:
 
     def _given_up(self) -> Indices:
         """The compositions of trains that have settled on another."""
-        space, values = self._space, self._lp.values
+        space, values = self.space, self._lp.values
         return space.choices.compress((space.firmness(values) > _FIRM)[space.owner] & (values[space.choices] < 0.5))
 
     def _whole_fleet(self, random: np.random.Generator) -> Floats:
         """Near the best plan's, and a little dearer than the LP's. With these units paid for, the pump uses them."""
-        columns, least = self._space.model.fleet, self._least_fleet
+        columns, least = self.space.model.fleet, self._least_fleet
         near = least if self._best is None else self._best[columns]
         fleets = np.maximum(0, np.round(near + random.normal(0, 0.8, (_FLEETS_DRAWN, len(least))) * (near > 0.1)))
         spare = (fleets - least) @ self._matrix.cost[columns] / self._unit
@@ -87,7 +89,7 @@ class Pump:
         return np.asarray(np.minimum(fleets[off.argmin()], self._matrix.upper[columns]))
 
     def _moves_used(self, matrix: Matrix, free: Mask, random: np.random.Generator) -> Mask:
-        space, lp, best, priced = self._space, self._lp, self._best, self._priced
+        space, lp, best, priced = self.space, self._lp, self._best, self._priced
         choices, owner, moves = space.choices, space.owner, len(space.model.moves)
         least_pulls = _FIRST_PULLS if best is None else _LATER_PULLS
         used = np.zeros(moves, dtype=bool) if best is None else best[:moves] > 0.5

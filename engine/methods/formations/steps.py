@@ -11,7 +11,6 @@ from engine.methods.formations.improving import improvements
 from engine.methods.formations.neighbourhoods import Neighbourhoods
 from engine.methods.formations.pricing import priced_bounds
 from engine.methods.formations.problem import TINY_TRAINS, Problem
-from engine.methods.formations.pumping import Pump
 from engine.methods.formations.rounding import Rounder, content_after
 from engine.methods.formations.services import serviced
 from engine.methods.formations.tidying import tidier
@@ -26,7 +25,6 @@ _SMALL_TRAINS = 150
 _MEDIUM_TRAINS = 500
 _REGION_TRAINS = 250
 _STEP_SECONDS = 6.0
-_FIRST_WIDTHS = ((6, 3),)
 
 
 def run_formation_step(channel: Channel, order: Order) -> None:
@@ -83,9 +81,8 @@ class _Step:
         if self._findings.best:
             self._adopted()
             return
-        # HiGHS is slow to round the rows for service.
-        if self._problem.scope.ample_service and (space := self._problem.to_pump(_FIRST_WIDTHS)):
-            self._findings.offer(space, Pump(space, self._problem.unit).step(self._random))
+        if pump := self._problem.narrow_pump:
+            self._findings.offer(pump.space, pump.step(self._random))
         for scope in self._problem.opening_scopes():
             if not self._findings.best and (space := self._problem.fitting(scope, 10**6)):
                 self._findings.offer(space, self._quick_plan(space))
@@ -131,16 +128,14 @@ class _Step:
 
     def pump(self) -> None:
         """Plans from rough optima, each for part of the network."""
-        problem, findings = self._problem, self._findings
-        if (space := problem.rough) is None:
+        if (pump := self._problem.pump) is None:
             return self.round()
-        if (key := (self._order.key, "pump")) not in self._channel.memory:
-            self._channel.memory[key] = Pump(space, problem.unit)
-        pump, timer = self._channel.memory[key], Timer(min(_STEP_SECONDS, self._timer.left))
+        findings, space, timer = self._findings, pump.space, Timer(min(_STEP_SECONDS, self._timer.left))
         values = None
         while timer.left and not findings.closed():
             findings.offer(space, values := pump.step(self._random))
-        self._latest = None if values is None else formed(space, values)
+        if values is not None and space.model.matrix.objective(values) < findings.value + self._problem.unit / 2:
+            self._latest = formed(space, values)
         return None if findings.best else self.round()
 
     def service(self) -> None:

@@ -30,7 +30,7 @@ _REROUTE_TRAINS = 150
 """Up to here a case is soon solved outright."""
 _NEAR_GAP = 0.1
 _SEATS_A_STEP, _UNIT_MORE = 0.125, 0.6
-"""The share of a large unit's seats by which rerouting for a unit fewer falls short; for one more, this much of that."""
+"""Rerouting for a unit fewer loses about this share of a large unit's seats; for one more, this much of that."""
 _SKETCH_TRAINS = 3000
 """Beyond this size, a handful of LPs would take a study's whole time."""
 
@@ -204,7 +204,7 @@ class KnownPlans:
         return Request(start.solution.assignment, part.limits, bound, effort, seeds, best.shortage)
 
     def excess_from_each(self, cases: Ints) -> Floats:
-        """For each case and each known plan: about how far above its bound the case ends if it is rerouted from there."""
+        """For each case and known plan: about how far above its bound the case ends if rerouted from there."""
         over = self._needs - cases[:, None]
         distance = np.where(over > 0, over, -_UNIT_MORE * over).sum(axis=2)
         per_unit = _SEATS_A_STEP * max(unit.seats for unit in self.instance.unit_types)
