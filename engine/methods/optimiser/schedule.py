@@ -106,7 +106,7 @@ def _buying(task: Task, seconds: float) -> tuple[list[Kind], list[Kind]]:
         if size <= SMALL_SIZE:
             return ["bound", "fleet", "fresh"], ["prove", "relink", *turn]
         opening: list[Kind] = ["bound", "fleet", "cut", "fresh" if size <= _MEDIUM_SIZE else "relink"]
-        return _times("anneal", may_anneal(task)) + opening, ["relink", *turn * 3, "relink", *turn * 3, "prove"]
+        return opening, ["relink", *turn * 3, "relink", *turn * 3, "prove"]
     if size <= _MEDIUM_SIZE:
         return ["fleet", "bound"], ["fresh", "fresh", "near", "relink", "fresh", "near", "fresh", "prove"]
     # At this size the bound is close after the LP and its cuts, and plans are what is lacking.

@@ -168,7 +168,7 @@ class _Study:
     def _spread(self, budget: Budget, anchors: float = 0.55) -> None:
         """The share `anchors` of the time goes to sketches, and the rest to rerouting their plans for the days near."""
         runner, known = self._runner, self.known
-        if known.sketches_pay:
+        if anchors and known.sketches_pay:
             share = budget.portion(anchors * budget.remaining)
             runner.reroute_cases(known, central_cases(known, *self._weighted_cases()), share, _ANCHOR)
             self._stocks.update(budget)
