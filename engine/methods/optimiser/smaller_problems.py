@@ -9,9 +9,10 @@ import numpy as np
 
 from engine.methods.formations.steps import form_compositions
 from engine.methods.model.task import Bound, Kind, Limits, Order, Priced, Solution, Standing, Target, Task
+from engine.methods.optimiser.annealed import anneal
 from engine.methods.optimiser.by_days import Days
 from engine.methods.optimiser.screening import Screening, with_few_types
-from engine.methods.optimiser.steps import Kept, Step, kept_for
+from engine.methods.optimiser.steps import Kept, Step, kept_for, run_step
 from engine.plan.assignment import Assignment
 from engine.plan.certificate_prices import Prices
 from engine.problem.rules.depots import with_runs_through_depots
@@ -45,7 +46,7 @@ def plan_few_types(channel: Channel, order: Order) -> None:
     count = _FEW_TYPES[order.attempt % len(_FEW_TYPES)]
     fleet = aside.screen(_ROUNDS_TO_CHOOSE).fleet if order.attempt else None
     task = with_few_types(aside.kept.task, fleet, count, random)
-    _solve(order, task, Limits(), ("bound", "fleet", "fresh", "relink"), share=channel)
+    _solve(order, task, Limits(), ("anneal", "bound", "fleet", "fresh", "relink"), share=channel)
 
 
 def plan_without_sidings(channel: Channel, order: Order) -> None:
@@ -97,7 +98,7 @@ def _solve(
     def note(message: object) -> None:
         nonlocal standing, prices
         match message:
-            case Solution():
+            case Solution() if message.value < standing.value:
                 standing = replace(standing, best=message)
                 if share:
                     share.send(message)
@@ -108,9 +109,10 @@ def _solve(
             case Priced():
                 prices = message.prices
 
-    seed = abs(order.seed) + 1000 * order.attempt
+    seed, aside = abs(order.seed) + 1000 * order.attempt, Channel(note)
+    aside.memory[0] = kept
     for attempt, kind in enumerate(kinds):
-        if not standing.closed:
-            own = Order(kind, 0, task, limits, standing, seed, attempt, order.seconds)
-            getattr(Step(Channel(note), own, kept), kind)()
+        own = Order(kind, 0, None, limits, standing, seed, attempt, order.seconds)
+        if not standing.closed and (kind != "anneal" or kept.market):
+            (anneal if kind == "anneal" else run_step)(aside, own)
     return standing, prices
