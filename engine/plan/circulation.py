@@ -76,7 +76,7 @@ class Circulation:
         self._departing: dict[int, _End] = defaultdict(_End)
         self._strict = timing_matters(self.instance)
         self._rules_at = cache(self._rules)
-        self.links = self._links(movements)
+        self.links = dict.fromkeys(self._links(movements))
         for link in self.links:
             self._count(link, 1)
 
@@ -90,6 +90,8 @@ class Circulation:
     def bundle(self, link: Link) -> list[Link]:
         """The link, and then those of the units that go the same way."""
         near = self.entering(link.after) if link.before == OUTSIDE else self.leaving[link.before]
+        if len(near) == 1:
+            return [link]
         way = link.before, link.after, link.seconds, link.hops
         return [link, *(o for o in near if o is not link and (o.before, o.after, o.seconds, o.hops) == way)]
 
@@ -118,6 +120,17 @@ class Circulation:
             if moves:
                 self._count(link, 1)
         return undo
+
+    def insert(self, link: Link) -> None:
+        """One more unit runs the trip before it. The link that leads to it must be rewired, or inserted too."""
+        self.links[link], link.next.previous = None, link
+        self.leaving[link.before].append(link)
+        self._count(link, 1)
+
+    def remove(self, link: Link) -> None:
+        del self.links[link]
+        self.leaving[link.before].remove(link)
+        self._count(link, -1)
 
     def plan(self) -> Plan:
         """Units that the plan had and no longer needs stay in it, idle."""

@@ -1,6 +1,6 @@
 """Gives empty trains on one run departures of their own, so that the run and the time are enough to tell them apart."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 
 from engine.plan.checker import find_breaches
@@ -32,18 +32,23 @@ def with_empty_trains_apart(instance: Instance, plan: Plan) -> Plan:
                 taken.add(key)
                 steps.append(step)
             choices.append(((origin, destination, time, number), steps))
-    allowed = len(find_breaches(instance, plan))
+    allowed = _breaches(instance, plan)
     batches = [choices] if choices else []
     while batches:
         batch = batches.pop()
         trial = kept | {train: steps[0] for train, steps in batch}
-        if len(find_breaches(instance, _moved(movements, trial))) <= allowed:
+        if _breaches(instance, _moved(movements, trial)) <= allowed:
             kept = trial
         elif len(batch) > 1:
             batches += [batch[: len(batch) // 2], batch[len(batch) // 2 :]]
         elif len(batch[0][1]) > 1:
             batches.append([(batch[0][0], batch[0][1][1:])])
     return _moved(movements, kept)
+
+
+def _breaches(instance: Instance, plan: Plan) -> Counter[str]:
+    """By rule, so that a move that mends one, such as service, cannot pay for breaking another."""
+    return Counter(breach.rule for breach in find_breaches(instance, plan))
 
 
 def _moved(movements: Movements, seconds: dict[TrainKey, int]) -> Plan:

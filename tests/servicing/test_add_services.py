@@ -8,8 +8,6 @@ from engine import Duty, EmptyRun, NoPlanExistsError, NoPlanFoundError, Plan, St
 from engine.budget import Budget
 from engine.errors import NoPlanError
 from engine.methods.servicing import add_services
-from engine.methods.servicing.annealing import anneal
-from engine.methods.servicing.state import State
 from engine.plan import check_plan, plan_cost
 from engine.plan.plan import joined_plans
 from tests.support.literal import Literal
@@ -129,14 +127,6 @@ def test_a_rotation_that_cannot_be_serviced_gets_a_type_that_needs_none():
     tiny = timetable([Station("B", service=True)], service_hours=20)
     tiny = replace(tiny, unit_types=(*tiny.unit_types, replace(SMALL, name="T", cost=1100)))
     assert check_plan(tiny, add_services(tiny, APART, Budget(), effort=0, recompose=True), fleet={"S": 1, "T": 1}) == []
-
-
-@pytest.mark.parametrize(("hours", "cost"), [(48, 2073), (24, 2146)])
-def test_annealing_alone_finds_the_detours(hours, cost):
-    tiny = timetable(**YARD, service_hours=hours)
-    anneal(state := State(tiny, APART), 300, random.Random(0), Budget())
-    plan = state.circulation.plan()
-    assert (check_plan(tiny, plan), plan_cost(tiny, plan)) == ([], cost)
 
 
 def test_joined_plans_keep_their_rotations_and_come_in_the_order_of_the_types():

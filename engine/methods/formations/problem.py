@@ -37,10 +37,12 @@ from engine.solver.matrix import Floats, Mask
 TINY_TRAINS = 40
 """Up to here the whole MIP is the quickest way."""
 _REGION_GROUPS = 10
-_ROUGH_WIDTHS = ((16, 5), (12, 4), (8, 4), (6, 3), (4, 2))
-_NARROW_WIDTHS, _NEARLY = ((6, 3),), 1.01
+_ROUGH_WIDTHS = ((12, 16), (12, 4), (8, 4), (6, 3), (4, 2))
+_NARROW_WIDTHS = ((6, 3),)
 _MOST_ROUGH_MOVES, _MOST_PRICED_MOVES = 110_000, 600_000
 """For `FirstOrder`. The second takes about 1 GB."""
+_THRIFT = 4
+"""Servicing reworks the empty trains and couplings of a pump's plan, but it cannot take a unit away."""
 
 
 class Problem:
@@ -56,6 +58,8 @@ class Problem:
         self.geography = Geography(task.trains)
         self.relaxed: dict[str, tuple[Floats, Floats]] = {}
         """By limits: the optimum of the main model's LP, and the reduced costs there."""
+        self.priced_bound: float | None = None
+        """Once rough prices have been sought. It is 0 where they gave none."""
         self.neighbourhood = 50.0
         """How many trains a small MIP can take, as experience shows."""
 
@@ -106,17 +110,14 @@ class Problem:
         """A wide model to pump, where the whole one is too large."""
         return None if not self._may_pump or self.whole else self._to_pump(_ROUGH_WIDTHS)
 
-    @cached_property
     def narrow_pump(self) -> Pump | None:
         """For a first plan with service, whose rows HiGHS is slow to round."""
         space = self._to_pump(_NARROW_WIDTHS) if self.scope.ample_service else None
-        return Pump(space, self.unit) if space else None
+        return Pump(space, self.unit, _THRIFT) if space else None
 
     @cached_property
     def pump(self) -> Pump | None:
-        """Few kinds of group round far better, so the narrow pump goes on unless its LP is clearly dearer."""
-        wide, narrow = Pump(self.rough, self.unit) if self.rough else None, self.narrow_pump
-        return narrow if wide and narrow and narrow.least <= _NEARLY * wide.least else wide
+        return Pump(self.rough, self.unit, _THRIFT if self.scope.ample_service else 1) if self.rough else None
 
     def _to_pump(self, widths: Widths) -> Neighbourhoods | None:
         scopes = narrower_scopes(self.task, self.scope, widths) if self._may_pump else ()
@@ -126,8 +127,7 @@ class Problem:
     def _may_pump(self) -> bool:
         """Elsewhere HiGHS rounds better, and limits that tie all trains together are beyond rough optima."""
         task = self.task
-        free = task.goal == "fleet" and task.near is None and task.max_couplings is None
-        return free and runs_in_groups(task, self.scope, places_for(task, self.scope))
+        return task.goal == "fleet" and task.is_free and runs_in_groups(task, self.scope, places_for(task, self.scope))
 
     def fitting(self, scope: Scope, most: int, builder: Builder | None = None) -> Neighbourhoods | None:
         with contextlib.suppress(TooLargeError):

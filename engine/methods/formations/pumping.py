@@ -29,13 +29,14 @@ _MIP_SECONDS, _FIRST_MIP_SECONDS = 1.5, 10
 
 
 class Pump:
-    def __init__(self, space: Neighbourhoods, unit: float) -> None:
-        self.space, self._unit, self._matrix = space, unit, space.model.matrix
+    def __init__(self, space: Neighbourhoods, unit: float, thrift: float = 1) -> None:
+        """With `thrift`, the fleet and its trips weigh so many times more against empty trains and couplings."""
+        cost, weighty = space.model.matrix.cost.copy(), np.append(space.model.fleet, space.choices)
+        cost[weighty] *= thrift
+        self.space, self._unit, self._matrix = space, unit * thrift, replace(space.model.matrix, cost=cost)
         self._lp = FirstOrder(self._matrix)
-        for _ in self._lp.approach(_ITERATIONS, unit * _FIRST_STRIDE, unit * _STRIDE):
+        for _ in self._lp.approach(_ITERATIONS, self._unit * _FIRST_STRIDE, self._unit * _STRIDE):
             pass
-        self.least = self._matrix.objective(self._lp.values)
-        """About the LP's optimum. It is no bound."""
         self._least_fleet = self._lp.values[space.model.fleet]
         self._priced = np.setdiff1d(np.flatnonzero(self._matrix.cost[: len(space.model.moves)] > 0), space.choices)
         self._best: Floats | None = None

@@ -6,30 +6,31 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.methods.formations.bounding import raise_bound
 from engine.methods.formations.findings import Findings, Formed, formed
 from engine.methods.formations.improving import improvements
 from engine.methods.formations.neighbourhoods import Neighbourhoods
-from engine.methods.formations.pricing import priced_bounds
 from engine.methods.formations.problem import TINY_TRAINS, Problem
 from engine.methods.formations.rounding import Rounder, content_after
-from engine.methods.formations.services import serviced
+from engine.methods.formations.sequence import MEDIUM_TRAINS, SMALL_TRAINS, next_step, proves_first
+from engine.methods.formations.services import serviced, walked
 from engine.methods.formations.tidying import tidier
 from engine.methods.model.task import Order, Slope, Task
 from engine.plan.assignment import Assignment
 from engine.solver.child import Channel
 from engine.solver.clock import Timer
-from engine.solver.highs import CappedRelaxation, Watcher, lp_bound, solve_mip
+from engine.solver.highs import CappedRelaxation, Watcher, solve_mip
 from engine.solver.matrix import Floats, Mask, Matrix
 
-_SMALL_TRAINS = 150
-_MEDIUM_TRAINS = 500
 _REGION_TRAINS = 250
 _STEP_SECONDS = 6.0
+_WALK_SECONDS_A_TRAIN = 0.012
+"""For each step that the problem has had, so that a longer run takes longer walks."""
 
 
 def run_formation_step(channel: Channel, order: Order) -> None:
     step = _Step(channel, order)
-    getattr(step, kind := step.next_kind() if order.kind == "form" else order.kind)()
+    getattr(step, kind := next_step(channel.memory[order.key], order.attempt) if order.kind == "form" else order.kind)()
     if kind not in ("bound", "tidy", "service"):
         step.service()
 
@@ -51,37 +52,15 @@ class _Step:
         self._random = np.random.default_rng([abs(order.seed), order.attempt])
         self._findings = Findings(channel, order.standing)
         self._timer = Timer(order.seconds)
-        self._latest: Formed | None = None
-        """Where this step has a plan of its own to service, which may turn out cheaper than the best's."""
-
-    @property
-    def _proves_first(self) -> bool:
-        return len(self._task.trains) <= (TINY_TRAINS if self._task.max_changes is None else _SMALL_TRAINS)
-
-    def next_kind(self) -> str:
-        """Fresh plans gain most where only the fleet costs; local changes, where running costs too."""
-        task, trains = self._task, len(self._task.trains)
-        number = max(0, self._order.attempt - (task.goal == "fleet"))
-        only_fleet = task.goal == "fleet" and not (task.scale.by_distance or self._problem.scope.counts_empty_trains)
-        opening, cycle = ["round", "bound"], ["improve", "region", "improve", "improve", "round", "improve", "prove"]
-        if self._proves_first:
-            opening, cycle = ["prove", "round", "improve"], ["prove", "round"]
-        elif number != 1 and self._problem.rough:
-            cycle = opening = ["pump"]
-        elif trains <= _SMALL_TRAINS:
-            cycle = ["round", "prove", "improve", "round"]
-        elif only_fleet and trains <= _MEDIUM_TRAINS:
-            cycle = ["round", "round", "improve", "round", "round", "prove"]
-        elif only_fleet:
-            cycle = ["round", "region", "improve", "region", "round", "region", "improve", "prove"]
-        return opening[number] if number < len(opening) else cycle[(number - len(opening)) % len(cycle)]
+        self._pumped: Formed | None = None
+        """Its fleet may be cheaper than the best plan's, and servicing reworks the rest."""
 
     def first(self) -> None:
         """The moves for a plan that came from elsewhere, or else for compositions that are at hand."""
         if self._findings.best:
             self._adopted()
             return
-        if pump := self._problem.narrow_pump:
+        if pump := self._problem.narrow_pump():
             self._findings.offer(pump.space, pump.step(self._random))
         for scope in self._problem.opening_scopes():
             if not self._findings.best and (space := self._problem.fitting(scope, 10**6)):
@@ -92,36 +71,19 @@ class _Step:
             self._findings.offer(space, self._quick_plan(space))
 
     def bound(self) -> None:
-        """The LP, and then the MIP in which only the fleet is whole, whose bound is most often the optimum."""
-        findings = self._findings
-        if self._priced() or (space := self._problem.bounding) is None:
-            return None
-        matrix = self._matrix(space)
-        if len(self._task.trains) <= TINY_TRAINS:
-            watcher = Watcher(on_bound=findings.raise_bound, should_stop=findings.closed)
-            return findings.conclude(solve_mip(matrix, seconds=self._timer.left, watcher=watcher))
-        if self._task.goal != "fleet" or len(self._task.trains) > _SMALL_TRAINS:
-            findings.raise_bound(lp_bound(matrix))
-        if self._task.goal == "fleet" and not findings.closed():
-            integer = np.zeros_like(matrix.integer)
-            integer[space.model.fleet] = True
-            watcher = Watcher(on_bound=findings.raise_bound, should_stop=findings.closed)
-            seconds = min(self._timer.left, 2 * _STEP_SECONDS)
-            outcome = solve_mip(replace(matrix, integer=integer), seconds=seconds, style="branch", watcher=watcher)
-            findings.raise_bound(outcome.bound - 0.99 * outcome.finished * math.isfinite(outcome.bound))
-        return None
+        raise_bound(self._problem, self._order.limits, self._findings, self._timer)
 
     def round(self) -> None:
         """A fresh plan from the LP."""
         if (space := self._problem.main) is None:
             return self.region()
         rounder, key = self._rounder(space), repr(self._order.limits)
-        if key not in self._problem.relaxed or len(self._task.trains) <= _SMALL_TRAINS:
+        if key not in self._problem.relaxed or len(self._task.trains) <= SMALL_TRAINS:
             values, waste = rounder.least(rounder.guided)
             if values is None:
                 return self.bound()
             self._problem.relaxed = {key: (values, waste)}
-            if len(self._task.trains) > _MEDIUM_TRAINS:
+            if len(self._task.trains) > MEDIUM_TRAINS:
                 self._nearest_plan(space, values)
         values, waste = self._problem.relaxed[key]
         return self._round_from(rounder, rounder.guided, values, waste)
@@ -130,21 +92,24 @@ class _Step:
         """Plans from rough optima, each for part of the network."""
         if (pump := self._problem.pump) is None:
             return self.round()
-        findings, space, timer = self._findings, pump.space, Timer(min(_STEP_SECONDS, self._timer.left))
+        seconds = _STEP_SECONDS / (2 if self._task.needs_service else 1)
+        findings, space, timer = self._findings, pump.space, Timer(min(seconds, self._timer.left))
         values = None
         while timer.left and not findings.closed():
             findings.offer(space, values := pump.step(self._random))
-        if values is not None and space.model.matrix.objective(values) < findings.value + self._problem.unit / 2:
-            self._latest = formed(space, values)
+        self._pumped = None if values is None else formed(space, values)
         return None if findings.best else self.round()
 
     def service(self) -> None:
-        if self._task.needs_service and isinstance(best := self._latest or self._findings.best, Formed):
-            seed, is_first = int(self._random.integers(2**30)), self._order.kind == "first"
-            if found := serviced(
-                self._task, best.assignment, seed, hurried=is_first, ample=self._problem.scope.ample_service
-            ):
-                self._channel.send(found)
+        task, order, ample = self._task, self._order, self._problem.scope.ample_service
+        if not task.needs_service or not isinstance(best := self._pumped or self._findings.best, Formed):
+            return
+        seed, found = int(self._random.integers(2**30)), None
+        seconds = min(self._timer.left, _WALK_SECONDS_A_TRAIN * len(task.trains) * (1 + order.attempt))
+        for found in walked(task, best.assignment, seed, seconds) if self._pumped else ():
+            self._channel.send(found)
+        if not found and (found := serviced(task, best.assignment, seed, hurried=order.kind == "first", ample=ample)):
+            self._channel.send(found)
 
     def region(self) -> None:
         """The same for part of the network, with the rest of the plan held."""
@@ -193,7 +158,7 @@ class _Step:
             matrix,
             start=start,
             seconds=min(
-                self._timer.left, math.inf if self._proves_first else _STEP_SECONDS * (2 + self._order.attempt)
+                self._timer.left, math.inf if proves_first(self._task) else _STEP_SECONDS * (2 + self._order.attempt)
             ),
             seed=int(self._random.integers(2**30)),
             style="full" if start is None or len(self._task.trains) <= TINY_TRAINS else "branch",
@@ -232,15 +197,6 @@ class _Step:
         if best := self._adopted():
             for space, values in tidier(self._problem, best, self._order.limits, self._timer, self._random):
                 self._channel.send(formed(space, values))
-
-    def _priced(self) -> bool:
-        """Whether rough prices for the exact model have given a bound. They cannot show that no plan exists."""
-        if (key := (self._order.key, "priced")) not in self._channel.memory:
-            self._channel.memory[key] = 0
-            for bound in priced_bounds(model, self._problem.unit) if (model := self._problem.only_to_price()) else ():
-                self._channel.memory[key] = max(bound, self._channel.memory[key])
-                self._findings.raise_bound(bound)
-        return bool(self._channel.memory[key] and self._findings.best)
 
     def _matrix(self, space: Neighbourhoods) -> Matrix:
         return space.model.within(self._order.limits)

@@ -78,6 +78,11 @@ class Task:
         )
 
     @property
+    def is_free(self) -> bool:
+        """Whether no limit ties all its trains together."""
+        return self.near is None and self.max_couplings is None
+
+    @property
     def needs_service(self) -> bool:
         return self.goal == "fleet" and any(map(needs_service, self.instance.unit_types))
 

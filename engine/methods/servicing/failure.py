@@ -92,7 +92,8 @@ def _longer_intervals(state: State) -> Iterator[str]:
         stretches = [stretch for stretch in state.wear.overdue if stretch.links[0].unit_type == k]
         if not all(stretch.is_served for stretch in stretches):
             return
-        time, distance = max((s.time for s in stretches), default=0), max((s.distance for s in stretches), default=0)
+        time = max((stretch.wear.real for stretch in stretches), default=0)
+        distance = max((stretch.wear.imag for stretch in stretches), default=0)
         for measure, most, share in (("hours", unit.service_hours, time), ("km", unit.service_km, distance)):
             if most and share > 1:
                 raised.append(f"service_{measure} of {unit.name} from {most:g} to {_rounded_up(share * most)}")

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from enum import IntEnum
-from itertools import islice, product
+from itertools import product
 from random import Random
 from typing import NamedTuple
 
@@ -15,9 +15,6 @@ from engine.problem.times import DAY
 
 _MOST_TRIPS = 200
 """Of one place's departures, how many are looked at for a unit to swap with."""
-_IN_TRAIN, _REROUTED, _ALONE = 0.1, 0.1, 0.25
-"""Odds, where changes are drawn at random."""
-_PARTNERS_DRAWN = 3
 
 
 class Reach(IntEnum):
@@ -70,7 +67,7 @@ class Options:
         wear = self._state.wear
         for other in self._circulation.entering(link.after):
             if other is not link and other.unit_type == link.unit_type:
-                after = wear.excess_if(link, wear.use[link], other) + wear.excess_if(other, wear.use[other], link)
+                after = sum(wear.excess_if(a, wear.marks[a].use, b) for a, b in ((link, other), (other, link)))
                 yield Option(wear.excess_around([link, other]) - after, 0, swapped_futures(link, other))
 
     def detours(self, link: Link) -> Iterator[Option]:
@@ -103,24 +100,7 @@ class Options:
                 if whole or reach is Reach.ANY or not circulation.instance.rules.coupling_cost:
                     yield from self._swaps([mine for mine, _ in pairs], [theirs for _, theirs in pairs], reach)
 
-    def drawn(self, link: Link) -> Iterator[Option]:
-        """A few of the changes that keep the fleet as it is, at random."""
-        circulation, draw = self._circulation, self._draw
-        if (kind := draw.random()) < _IN_TRAIN:
-            yield from self.in_train(link)
-        elif not link.ordered and kind < _IN_TRAIN + _REROUTED:
-            group = [link] if draw.random() < _ALONE else circulation.bundle(link)
-            excess, cost = self._state.wear.excess_around(group), self._cost(group)
-            for half in self._halves(group, group, link.seconds, True):
-                yield Option(excess - half.excess, half.cost - cost, half.changes)
-        elif not link.ordered:
-            for other in islice(self._partners(link, Reach.FREE, shuffled=True), _PARTNERS_DRAWN):
-                if (other.before, other.after) != (link.before, link.after):
-                    alone = draw.random() < _ALONE
-                    pairs = like_pairs(*([each] if alone else circulation.bundle(each) for each in (link, other)))
-                    yield from self._swaps([mine for mine, _ in pairs], [theirs for _, theirs in pairs], Reach.DETOURS)
-
-    def _partners(self, link: Link, reach: Reach, *, shuffled: bool = False) -> Iterator[Link]:
+    def _partners(self, link: Link, reach: Reach) -> Iterator[Link]:
         circulation, instance, period = self._circulation, self._circulation.instance, self._circulation.period
         here = instance.place(circulation.trips[link.before].destination)
         places = [here, instance.place(circulation.trips[link.after].origin)]
@@ -128,12 +108,11 @@ class Options:
             places += [self._draw.choice(self._service_places), self._draw.choice(reached)]
         arrivals, departure = circulation.arrival, circulation.departure[link.after]
         start, room = arrivals[link.before] % period, link.seconds + period * (reach is Reach.ANY)
-        for place in dict.fromkeys(places[::-1] if shuffled and self._draw.random() < 0.5 else places):
+        for place in dict.fromkeys(places):
             departures, end = self._departures[place], start + min(period, room + DAY)
             window = departures[bisect_left(departures, (start, 0)) : bisect_left(departures, (end, 0))]
             stride = 1 + len(window) // _MOST_TRIPS
-            first = self._draw.randrange(len(window) + 1 if shuffled else stride)
-            for time, j in window[first:] + window[:first] if shuffled else window[first::stride]:
+            for time, j in window[self._draw.randrange(stride) :: stride]:
                 for other in [
                     onward.previous for onward in circulation.leaving[j] if onward.unit_type == link.unit_type
                 ]:

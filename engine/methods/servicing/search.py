@@ -55,15 +55,13 @@ class Search:
     def economise(self, effort: int) -> None:
         """Takes back one thing that costs money, mends the intervals again, and keeps the result if it is no dearer."""
         state, circulation, limit = self._state, self._state.circulation, self.effort + effort
+        links = list(circulation.links)
         while state.extra_cost > self._free and self.effort < limit and not self._budget.spent:
             state.history.clear()
             self.effort += 10
-            dear = [link for link in circulation.links if link.hops or link.seconds >= circulation.period]
+            dear = [link for link in links if link.hops or link.seconds >= circulation.period]
             bought = [link for link in dear if not link.hops or link.hops[0].train >= self._trains_given]
-            cost, link = (
-                state.extra_cost,
-                self._draw.choice(self._draw.choice([bought, dear, circulation.links]) or circulation.links),
-            )
+            cost, link = state.extra_cost, self._draw.choice(self._draw.choice([bought, dear, links]) or links)
             if self._save(link) or ((self._reach is Reach.ANY or link in bought) and self._kick(link)):
                 while not self.settle() and self._buy(cost + self._free):
                     pass

@@ -7,7 +7,7 @@ from itertools import pairwise, product
 from engine.methods.servicing.routes import Routes
 from engine.methods.servicing.wear import Wear
 from engine.plan.checker import check_plan
-from engine.plan.circulation import Circulation, Link
+from engine.plan.circulation import Change, Circulation, Link
 from engine.plan.plan import Plan
 from engine.problem.instance import Instance
 
@@ -34,7 +34,7 @@ def _retyped(instance: Instance, plan: Plan, trips: set[str]) -> Iterator[Plan]:
 def _rides(circulation: Circulation, links: list[Link]) -> Iterator[tuple[int, int, int, int, int]]:
     """The further units and the time not spent at the service, which rank them; the link, and the two trips."""
     instance, routes = circulation.instance, Routes(circulation.instance)
-    trips, place = instance.trips, instance.place
+    trips, place, numbers = instance.trips, instance.place, {link: n for n, link in enumerate(circulation.links)}
     for link in {(link.unit_type, link.before, link.after): link for link in links if not link.ordered}.values():
         outs = [j for j, trip in enumerate(trips) if place(trip.origin) == place(trips[link.before].destination)]
         backs = [j for j, trip in enumerate(trips) if place(trip.destination) == place(trips[link.after].origin)]
@@ -44,7 +44,7 @@ def _rides(circulation: Circulation, links: list[Link]) -> Iterator[tuple[int, i
                 waits = _waits(circulation, [link.before, out, back, link.after])
                 seconds = sum(waits) + sum(trips[j].arrival - trips[j].departure for j in (out, back))
                 units = max(0, (seconds - link.seconds) // circulation.period)
-                yield units, -waits[1], circulation.links.index(link), out, back
+                yield units, -waits[1], numbers[link], out, back
 
 
 def _waits(circulation: Circulation, way: list[int]) -> list[int]:
@@ -58,11 +58,12 @@ def _waits(circulation: Circulation, way: list[int]) -> list[int]:
 
 def _with_ride(instance: Instance, plan: Plan, index: int, out: int, back: int) -> Plan:
     circulation = Circulation(instance, plan)
-    link = circulation.links[index]
+    link = list(circulation.links)[index]
     first, second, third = _waits(circulation, [link.before, out, back, link.after])
     there = Link(link.unit_type, out, second, (), after=back)
     home = Link(link.unit_type, back, third, (), after=link.after)
-    link.next, there.next, home.next = there, home, link.next
-    link.after, link.seconds, link.hops = out, first, ()
-    circulation.links += [there, home]
+    there.next, home.next = home, link.next
+    circulation.insert(there)
+    circulation.insert(home)
+    circulation.rewire([Change(link, there, first, ())])
     return circulation.plan()
