@@ -56,7 +56,7 @@ def job_for(task: Task, kind: Kind) -> Job:
 def schedule(task: Task, *, resumed: bool = False, seconds: float = math.inf) -> Iterator[Kind]:
     """`resumed` is for a problem that has had a step, and has a bound, already. `seconds` are those that are left."""
     if task.has_formations:
-        start: list[Kind] = ["no sidings", "no sidings", "bound"] if _has_only_sidings(task) else []
+        start: list[Kind] = ["no sidings", "first", "no sidings", "bound"] if has_only_sidings(task) else []
         return itertools.chain(start, itertools.repeat("form"))
     if task.goal == "shortage":
         return itertools.cycle(_running_short(len(task.trains), resumed))
@@ -66,7 +66,7 @@ def schedule(task: Task, *, resumed: bool = False, seconds: float = math.inf) ->
     return itertools.chain(opening, itertools.cycle(cycle))
 
 
-def _has_only_sidings(task: Task) -> bool:
+def has_only_sidings(task: Task) -> bool:
     """Whether only sidings and depots keep it from the flow model, and that model is soon solved."""
     fits = len(task.trains) > TINY_TRAINS and size_of(task.instance, len(task.trains)) <= _MEDIUM_SIZE
     return fits and task.goal == "fleet" and not smaller_problems.without_sidings(task).has_formations

@@ -14,6 +14,7 @@ from engine.methods.incumbent import Incumbent, ending_of
 from engine.methods.model.goals import least_running_steps
 from engine.methods.model.task import Serviced, Solution, Task
 from engine.methods.optimiser.certifying import certify
+from engine.methods.optimiser.schedule import has_only_sidings
 from engine.methods.optimiser.search import Part, Search
 from engine.methods.peak import Peak, send_peak
 from engine.plan import plan_cost, with_names_of
@@ -33,6 +34,7 @@ _TIDY_SHARE, _TIDY_SECONDS = 0.06, 15.0
 _FEWER_CHANGES_SHARE, _FEWER_CHANGES_SECONDS = 0.25, 60.0
 _SERVICE_SECONDS = 15.0
 _CERTIFY_SHARE = 0.3
+_AMPLE_SECONDS = 20
 _LOCAL_TRAINS = 15
 """So few are solved sooner than a process starts."""
 _NOT_PRICED = 2**62
@@ -110,7 +112,10 @@ class _Solve:
             incumbent.note_point()
             incumbent.report("Peak period", self._fraction)
         budget.unless_stopped(lambda: self._make_parts(first))
-        for _ in search.each("first", self.parts, budget.extended()):
+        # With time and a worker to spare, the flow model need not wait for a first plan. That then comes beside it.
+        beside = pool.size > 1 and budget.remaining >= _AMPLE_SECONDS and not incumbent.best
+        waiting = [p for p in self.parts if not beside or incumbent.needs_service or not has_only_sidings(p.task)]
+        for _ in search.each("first", waiting, budget.extended()):
             incumbent.report("First plan", self._fraction)
         self.publish()
         incumbent.report("A bound that anyone can check", self._fraction)
