@@ -5,21 +5,24 @@ import math
 import numpy as np
 import pytest
 
-from engine import check_plan, solve
-from engine.methods.formations import problem
+from engine import EmptyRun, check_plan, solve
+from engine.methods.formations import problem, steps
 from engine.methods.formations.findings import formed
 from engine.methods.formations.pricing import bound_from, priced_bounds
 from engine.methods.formations.problem import Problem
 from engine.methods.formations.pumping import Pump
-from engine.methods.model.task import Task
+from engine.methods.model.task import Limits, Order, Serviced, Standing, Task
 from engine.plan import plan_cost
 from engine.plan.duties import form_plan
 from engine.problem.trains import trains_of
+from engine.solver.child import Channel
+from engine.solver.clock import clock
 from engine.solver.highs import Relaxation, solve_mip
 from tests.support.literal import Literal
 from tests.support.operating import OLDER_RULES, operating_instance, operating_rules
 from tests.support.rotations import cheapest_with_service
 from tests.support.stepping import take
+from tests.support.tiny import SMALL, instance, trip
 
 IN_GROUPS = ["coupling_minutes", "coupling_cost", "empty", "empty_run_cost", "cost_per_km", "depot"]
 
@@ -88,3 +91,27 @@ def test_the_flow_model_bounds_a_plan_with_sidings_and_most_often_gives_one():
             assert 0 < bound <= cheapest + 0.01 <= cost + 0.02
             found.append(cost <= cheapest + 0.01)
     assert sum(found) >= len(found) / 2 > 4
+
+
+def test_a_thrifty_pump_runs_empty_rather_than_buy_a_unit():
+    trips = [trip("a", "AB", "06:00", "07:00"), trip("b", "AB", "09:00", "10:00")]
+    tiny = instance(*trips, units=[SMALL], empty_runs=[EmptyRun("B", "A", 30)], empty_run_cost=2, days_per_year=10)
+    own = problem_of(tiny)
+    fleets = [Pump(own.whole, own.unit, n).step(np.random.default_rng(0))[own.whole.model.fleet] for n in (1, 4)]
+    assert np.round(fleets).tolist() == [[2], [1]]
+
+
+@pytest.mark.parametrize("seed", [2, 3])
+def test_a_pump_with_service_sends_the_plans_of_its_walk(seed, monkeypatch):
+    tiny = operating_instance(seed, ["service", *IN_GROUPS], trips=4)
+    least = solve(tiny, time_limit=1, repeatable=True, tidy=False)
+    monkeypatch.setattr(problem, "TINY_TRAINS", 0)
+    monkeypatch.setattr(problem, "MOST_MOVES", 0)
+    monkeypatch.setattr(steps, "serviced", lambda *_, **__: None)
+    monkeypatch.setattr(clock, "counting", True)
+    monkeypatch.setattr(steps, "_STEP_SECONDS", 0.05)
+    sent, task = [], problem_of(tiny).task
+    steps.run_formation_step(Channel(sent.append), Order("pump", 0, task, Limits(), Standing(), 0, 1, 10))
+    plans = [message for message in sent if isinstance(message, Serviced)]
+    assert all(not check_plan(tiny, each.plan) and each.cost == plan_cost(tiny, each.plan) for each in plans)
+    assert least.lower_bound - 0.01 <= plans[-1].cost <= 1.2 * least.cost

@@ -21,7 +21,7 @@ _MOST_GROUPS = 1000
 _URGENT = 12
 """How much more often a pair is drawn that has a unit overdue."""
 
-_Try = tuple[Callable[[Link, Link], Proposal | None], Link, Link]
+_Try = tuple[Callable[..., Proposal | None], tuple[Link, ...]]
 
 
 class Proposals:
@@ -36,8 +36,8 @@ class Proposals:
         """Each is for the plan as it then stands."""
         links, tries = self._circulation.links, [*self._in_trains(), *self._between_trips()]
         self._draw.shuffle(tries)
-        for propose, link, other in tries:
-            if link in links and other in links and (proposal := propose(link, other)):
+        for propose, where in tries:
+            if all(map(links.__contains__, where)) and (proposal := propose(*where)):
                 yield proposal
 
     def _in_trains(self) -> Iterator[_Try]:
@@ -45,7 +45,7 @@ class Proposals:
         for links in self._circulation.leaving:
             for link, other in combinations(links, 2) if len(links) > 1 else ():
                 if link.after != other.after and link.unit_type == other.unit_type:
-                    yield self._swaps.in_train, link, other
+                    yield self._swaps.in_train, (link, other)
 
     def _between_trips(self) -> Iterator[_Try]:
         pairs, swaps = self._meetings.pairs(self._numbers), self._swaps
@@ -63,20 +63,20 @@ class Proposals:
                 count = min(int(among.sum()), 1 + int(share * size))
                 chosen = np.searchsorted(sums, self._numbers.random(count) * sums[-1])
                 for first, second in zip(pairs.first[chosen].tolist(), pairs.second[chosen].tolist(), strict=True):
-                    yield propose, links[first], links[second]
+                    yield propose, (links[first], links[second])
         yield from self._routes(links, 1 + int(_ROUTES * size))
 
     def _rests(self, trades: Trades, count: int) -> Iterator[_Try]:
         leaving, overdue = self._circulation.leaving, self._wear.overdue
         shared = [link for stretch in overdue for link in stretch.links if len(leaving[link.before]) > 1]
         for link in self._draw.sample(shared, min(len(shared), count)):
-            yield trades.rest, link, link
+            yield trades.rest, (link,)
 
     def _routes(self, links: list[Link], count: int) -> Iterator[_Try]:
         draw, propose = self._draw, self._swaps.of_routes
         running = [link for link in links if link.hops]
         standing = [link for link in links if not link.hops and link.seconds >= self._shortest_service]
         for link in draw.choices(running + standing, k=count) if running or standing else ():
-            yield propose, link, link
+            yield propose, (link,)
         for _ in range(count if running and standing else 0):
-            yield propose, draw.choice(running), draw.choice(standing)
+            yield propose, (draw.choice(running), draw.choice(standing))

@@ -52,12 +52,12 @@ class Swaps:
     def of_parts(self, link: Link, other: Link) -> Proposal | None:
         return self.of_groups(link, other, self._draw.randint(1, 2))
 
-    def of_routes(self, link: Link, other: Link) -> Proposal | None:
+    def of_routes(self, *chosen: Link) -> Proposal | None:
         """Each takes another route to its own next trip. With two, one can make room in a siding for the other."""
-        if link is not other and (link.before == other.before or link.after == other.after):
+        if any(len(set(trips)) < len(chosen) for trips in zip(*((c.before, c.after) for c in chosen), strict=True)):
             return None
         halves = []
-        for each in dict.fromkeys((link, other)):
+        for each in chosen:
             links, own = self._circulation.bundle(each), [hop[:2] for hop in each.hops]
             half = self._half(links, links, each.seconds)
             if not half or not (ways := [way for way in half.ways if [hop[:2] for hop in way.hops] != own]):

@@ -28,7 +28,7 @@ class Trades:
         self._circulation, self._ways, self._draw = circulation, ways, draw
         self._quickest, self._compositions = meetings.quickest, compositions
 
-    def rest(self, link: Link, same: Link) -> Proposal | None:
+    def rest(self, link: Link) -> Proposal | None:
         """Some units are left behind for a service while the others can seat everyone, and join them again."""
         circulation, draw = self._circulation, self._draw
         group = circulation.bundle(link)
