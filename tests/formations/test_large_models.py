@@ -115,3 +115,12 @@ def test_a_pump_with_service_sends_the_plans_of_its_walk(seed, monkeypatch):
     plans = [message for message in sent if isinstance(message, Serviced)]
     assert all(not check_plan(tiny, each.plan) and each.cost == plan_cost(tiny, each.plan) for each in plans)
     assert least.lower_bound - 0.01 <= plans[-1].cost <= 1.2 * least.cost
+
+
+def test_a_pump_finds_a_plan_though_its_lp_never_used_the_way_back(monkeypatch):
+    trips, runs = [trip("a", "AB", "06:00", "07:00", 300)], [EmptyRun("B", "A", 30)]
+    own = problem_of(instance(*trips, units=[SMALL], empty_runs=runs, cyclic=True, empty_run_cost=1, coupling_cost=1))
+    model = own.whole.model
+    monkeypatch.setattr(Pump, "_moves_used", lambda *_: np.array([move.run is None for move in model.moves]))
+    values = Pump(own.whole, own.unit).step(np.random.default_rng(0))
+    assert values[model.fleet].round().tolist() == [3]

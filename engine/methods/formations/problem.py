@@ -36,6 +36,7 @@ from engine.solver.matrix import Floats, Mask
 
 TINY_TRAINS = 40
 """Up to here the whole MIP is the quickest way."""
+_DIVE_TRAINS = 120
 _REGION_GROUPS = 10
 _ROUGH_WIDTHS = ((12, 16), (12, 4), (8, 4), (6, 3), (4, 2))
 _NARROW_WIDTHS = ((6, 3),)
@@ -111,8 +112,9 @@ class Problem:
         return None if not self._may_pump or self.whole else self._to_pump(_ROUGH_WIDTHS)
 
     def narrow_pump(self) -> Pump | None:
-        """For a first plan with service, whose rows HiGHS is slow to round."""
-        space = self._to_pump(_NARROW_WIDTHS) if self.scope.ample_service else None
+        """For a first plan where HiGHS is slow to round: with service, or where many groups must get back."""
+        is_slow = self.scope.ample_service or (self.task.instance.rules.cyclic and len(self.task.trains) > _DIVE_TRAINS)
+        space = self._to_pump(_NARROW_WIDTHS) if is_slow else None
         return Pump(space, self.unit, _THRIFT) if space else None
 
     @cached_property

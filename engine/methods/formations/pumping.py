@@ -4,10 +4,12 @@ Each round pulls the trains towards their likeliest compositions, and the empty 
 numbers. The moves that any round used are a small part of the model, and nearly always hold a good plan.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from engine.methods.formations.moves import Move
 from engine.methods.formations.neighbourhoods import Neighbourhoods
 from engine.methods.formations.rounding import Rounder, content_after
 from engine.solver.first_order import FirstOrder
@@ -30,10 +32,11 @@ _MIP_SECONDS, _FIRST_MIP_SECONDS = 1.5, 10
 
 class Pump:
     def __init__(self, space: Neighbourhoods, unit: float, thrift: float = 1) -> None:
-        """With `thrift`, the fleet and its trips weigh so many times more against empty trains and couplings."""
-        cost, weighty = space.model.matrix.cost.copy(), np.append(space.model.fleet, space.choices)
-        cost[weighty] *= thrift
-        self.space, self._unit, self._matrix = space, unit * thrift, replace(space.model.matrix, cost=cost)
+        """With `thrift`, all but the fleet and its trips weigh so many times less."""
+        whole, weighty = space.model.matrix, np.append(space.model.fleet, space.choices)
+        cost = whole.cost / thrift
+        cost[weighty] = whole.cost[weighty]
+        self.space, self._unit, self._matrix = space, unit, replace(whole, cost=cost)
         self._lp = FirstOrder(self._matrix)
         for _ in self._lp.approach(_ITERATIONS, self._unit * _FIRST_STRIDE, self._unit * _STRIDE):
             pass
@@ -55,9 +58,7 @@ class Pump:
             free = space.geography.region(int(_REGION_TRAINS * random.uniform(0.6, 1.4)), random)
         used = self._moves_used(replace(self._matrix, lower=lower), free, random)
         rounder = Rounder(space, self._matrix, random, lambda: False, self._unit)
-        among_used = rounder.guided.capping(np.flatnonzero(~used), 0)
-        # With no plan to start from, HiGHS does far better if the trains that have settled are held.
-        for matrix in [among_used.capping(self._given_up(), 0)] * (best is None) + [among_used]:
+        for matrix in self._to_try(rounder.guided, used):
             found = solve_mip(
                 matrix,
                 start=best,
@@ -74,6 +75,17 @@ class Pump:
             self._best = found.values if gain > -0.5 else best
             self._idle_trains *= bool(gain < _LEAST_GAIN * self._unit)
         return self._best
+
+    def _to_try(self, matrix: Matrix, used: Mask) -> Iterator[Matrix]:
+        """With no plan to start from, HiGHS does far better if the trains that have settled are held."""
+        among_used = matrix.capping(np.flatnonzero(~used), 0)
+        if self._best is None:
+            yield among_used.capping(self._given_up(), 0)
+        yield among_used
+        if self._best is None:
+            # The LP may bring a lone unit back as half a pair, and then none of its moves will do.
+            lone = [move.train is None and _parts_off_a_unit(move) for move in self.space.model.moves]
+            yield matrix.capping(np.flatnonzero(~(used | lone)), 0).capping(self._given_up(), 0)
 
     def _given_up(self) -> Indices:
         """The compositions of trains that have settled on another."""
@@ -117,3 +129,8 @@ class Pump:
             if number >= 0.3 * len(least_pulls):
                 used |= values[:moves] > _USED
         return used
+
+
+def _parts_off_a_unit(move: Move) -> bool:
+    """Whether it handles a unit on its own: moves it, takes it off a train or adds it to one."""
+    return any(sum(port.group) == 1 for port in (*move.takes, *move.gives))
