@@ -125,7 +125,8 @@ def week(bench: Bench) -> Iterator[str]:
     goals = [Goal("mbta-cyclic", 0, "expert"), Goal("caltrain-week", 0, "expert")]
     goals += [Goal("trenord-318-week", 0.005, "expert"), Goal("mbta-depots", 0.001, "depots")]
     priced = "mbta-depots+coupling_cost=20+empty_run_cost=60+days_per_year=300"
-    return _beside_peers(bench, [*goals, Goal(priced, 0.03, limit=120), Goal("mbta-working", 0.03, limit=120)])
+    goals += [Goal(f"trenord-318-week{_COUPLING}", 0.1, limit=120), Goal(priced, 0.03, limit=120)]
+    return _beside_peers(bench, [*goals, Goal("mbta-working", 0.03, limit=120)])
 
 
 def _beside_peers(bench: Bench, goals: list[Goal]) -> Iterator[str]:

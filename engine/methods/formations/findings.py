@@ -5,7 +5,10 @@ from dataclasses import dataclass, field
 
 from engine.methods.formations.moves import Move
 from engine.methods.formations.neighbourhoods import Neighbourhoods
-from engine.methods.model.task import Bound, Solution, Standing
+from engine.methods.model.task import Bound, Solution, Standing, Task
+from engine.plan.assignment import Assignment
+from engine.plan.costs import plan_cost
+from engine.plan.duties import form_plan
 from engine.solver.bounds import whole_bound
 from engine.solver.child import Channel
 from engine.solver.highs import Outcome
@@ -22,6 +25,13 @@ class Formed(Solution):
 def formed(space: Neighbourhoods, values: Floats) -> Formed:
     value = round(float(space.model.matrix.cost @ values.round()))
     return Formed(value, space.assignment(values), space.used(values))
+
+
+def without_moves(task: Task, assignment: Assignment) -> Formed:
+    """From its handovers. It is a plan, though no model can go on from it."""
+    instance = task.with_trips
+    cost = plan_cost(instance, form_plan(instance, task.trains, assignment))
+    return Formed(math.ceil(cost / task.scale.step * (1 - 1e-12)), assignment)
 
 
 class Findings:
@@ -51,8 +61,12 @@ class Findings:
 
     def offer(self, space: Neighbourhoods, values: Floats | None) -> None:
         if values is not None and space.model.matrix.cost @ values.round() < self.value - 0.5:
-            self._own = formed(space, values)
-            self._channel.send(self._own)
+            self.take(formed(space, values))
+
+    def take(self, found: Formed) -> None:
+        if found.value < self.value:
+            self._own = found
+            self._channel.send(found)
 
     def raise_bound(self, bound: float) -> None:
         if (bound := whole_bound(bound)) > self._bound:

@@ -112,8 +112,8 @@ class Problem:
         return None if not self._may_pump or self.whole else self._to_pump(_ROUGH_WIDTHS)
 
     def narrow_pump(self) -> Pump | None:
-        """For a first plan where HiGHS is slow to round: with service, or where many groups must get back."""
-        is_slow = self.scope.ample_service or (self.task.instance.rules.cyclic and len(self.task.trains) > _DIVE_TRAINS)
+        """For a first plan where HiGHS is slow to round: with service, or where many groups must run empty."""
+        is_slow = self.scope.ample_service or (self._must_move and len(self.task.trains) > _DIVE_TRAINS)
         space = self._to_pump(_NARROW_WIDTHS) if is_slow else None
         return Pump(space, self.unit, _THRIFT) if space else None
 
@@ -167,6 +167,11 @@ class Problem:
     def _ranked(self) -> list[Group]:
         return ranked_groups(self.task)
 
+    @property
+    def _must_move(self) -> bool:
+        instance = self.task.instance
+        return instance.rules.cyclic or any(station.stabling_length is not None for station in instance.stations)
+
     def opening_scopes(self) -> Iterator[Scope]:
         """For a first plan. One composition a train nearly always gives one, unless units must get back."""
         task, instance, count = self.task, self.task.instance, len(self.task.trains)
@@ -175,8 +180,7 @@ class Problem:
             given = (task.near or {}).get(train.trips[0].name) if train.trips else None
             first = None if task.first is None else tuple(task.first[j].tolist())
             kept.append(next((group for group in (given, first) if group in self.scope.compositions[j]), None))
-        must_move = instance.rules.cyclic or any(station.stabling_length is not None for station in instance.stations)
-        runs = nearest_runs(task, 2) if must_move else set()
+        runs = nearest_runs(task, 2) if self._must_move else set()
         strict = instance.rules.cyclic and not all(instance.at(train.origin).coupling for train in task.trains)
         if not strict:
             yield narrowed(self.scope, (), [False] * count, kept, runs)

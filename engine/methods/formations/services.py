@@ -1,7 +1,6 @@
 """Gives one network's solution its services, in the solver process that found it."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from engine.budget import Budget
 from engine.errors import NoPlanFoundError
@@ -43,6 +42,6 @@ def walked(task: Task, assignment: Assignment, seed: int, seconds: float) -> Ite
 
 
 def _plan_for(task: Task, assignment: Assignment) -> tuple[Instance, Plan]:
-    instance = replace(task.instance, trips=tuple(trip for train in task.trains for trip in train.trips))
+    instance = task.with_trips
     spend(_WORK_OF_A_UNIT_TRIP * int(assignment.counts.sum()))
     return instance, form_plan(instance, task.trains, assignment)

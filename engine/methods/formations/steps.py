@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.methods.formations.bounding import raise_bound
-from engine.methods.formations.findings import Findings, Formed, formed
+from engine.methods.formations.findings import Findings, Formed, formed, without_moves
 from engine.methods.formations.improving import improvements
 from engine.methods.formations.neighbourhoods import Neighbourhoods
 from engine.methods.formations.problem import TINY_TRAINS, Problem
@@ -36,7 +36,7 @@ def run_formation_step(channel: Channel, order: Order) -> None:
 
 
 def form_compositions(channel: Channel, order: Order, choose: Callable[[Task], Assignment | None]) -> None:
-    """A step that finds the moves for compositions which come from elsewhere."""
+    """A step whose compositions come from elsewhere. It finds their moves, unless they come with their handovers."""
     step = _Step(channel, order)
     step.form(choose)
     step.service()
@@ -67,8 +67,12 @@ class _Step:
                 self._findings.offer(space, self._quick_plan(space))
 
     def form(self, choose: Callable[[Task], Assignment | None]) -> None:
-        if (assignment := choose(self._task)) and (space := self._problem.with_depots(assignment)):
+        if (assignment := choose(self._task)) and assignment.handovers is not None:
+            self._findings.take(without_moves(self._task, assignment))
+        elif assignment and (space := self._problem.with_depots(assignment)):
             self._findings.offer(space, self._quick_plan(space))
+        if self._order.kind == "first" and not self._findings.best:
+            self.first()
 
     def bound(self) -> None:
         raise_bound(self._problem, self._order.limits, self._findings, self._timer)

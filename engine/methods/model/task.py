@@ -78,6 +78,11 @@ class Task:
         )
 
     @property
+    def with_trips(self) -> Instance:
+        """The instance of just these trains."""
+        return replace(self.instance, trips=tuple(trip for train in self.trains for trip in train.trips))
+
+    @property
     def is_free(self) -> bool:
         """Whether no limit ties all its trains together."""
         return self.near is None and self.max_couplings is None
@@ -190,6 +195,7 @@ Kind = Literal[
     "all types",
     "few types",
     "no sidings",
+    "cautious",
 ]
 
 

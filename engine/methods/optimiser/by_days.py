@@ -72,7 +72,7 @@ class Days:
                     break
             else:
                 return None
-            instance = replace(day.instance, trips=tuple(trip for train in day.trains for trip in train.trips))
+            instance = day.with_trips
             fleet = form_plan(instance, day.trains, best.assignment).fleet(instance).values()
             owned = tuple(np.maximum(list(fleet), owned or 0).tolist())
             for trains in kind.trains.values():

@@ -9,6 +9,7 @@ from engine.methods.formations.steps import run_formation_step
 from engine.methods.model.task import Kind, Order, Task
 from engine.methods.optimiser import annealed, smaller_problems
 from engine.methods.optimiser.annealed import HUGE_TRAINS, LARGE_TRAINS
+from engine.methods.optimiser.cautious import caution_suffices
 from engine.methods.optimiser.steps import TILE_TRAINS, kept_for, run_step
 from engine.methods.peak import find_peak
 from engine.problem.instance import Instance
@@ -41,6 +42,7 @@ _JOBS: dict[Kind, Job] = {
     "all types": smaller_problems.bound_many_types,
     "few types": smaller_problems.plan_few_types,
     "no sidings": smaller_problems.plan_without_sidings,
+    "cautious": smaller_problems.plan_with_caution,
 }
 
 
@@ -50,11 +52,15 @@ def size_of(instance: Instance, trains: int) -> float:
 
 
 def job_for(task: Task, kind: Kind) -> Job:
+    if kind == "first" and _needs_caution(task):
+        return _JOBS["cautious"]
     return _JOBS.get(kind, run_formation_step if task.has_formations else run_step)
 
 
 def schedule(task: Task, *, resumed: bool = False, seconds: float = math.inf) -> Iterator[Kind]:
     """`resumed` is for a problem that has had a step, and has a bound, already. `seconds` are those that are left."""
+    if _needs_caution(task):
+        return itertools.cycle(("cautious", "cautious", "form"))
     if task.has_formations:
         start: list[Kind] = ["no sidings", "first", "no sidings", "bound"] if has_only_sidings(task) else []
         return itertools.chain(start, itertools.repeat("form"))
@@ -70,6 +76,13 @@ def has_only_sidings(task: Task) -> bool:
     """Whether only sidings and depots keep it from the flow model, and that model is soon solved."""
     fits = len(task.trains) > TINY_TRAINS and size_of(task.instance, len(task.trains)) <= _MEDIUM_SIZE
     return fits and task.goal == "fleet" and not smaller_problems.without_sidings(task).has_formations
+
+
+def _needs_caution(task: Task) -> bool:
+    """In an open day no unit must run empty, so the model with formations soon has a plan."""
+    instance = task.instance
+    is_large = size_of(instance, len(task.trains)) > _MEDIUM_SIZE and bool(instance.empty_runs)
+    return is_large and instance.rules.cyclic and task.has_formations and caution_suffices(task)
 
 
 def _running_short(trains: int, resumed: bool) -> list[Kind]:

@@ -11,6 +11,7 @@ from engine.methods.formations.steps import form_compositions
 from engine.methods.model.task import Bound, Kind, Limits, Order, Priced, Solution, Standing, Target, Task
 from engine.methods.optimiser.annealed import anneal
 from engine.methods.optimiser.by_days import Days
+from engine.methods.optimiser.cautious import at_true_times, with_caution
 from engine.methods.optimiser.screening import Screening, with_few_types
 from engine.methods.optimiser.steps import Kept, Step, kept_for, run_step
 from engine.plan.assignment import Assignment
@@ -59,6 +60,18 @@ def plan_without_sidings(channel: Channel, order: Order) -> None:
         return standing.best.assignment if standing.best else None
 
     form_compositions(channel, order, relaxed_plan)
+
+
+def plan_with_caution(channel: Channel, order: Order) -> None:
+    """The flow model's plan, where every turn has time to couple."""
+
+    def find(task: Task) -> Assignment | None:
+        better: tuple[Kind, ...] = ("by days",) if task.instance.week else ("bound", "fresh")
+        cautious = with_caution(task)
+        best = _solve(order, cautious, order.limits, ("first",) if order.kind == "first" else better)[0].best
+        return at_true_times(task, cautious, best.assignment) if best else None
+
+    form_compositions(channel, order, find)
 
 
 def without_sidings(task: Task) -> Task:
@@ -114,5 +127,5 @@ def _solve(
     for attempt, kind in enumerate(kinds):
         own = Order(kind, 0, None, limits, standing, seed, attempt, order.seconds)
         if not standing.closed and (kind != "anneal" or kept.market):
-            (anneal if kind == "anneal" else run_step)(aside, own)
+            {"anneal": anneal, "by days": plan_week}.get(kind, run_step)(aside, own)
     return standing, prices
