@@ -100,9 +100,9 @@ class Annealer:
             pull += _SHAKE * (1 - share) ** 0.3 * noise[start : start + pull.size].reshape(pull.shape)
             if share > _FIRST_GLIMPSE and (rounds - done) % _ROUNDS_A_GLIMPSE == 0:
                 likeliest = market.blends.likeliest(state)
-                runs_out = market.timelines.stock(likeliest).sum(axis=1) > market.available
-                self._highest = self._highest * (1 + _SURCHARGE * runs_out)
-                yield Glimpse(*market.assess(likeliest), likeliest.T, unrest > _UNSETTLED)
+                fleet = market.timelines.stock(likeliest).sum(axis=1)
+                self._highest = self._highest * (1 + _SURCHARGE * (fleet > market.available))
+                yield Glimpse(*market.assess(likeliest, fleet), likeliest.T, unrest > _UNSETTLED)
 
     def _round(self, steps: _Steps, costs: Floats | float) -> tuple[Singles, Singles]:
         market, before = self._market, self._prices

@@ -26,9 +26,8 @@ class Market:
         self.seconds_a_round = 2e-4 + len(options) * (4e-9 * len(self.blends.compositions) + 6e-8 * len(self.available))
         """On a common machine."""
 
-    def assess(self, counts: Ints) -> tuple[float, int]:
-        """The units that these compositions need beyond those available, and what they cost."""
-        fleet = self.timelines.stock(counts).sum(axis=1)
+    def assess(self, counts: Ints, fleet: Ints) -> tuple[float, int]:
+        """The units of `fleet` beyond those available, and what it costs with these compositions."""
         cost = self.unit_costs @ fleet + (self.running * counts).sum()
         return float(np.maximum(fleet - self.available, 0).sum()), round(cost)
 

@@ -101,7 +101,8 @@ class _Step:
         values = None
         while timer.left and not findings.closed():
             findings.offer(space, values := pump.step(self._random))
-        self._pumped = None if values is None else formed(space, values)
+        if values is not None and self._task.needs_service:
+            self._pumped = formed(space, values)
         return None if findings.best else self.round()
 
     def service(self) -> None:

@@ -44,7 +44,7 @@ class Screening:
         self._whole = builder.matrix()
         self._matrix = self._whole.fixing(layout.counts, 0)
         self._offered = [np.zeros(len(choice.compositions), dtype=bool) for choice in layout.choices]
-        self._instance = replace(task.instance, trips=tuple(trip for train in task.trains for trip in train.trips))
+        self._instance = task.with_trips
         self._bound, self._value, self._rounds = 0.0, np.inf, 0
         self.fleet: Floats = np.zeros(layout.type_count)
         self._offer(np.tile(self._weights, (len(layout.choices), 1)), np.full(len(layout.choices), np.inf))

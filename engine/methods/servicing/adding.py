@@ -97,11 +97,12 @@ def ever_cheaper(
     instance = instance.dated
     state = State(instance, plan)
     for _ in Walk(state, Random(seed), recompose=recompose).cool(progress):
-        # The walk goes on without convoys, which would tie its groups together.
-        found = State(instance, state.circulation.plan())
+        found = state.circulation.plan()
         if recompose:
-            form_convoys(found)
-        yield found.circulation.plan()
+            # On a copy: the walk goes on without convoys, which would tie its groups together.
+            form_convoys(copy := State(instance, found))
+            found = copy.circulation.plan()
+        yield found
 
 
 def _recomposed(instance: Instance, best: _Attempt, budget: Budget, effort: int, seed: int) -> _Attempt:

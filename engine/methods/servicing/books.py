@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from engine.methods.servicing.routes import UNNUMBERED
 from engine.methods.servicing.sidings import Sidings
-from engine.plan.circulation import Change, Circulation, Hop, Link
+from engine.plan.circulation import Change, Circulation, Link
 from engine.plan.plan import Plan
 from engine.problem.instance import Instance
 from engine.problem.rules.running_costs import yearly
@@ -65,8 +64,8 @@ class Books:
         """In words, the limits that have stood in the way of a change."""
 
     def make(self, edit: Edit) -> Edit | None:
-        """Returns the edit that undoes it, or None if it would break a rule."""
-        undo = self.apply(Edit(self._numbered(edit.changes), edit.added, edit.removed))
+        """Its empty trains must have numbers. Returns the edit that undoes it, or None if it would break a rule."""
+        undo = self.apply(edit)
         if obstacle := self._obstacle():
             self.obstacles[obstacle] = None
             self.apply(undo)
@@ -89,19 +88,6 @@ class Books:
         self.extra_cost += (circulation.couplings - couplings) * prices.coupling
         self.extra_cost += (circulation.empty_trains - trains) * prices.empty_train
         return Edit(undo, removed, added)
-
-    def _numbered(self, changes: Sequence[Change]) -> list[Change]:
-        """Units that are to go one way share its new empty trains."""
-        trains: dict[tuple[int, int, int, tuple[Hop, ...]], tuple[Hop, ...]] = {}
-        numbered = []
-        for change in changes:
-            if change.hops and change.hops[0].train == UNNUMBERED:
-                way = change.link.before, change.next.before, change.seconds, change.hops
-                if way not in trains:
-                    trains[way] = tuple(hop._replace(train=self.circulation.new_train()) for hop in change.hops)
-                change = change._replace(hops=trains[way])
-            numbered.append(change)
-        return numbered
 
     def _obstacle(self) -> str | None:
         if self.circulation.faults:

@@ -4,12 +4,17 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
 
-from engine.plan.circulation import Hop
+from engine.plan.circulation import Circulation, Hop
 from engine.problem.instance import Instance
 from engine.problem.records import EmptyRun
 
 UNNUMBERED = -2
 """In place of an empty train that is only being considered."""
+
+
+def numbered(hops: tuple[Hop, ...], circulation: Circulation) -> tuple[Hop, ...]:
+    """With a new empty train for each hop that has none yet."""
+    return tuple(hop._replace(train=circulation.new_train()) if hop.train == UNNUMBERED else hop for hop in hops)
 
 
 class Routes:

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from engine.methods.servicing.books import Books, Edit
+from engine.methods.servicing.routes import UNNUMBERED, numbered
 from engine.methods.servicing.wear import Wear
-from engine.plan.circulation import Change, Link
+from engine.plan.circulation import Change, Hop, Link
 from engine.plan.plan import Plan
 from engine.problem.instance import Instance
 
@@ -18,7 +19,7 @@ class State(Books):
 
     def attempt(self, changes: Sequence[Change]) -> bool:
         """Makes the changes, unless they break a rule other than service."""
-        if undo := self.make(Edit(changes)):
+        if undo := self.make(Edit(self._with_trains(changes))):
             self.wear.refresh(undo.links)
             self.history.append(undo)
         return undo is not None
@@ -29,3 +30,16 @@ class State(Books):
         while len(self.history) > length:
             changed.update(dict.fromkeys(self.apply(self.history.pop()).links))
         self.wear.refresh(changed)
+
+    def _with_trains(self, changes: Sequence[Change]) -> list[Change]:
+        """Units that are to go one way share its new empty trains."""
+        trains: dict[tuple[int, int, int, tuple[Hop, ...]], tuple[Hop, ...]] = {}
+        made = []
+        for change in changes:
+            if change.hops and change.hops[0].train == UNNUMBERED:
+                way = change.link.before, change.next.before, change.seconds, change.hops
+                if way not in trains:
+                    trains[way] = numbered(change.hops, self.circulation)
+                change = change._replace(hops=trains[way])
+            made.append(change)
+        return made

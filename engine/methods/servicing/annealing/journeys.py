@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from engine.methods.servicing.annealing.ways import Way
 from engine.methods.servicing.books import Edit
-from engine.methods.servicing.routes import UNNUMBERED
+from engine.methods.servicing.routes import numbered
 from engine.plan.circulation import Change, Circulation, Link
 
 _MORE_TRAINS, _FEWER_TRAINS = 0.2, 0.4
@@ -55,10 +55,7 @@ def draw_ways(options: Sequence[Sequence[Way]], trains: int, draw: Random) -> tu
 def edit_for(proposal: Proposal, circulation: Circulation) -> Edit:
     changes, added = [], []
     for links, legs, futures, _ in proposal.journeys:
-        routes = [
-            tuple(hop._replace(train=circulation.new_train()) if hop.train == UNNUMBERED else hop for hop in way.hops)
-            for way, _, _ in legs
-        ]
+        routes = [numbered(leg.way.hops, circulation) for leg in legs]
         for link, future in zip(links, futures, strict=True):
             following = future.next
             for n in range(len(legs) - 1, 0, -1):
